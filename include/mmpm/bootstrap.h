@@ -1,0 +1,83 @@
+/* Tables, and their evaluation on ciphertexts. */
+#ifndef MMPM_BOOTSTRAP_H
+#define MMPM_BOOTSTRAP_H
+
+#include <mmpm/batch.h>
+#include <mmpm/core.h>
+#include <mmpm/machine.h>
+
+typedef enum mmpm_kernel {
+    MMPM_KERNEL_AUTO = 0,
+    MMPM_KERNEL_FFTW = 1,  /* any CPU, any N */
+    MMPM_KERNEL_AVX2 = 2,  /* N = 2048 */
+    MMPM_KERNEL_AVX512 = 3 /* N = 2048 */
+} mmpm_kernel;
+
+typedef struct mmpm_evaluator_options {
+    size_t size;
+    mmpm_kernel kernel;
+    uint32_t threads; /* that expand the key; each of their teams gets a copy if memory allows */
+    uint32_t fft_threads; /* FFTW's own, for large rings bootstrapped on one thread; default 1 */
+} mmpm_evaluator_options;
+
+/* What a call did. Times are in seconds; all but the first are summed over the threads. */
+typedef struct mmpm_stats {
+    size_t size;
+    uint32_t threads; /* that really ran */
+    uint32_t gang;    /* the width of the first gangs */
+    double seconds;
+    double rotate_seconds; /* modulus switch, test vector and first rotation */
+    double fold_seconds;
+    double refine_seconds; /* the rotations after folds */
+    double switch_seconds; /* extraction and key switch */
+    double wait_seconds;   /* at barriers; not counted in the stages */
+} mmpm_stats;
+
+/* Called after each tile, by one thread at a time. Returning false cancels the call. */
+typedef bool (*mmpm_progress)(void *context, uint64_t done, uint64_t total);
+
+typedef struct mmpm_run_options {
+    size_t size;
+    uint32_t threads;
+    mmpm_schedule schedule;
+    uint32_t gang; /* threads per gang, for the hybrid and automatic schedules */
+    mmpm_progress progress;
+    void *context;
+    mmpm_stats *stats; /* filled if not NULL */
+} mmpm_run_options;
+
+/* values[i] is the output for the i-th input, counting from the lowest; `count` is the inputs'
+ * modulus. An `out_modulus` of 0 means `count`. */
+MMPM_API mmpm_status mmpm_table_create(const int64_t *values, size_t count, uint64_t out_modulus,
+                                       mmpm_sign sign, mmpm_table **table, mmpm_error *error);
+MMPM_API void mmpm_table_free(mmpm_table *table);
+
+/* The evaluation key may be freed afterwards. */
+MMPM_API mmpm_status mmpm_evaluator_create(const mmpm_eval_key *eval,
+                                           const mmpm_evaluator_options *options,
+                                           mmpm_evaluator **evaluator, mmpm_error *error);
+/* Never MMPM_KERNEL_AUTO. */
+MMPM_API mmpm_kernel mmpm_evaluator_kernel(const mmpm_evaluator *evaluator);
+MMPM_API void mmpm_evaluator_free(mmpm_evaluator *evaluator);
+
+/* Evaluates each of `count` tables on every input: outputs[k] is the batch for tables[k]. For one
+ * kernel, the words depend on neither the options nor how the inputs are split between calls. */
+MMPM_API mmpm_status mmpm_bootstrap(const mmpm_evaluator *evaluator, const mmpm_batch *inputs,
+                                    const mmpm_table *const *tables, size_t count,
+                                    const mmpm_run_options *options, mmpm_batch **outputs,
+                                    mmpm_error *error);
+
+/* Evaluates tables[i] on input i. `count` is the number of inputs, at least 1, and the tables share
+ * their output modulus and signedness. */
+MMPM_API mmpm_status mmpm_bootstrap_each(const mmpm_evaluator *evaluator, const mmpm_batch *inputs,
+                                         const mmpm_table *const *tables, size_t count,
+                                         const mmpm_run_options *options, mmpm_batch **output,
+                                         mmpm_error *error);
+
+/* The most bytes in use while loading a key with these parameters, expanding one copy, freeing the
+ * compact key and bootstrapping `count` inputs through one table in one call. */
+MMPM_API mmpm_status mmpm_bootstrap_memory(const mmpm_params *params, uint64_t count,
+                                           const mmpm_run_options *options, uint64_t *bytes,
+                                           mmpm_error *error);
+
+#endif

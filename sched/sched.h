@@ -1,0 +1,49 @@
+/* The scheduler: runs tiles of independent items on gangs of pinned threads. It knows no
+ * cryptography. With one thread, work runs on the caller's, outside any parallel region. */
+#ifndef MMPM_SCHED_SCHED_H
+#define MMPM_SCHED_SCHED_H
+
+#include "engine/crew.h"
+
+#include <mmpm/bootstrap.h>
+
+typedef struct sched_job {
+    size_t count;         /* items */
+    uint32_t tile;        /* the most items that one call of `run` takes */
+    uint32_t rows;        /* how many ways a step of one item divides */
+    size_t item_bytes;    /* the memory that one item walks through in each step */
+    double serial_share;  /* of an item's work, the part that divides between items only */
+    size_t scratch_bytes; /* per thread */
+    size_t (*shared_bytes)(const void *context, uint32_t width); /* per gang of that width */
+    /* Called by every member of a gang. The gang meets before and after it. */
+    void (*run)(void *context, const crew *members, size_t first, size_t count);
+    void *context;
+} sched_job;
+
+typedef struct sched_report {
+    uint32_t threads; /* that really ran */
+    uint32_t gang;    /* the width of the first gangs */
+} sched_report;
+
+/* Uses the threads, schedule, gang and progress of `options`, which is complete and not NULL.
+ * `report` may be NULL. */
+mmpm_status sched_run(const sched_job *job, const mmpm_run_options *options, sched_report *report,
+                      mmpm_error *error);
+
+/* The most working memory that sched_run would allocate. */
+mmpm_status sched_memory(const sched_job *job, const mmpm_run_options *options, uint64_t *bytes,
+                         mmpm_error *error);
+
+typedef void (*sched_task)(void *context, size_t index, void *scratch);
+
+/* Calls `task` once for each index below `count`. Each thread has `scratch_bytes` of its own,
+ * aligned to 64 bytes and wiped afterwards. */
+mmpm_status sched_for(uint32_t threads, size_t count, size_t scratch_bytes, sched_task task,
+                      void *context, mmpm_error *error);
+
+/* The same on those of `threads` threads that belong to one NUMA node, so that the pages which the
+ * tasks touch first land there. */
+mmpm_status sched_for_node(uint32_t threads, int32_t node, size_t count, size_t scratch_bytes,
+                           sched_task task, void *context, mmpm_error *error);
+
+#endif
