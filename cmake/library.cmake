@@ -1,0 +1,57 @@
+# The library's files are compiled once, and linked three ways:
+#   mmpm::mmpm     shared
+#   mmpm::static   static
+#   mmpm_internal  static with the internal symbols visible, for tests
+
+find_package(OpenMP REQUIRED COMPONENTS C)
+pkg_check_modules(MMPM_DEPS REQUIRED IMPORTED_TARGET fftw3 hwloc libsodium)
+set(dependencies fftw3_omp PkgConfig::MMPM_DEPS OpenMP::OpenMP_C m)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS engine/*.c sched/*.c api/*.c)
+add_library(mmpm_objects OBJECT ${library_sources})
+target_link_libraries(mmpm_objects PRIVATE ${dependencies})
+
+file(GLOB kernel_sources CONFIGURE_DEPENDS engine/kernels/*.c)
+if(NOT MMPM_SANITIZE)
+  set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS -O3)
+elseif(MMPM_FUZZ)
+  # Kernels parse nothing, so tracing their comparisons would only slow the fuzzer.
+  set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS
+                                                        -fno-sanitize=fuzzer-no-link)
+endif()
+# Only these files may use the wider instructions; the library checks the CPU before calling them.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_property(SOURCE engine/kernels/avx2.c APPEND PROPERTY COMPILE_OPTIONS -mavx2 -mfma)
+  set_property(SOURCE engine/kernels/avx512.c APPEND PROPERTY COMPILE_OPTIONS -mavx512f -mavx512dq
+                                                              -mfma)
+endif()
+
+add_library(mmpm_internal STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:mmpm_objects>)
+target_link_libraries(mmpm_internal PUBLIC ${dependencies})
+
+add_library(mmpm_shared SHARED $<TARGET_OBJECTS:mmpm_objects>)
+target_link_options(mmpm_shared PRIVATE
+                    LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map)
+set_target_properties(mmpm_shared PROPERTIES EXPORT_NAME mmpm VERSION ${PROJECT_VERSION}
+                                             SOVERSION ${PROJECT_VERSION_MAJOR})
+
+# Visibility means nothing to an archive, whose internal names would clash with a program's. So the
+# objects are first linked into one, in which those names can be local.
+set(prelinked ${PROJECT_BINARY_DIR}/mmpm_prelinked.o)
+add_custom_command(
+  OUTPUT ${prelinked}
+  COMMAND ${CMAKE_LINKER} -r -o ${prelinked} $<TARGET_OBJECTS:mmpm_objects>
+  COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=mmpm_* ${prelinked}
+  DEPENDS mmpm_objects $<TARGET_OBJECTS:mmpm_objects>
+  COMMAND_EXPAND_LISTS VERBATIM)
+add_library(mmpm_static STATIC ${prelinked})
+set_target_properties(mmpm_static PROPERTIES EXPORT_NAME static LINKER_LANGUAGE C)
+
+foreach(library mmpm_shared mmpm_static)
+  set_target_properties(${library} PROPERTIES OUTPUT_NAME mmpm)
+  target_link_libraries(${library} PRIVATE ${dependencies})
+  target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                                  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+endforeach()
+add_library(mmpm::mmpm ALIAS mmpm_shared)
+add_library(mmpm::static ALIAS mmpm_static)
