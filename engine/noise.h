@@ -22,6 +22,9 @@ double noise_precision(const mmpm_spec *spec, mmpm_route route);
 /* The probability that a normal variable lies further than `margin` from its mean. */
 double noise_tail(double margin, double variance);
 
+/* The probability that noise of this variance decrypts wrongly. */
+double noise_misread(const mmpm_spec *spec, uint64_t modulus, double variance);
+
 /* Refuses ciphertexts of this modulus and deviation if decrypting one would miss the key's target.
  */
 mmpm_status noise_check_decryptable(const mmpm_spec *spec, uint64_t modulus, double sigma,

@@ -13,6 +13,8 @@ enum {
     LIMIT_FOLDS = 8,
     LIMIT_LEVELS = 16,        /* of a ring gadget */
     LIMIT_SWITCH_LEVELS = 64, /* of the key switch */
+    LIMIT_P_FAIL = 256,
+    DEFAULT_P_FAIL = 64,
     SECURE_BITS = 128,
 };
 
@@ -64,6 +66,26 @@ static inline size_t params_ring_rows(const mmpm_spec *const spec) {
 static inline size_t params_switch_rows(const mmpm_spec *const spec) {
     return (size_t)spec->N * spec->switch_gadget.levels;
 }
+
+/* Expanded, a ring row is two spectra of N doubles, and a switch row is n + 1 words of 4 or 8
+ * bytes, padded to whole blocks. */
+enum { SWITCH_BLOCK_BYTES = 64 };
+static inline size_t params_spectra_bytes(const mmpm_spec *const spec) {
+    return params_ring_rows(spec) * 2 * spec->N * sizeof(double);
+}
+static inline size_t params_switch_word_bytes(const mmpm_spec *const spec) {
+    return spec->switch_bits <= 32 ? 4 : 8;
+}
+static inline size_t params_switch_blocks(const mmpm_spec *const spec) {
+    return spec->n * params_switch_word_bytes(spec) / SWITCH_BLOCK_BYTES + 1;
+}
+static inline size_t params_switch_bytes(const mmpm_spec *const spec) {
+    return params_switch_rows(spec) * params_switch_blocks(spec) * SWITCH_BLOCK_BYTES;
+}
+
+/* The failure probability that no operation may exceed. The excess absorbs rounding errors, so that
+ * parameters which meet their target exactly do so however the variance was stored. */
+double params_target(const mmpm_spec *spec);
 
 /* Message m sits at the phase m / result. */
 static inline uint64_t params_scale(const mmpm_spec *const spec, const uint64_t modulus) {

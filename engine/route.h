@@ -14,7 +14,25 @@ typedef struct route_input {
 typedef struct itinerary {
     mmpm_route sign; /* rows is 0 when one pass is enough */
     mmpm_route table;
+    double failure; /* the probability of looking up a wrong entry */
 } itinerary;
+
+/* The input that a key set is planned for: `norm` times the output of its own route. */
+route_input route_nominal_input(const mmpm_spec *spec);
+
+/* The probability that one bootstrap of that input, or reading `norm` times its result, fails. */
+double route_nominal_failure(const mmpm_spec *spec);
+
+/* Enumerates the folds and windows that the keys allow, with rows 0, starting from all zeros, which
+ * is the plain route. False after the last. */
+bool route_next_shape(const mmpm_spec *spec, mmpm_route *shape);
+
+/* Completes a table route of this shape at least cost, choosing its rows if they are 0 and adding a
+ * sign route in the full domain. False if the failure probability cannot stay within `budget`. */
+bool route_fit(const mmpm_spec *spec, route_input input, bool negacyclic, mmpm_route shape,
+               double budget, itinerary *routes);
+
+double route_cost(const mmpm_spec *spec, const itinerary *routes);
 
 /* The key's own routes if they suit the input, else the cheapest that meet the key's failure
  * target; MMPM_ERROR_NOISE, with the remedy, if none does. `negacyclic` asks for the full domain's

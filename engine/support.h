@@ -47,6 +47,9 @@ void pages_free(void *pages, size_t bytes);
 /* Monotonic, in seconds. */
 double clock_now(void);
 
+/* The least time of `run`, called at least twice and for about `budget` seconds. */
+double least_time(void (*run)(void *), void *context, double budget);
+
 static inline size_t min_size(const size_t a, const size_t b) { return a < b ? a : b; }
 static inline size_t max_size(const size_t a, const size_t b) { return a > b ? a : b; }
 static inline size_t divide_up(const size_t a, const size_t b) { return (a + b - 1) / b; }

@@ -22,6 +22,9 @@ void transform_forward(const transform *plan, const double *coefficients, double
 void transform_inverse(const transform *plan, double *spectrum, double *scratch,
                        double *coefficients);
 
+/* exp(i pi exponent / degree), as its real and imaginary parts. */
+void transform_root(uint64_t exponent, uint32_t degree, double root[2]);
+
 /* The least time of one 1024-point complex FFTW_MEASURE transform, over about `budget` seconds. */
 mmpm_status transform_measure_unit(double budget, double *seconds, mmpm_error *error);
 

@@ -68,7 +68,7 @@ typedef struct mmpm_spec {
     double log2_lwe_sigma;
     double log2_ring_sigma;
     double norm;
-    double p_fail; /* the target that every operation is held to; 0 takes the predicted figure */
+    double p_fail; /* the target for every operation; default: the predicted figure, at most 64 */
 } mmpm_spec;
 
 /* What the noise and cost models predict. Nothing here is measured. */

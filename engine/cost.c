@@ -1,0 +1,72 @@
+#include "engine/cost.h"
+
+#include "engine/support.h"
+
+#include <math.h>
+
+/* At N = 2048, fitted to `mmpm bench`. */
+static const double TRANSFORM = 0.72;     /* with its share of decomposing or adding */
+static const double MULTIPLY = 0.22;      /* one digit by one key row, in a step with one key */
+static const double TURN_MULTIPLY = 0.36; /* the same in a step with several keys */
+static const double PERMUTE = 1.3;        /* a fold's work around each key switch */
+static const double SWITCH_BYTE = 1.1e-5; /* a byte of the key-switching key, in a tile */
+
+static double ring_scale(const mmpm_spec *const spec) {
+    return spec->N * (double)log2_floor(spec->N) / (2048.0 * 11);
+}
+
+double cost_rotation(const mmpm_spec *const spec) {
+    const uint32_t keys = params_step_keys(spec);
+    const double digits = params_digits(spec);
+    const double multiply = keys == 1 ? MULTIPLY : keys * TURN_MULTIPLY;
+    return params_steps(spec) * ring_scale(spec) * ((digits + 2) * TRANSFORM + digits * multiply);
+}
+
+static double cost_fold(const mmpm_spec *const spec, const uint32_t window) {
+    const double digits = spec->fold_gadget.levels;
+    const double switches = window - 1 + log2_floor(spec->N / window);
+    return switches * ring_scale(spec) * ((digits + 2) * TRANSFORM + digits * MULTIPLY + PERMUTE);
+}
+
+double cost_key_switch(const mmpm_spec *const spec) {
+    return SWITCH_BYTE * (double)params_switch_bytes(spec);
+}
+
+/* The mean number of rows that a step of the first rotation works on. Without folds, a step whose
+ * amounts are all multiples of 2^k needs only the rows that are. */
+static double mean_rows(const mmpm_spec *const spec, const mmpm_route route) {
+    if (route.folds > 0) {
+        return route.rows;
+    }
+    const double even = spec->unrolled ? 1.0 / 4 : 1.0 / 2;
+    double mean = 0;
+    double share = 1;
+    uint32_t rows = route.rows;
+    for (; rows % 2 == 0; rows /= 2) {
+        mean += share * (1 - even) * rows;
+        share *= even;
+    }
+    return mean + share * rows;
+}
+
+static double cost_refining(const mmpm_spec *const spec, const mmpm_route route) {
+    if (route.folds == 0) {
+        return 0;
+    }
+    /* One amount in beta is zero, and a step whose amounts are all zero is skipped. */
+    const double zero = (double)route.window / spec->N;
+    const double taken = 1 - (spec->unrolled ? zero * zero : zero);
+    return route.folds * (cost_fold(spec, route.window) + taken * cost_rotation(spec));
+}
+
+double cost_serial(const mmpm_spec *const spec, const mmpm_route route) {
+    return cost_refining(spec, route) + (route.rows == 1 ? cost_rotation(spec) : 0);
+}
+
+double cost_pass(const mmpm_spec *const spec, const mmpm_route route) {
+    if (route.rows == 0) {
+        return 0;
+    }
+    return mean_rows(spec, route) * cost_rotation(spec) + cost_refining(spec, route) +
+           cost_key_switch(spec);
+}

@@ -1,0 +1,149 @@
+#include "engine/kernels/transform.h"
+
+#include "engine/support.h"
+
+#include <fftw3.h>
+#include <math.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct transform {
+    size_t points; /* degree / 2 */
+    double *twist; /* exp(i pi j / degree), interleaved */
+    fftw_plan forward;
+    fftw_plan inverse;
+};
+
+/* Only FFTW's execution is thread-safe. */
+static pthread_mutex_t planner_lock = PTHREAD_MUTEX_INITIALIZER;
+
+/* Plans with no wisdom present and leaves none behind, since wisdom changes how later plans round.
+ * The application's own wisdom and thread count are put back. NULL on failure. */
+static fftw_plan plan_in_isolation(const size_t points, double *const in, double *const out,
+                                   const int sign, const unsigned flags, const uint32_t threads) {
+    fftw_plan plan = NULL;
+    (void)pthread_mutex_lock(&planner_lock);
+    char *const wisdom = fftw_init_threads() != 0 ? fftw_export_wisdom_to_string() : NULL;
+    if (wisdom != NULL) {
+        const int their_threads = fftw_planner_nthreads();
+        fftw_forget_wisdom();
+        fftw_plan_with_nthreads((int)threads);
+        plan = fftw_plan_dft_1d((int)points, (fftw_complex *)in, (fftw_complex *)out, sign, flags);
+        fftw_plan_with_nthreads(their_threads);
+        fftw_forget_wisdom();
+        (void)fftw_import_wisdom_from_string(wisdom);
+        free(wisdom);
+    }
+    (void)pthread_mutex_unlock(&planner_lock);
+    return plan;
+}
+
+static void plan_destroy(fftw_plan plan) {
+    if (plan != NULL) {
+        (void)pthread_mutex_lock(&planner_lock);
+        fftw_destroy_plan(plan);
+        (void)pthread_mutex_unlock(&planner_lock);
+    }
+}
+
+void transform_root(const uint64_t exponent, const uint32_t degree, double root[2]) {
+    /* Reducing to the first quadrant keeps the angle's rounding error below the result's. */
+    const uint64_t quadrant = exponent / (degree / 2) % 4;
+    const long double angle = M_PIl * (long double)(exponent % (degree / 2)) / degree;
+    const double cosine = (double)cosl(angle);
+    const double sine = (double)sinl(angle);
+    const double turns[] = {sine, cosine, -sine, -cosine};
+    root[0] = turns[(quadrant + 1) % 4];
+    root[1] = turns[quadrant];
+}
+
+mmpm_status transform_create(const uint32_t degree, const uint32_t threads, transform **const plan,
+                             mmpm_error *const error) {
+    transform *const made = calloc(1, sizeof *made);
+    double *const twist = aligned_alloc(64, degree * sizeof(double));
+    double *const other = aligned_alloc(64, degree * sizeof(double));
+    if (made != NULL && twist != NULL && other != NULL) {
+        const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
+        const uint32_t count = threads > 0 ? threads : 1;
+        made->points = degree / 2;
+        made->forward = plan_in_isolation(made->points, twist, other, FFTW_FORWARD, flags, count);
+        made->inverse = plan_in_isolation(made->points, twist, other, FFTW_BACKWARD, flags, count);
+    }
+    free(other);
+    if (made == NULL || made->forward == NULL || made->inverse == NULL) {
+        free(twist);
+        transform_free(made);
+        return OUT_OF_MEMORY(error, "a transform's plan");
+    }
+    for (size_t j = 0; j < made->points; j++) {
+        transform_root(j, degree, twist + 2 * j);
+    }
+    made->twist = twist;
+    *plan = made;
+    return MMPM_OK;
+}
+
+void transform_free(transform *const plan) {
+    if (plan != NULL) {
+        plan_destroy(plan->forward);
+        plan_destroy(plan->inverse);
+        free(plan->twist);
+        free(plan);
+    }
+}
+
+void transform_forward(const transform *const plan, const double *restrict const coefficients,
+                       double *restrict const scratch, double *const spectrum) {
+    const double *restrict const twist = plan->twist;
+    const size_t points = plan->points;
+    for (size_t j = 0; j < points; j++) {
+        const double re = coefficients[j];
+        const double im = coefficients[points + j];
+        scratch[2 * j] = re * twist[2 * j] - im * twist[2 * j + 1];
+        scratch[2 * j + 1] = re * twist[2 * j + 1] + im * twist[2 * j];
+    }
+    fftw_execute_dft(plan->forward, (fftw_complex *)scratch, (fftw_complex *)spectrum);
+}
+
+void transform_inverse(const transform *const plan, double *const spectrum,
+                       double *restrict const scratch, double *restrict const coefficients) {
+    fftw_execute_dft(plan->inverse, (fftw_complex *)spectrum, (fftw_complex *)scratch);
+    const double *restrict const twist = plan->twist;
+    const size_t points = plan->points;
+    const double scale = 1 / (double)points;
+    for (size_t j = 0; j < points; j++) {
+        const double re = scratch[2 * j] * scale;
+        const double im = scratch[2 * j + 1] * scale;
+        coefficients[j] = re * twist[2 * j] + im * twist[2 * j + 1];
+        coefficients[points + j] = im * twist[2 * j] - re * twist[2 * j + 1];
+    }
+}
+
+enum { UNIT_POINTS = 1024, UNIT_REPEATS = 64 };
+
+static void run_unit(void *const plan) {
+    for (int i = 0; i < UNIT_REPEATS; i++) {
+        fftw_execute(plan);
+    }
+}
+
+mmpm_status transform_measure_unit(const double budget, double *const seconds,
+                                   mmpm_error *const error) {
+    const size_t length = 2 * (size_t)UNIT_POINTS;
+    double *const in = aligned_alloc(64, 2 * length * sizeof(double));
+    fftw_plan plan =
+        in == NULL ? NULL
+                   : plan_in_isolation(UNIT_POINTS, in, in + length, FFTW_FORWARD, FFTW_MEASURE, 1);
+    if (plan == NULL) {
+        free(in);
+        return OUT_OF_MEMORY(error, "a transform's plan");
+    }
+    for (size_t j = 0; j < length; j++) {
+        in[j] = (double)(j % 17);
+    }
+    *seconds = least_time(run_unit, plan, budget) / UNIT_REPEATS;
+    plan_destroy(plan);
+    free(in);
+    return MMPM_OK;
+}

@@ -1,0 +1,162 @@
+#include "engine/noise.h"
+
+#include "engine/support.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+/* A variance depends on the key drawn, through the secrets' weights and the keys' own noise, by 2
+ * to 4% at real sizes. This covers keys three deviations worse than the mean. */
+static const double KEY_SPREAD = 1.12;
+
+/* A product through three transforms has a relative error variance of this times 2^-106 log2 N.
+ * Fitted to the least exact kernel. */
+static const double TRANSFORM_ERROR = 0.75;
+
+static double quarter_power(const uint32_t bits) { return ldexp(1, -2 * (int)bits); }
+
+/* Of rounding a uniform value to `bits` bits. */
+static double rounding(const uint32_t bits) { return quarter_power(bits) / 12; }
+
+/* The mean square of a secret's coefficient, and the square of its mean. */
+static double secret_power(const mmpm_spec *const spec) {
+    return spec->secret == MMPM_SECRET_BINARY ? 1.0 / 2 : 2.0 / 3;
+}
+static double secret_bias(const mmpm_spec *const spec) {
+    return spec->secret == MMPM_SECRET_BINARY ? 1.0 / 4 : 0;
+}
+
+/* The summed mean squares of a uniform value's balanced digits. */
+static double digit_power(const mmpm_gadget gadget, const uint32_t modulus_bits) {
+    const uint32_t upper = gadget.levels - 1;
+    const uint32_t last = gadget_depth(gadget, upper, modulus_bits) - upper * gadget.base_log;
+    return (upper * (1 / quarter_power(gadget.base_log) + 2) + 1 / quarter_power(last) + 2) / 12;
+}
+
+static double gadget_rounding(const mmpm_gadget gadget, const uint32_t modulus_bits) {
+    return rounding(gadget_depth(gadget, gadget.levels - 1, modulus_bits));
+}
+
+/* What multiplying one polynomial's digits by ring keys adds to each coefficient. */
+typedef struct product_noise {
+    double key;       /* to the phase */
+    double transform; /* to the mask and to the body */
+    double gadget;    /* to the polynomial itself */
+} product_noise;
+
+static product_noise product(const mmpm_spec *const spec, const mmpm_gadget gadget) {
+    const double power = spec->N * digit_power(gadget, spec->ring_bits);
+    return (product_noise){
+        .key = power * (exp2(2 * spec->log2_ring_sigma) + rounding(spec->ring_bits)),
+        .transform = power / 12 * TRANSFORM_ERROR * 0x1p-106 * log2_floor(spec->N),
+        .gadget = gadget_rounding(gadget, spec->ring_bits),
+    };
+}
+
+/* A variance, with the part that double precision causes kept apart. */
+typedef struct parts {
+    double exact;
+    double precision;
+} parts;
+
+static double total(const parts noise) { return noise.exact + noise.precision; }
+
+static parts rotation_parts(const mmpm_spec *const spec) {
+    const product_noise mask = product(spec, spec->mask_gadget);
+    const product_noise body = product(spec, spec->body_gadget);
+    const double weight = spec->N * secret_power(spec);
+    const uint32_t keys = params_step_keys(spec);
+    /* A step with several keys multiplies after decomposing, by x^e - 1, of squared norm 2. */
+    const double steps = KEY_SPREAD * params_steps(spec) * (keys == 1 ? 1 : 2);
+    /* The gadget's rounding passes only through a key that encrypts 1. */
+    const double active = keys / (keys + 1.0);
+    return (parts){
+        steps * (keys * (mask.key + body.key) + active * (weight * mask.gadget + body.gadget)),
+        steps * keys * (mask.transform + body.transform) * (weight + 1),
+    };
+}
+
+/* Each output coefficient sums beta = N / window neighbours. The automorphism at level l leaves
+ * noise in max(1, beta 2^l / N) of them. An error times a binary key's mean is the same in all
+ * neighbours, so it adds up as their count squared; under the automorphism it alternates in sign,
+ * and cancels. */
+static parts fold_parts(const mmpm_spec *const spec, const uint32_t window) {
+    const product_noise each = product(spec, spec->fold_gadget);
+    const double beta = (double)spec->N / window;
+    const double lone = log2_floor(window);
+    const double independent = lone + 2 * (beta - 1);
+    const double coherent = lone + 4 * (beta * beta - 1) / 3;
+    const double alternating = lone + 2 * (beta - 1) * beta / spec->N * log2(beta);
+    const double bias = spec->N * secret_bias(spec);
+    const double spread = spec->N * secret_power(spec) - bias;
+    return (parts){
+        KEY_SPREAD *
+            (independent * each.key + each.gadget * (independent * spread + alternating * bias)),
+        KEY_SPREAD * each.transform * (independent * (spread + 1) + coherent * bias),
+    };
+}
+
+static parts ring_parts(const mmpm_spec *const spec, const mmpm_route route) {
+    const parts rotation = rotation_parts(spec);
+    const parts fold = route.folds > 0 ? fold_parts(spec, route.window) : (parts){0, 0};
+    return (parts){(route.folds + 1) * rotation.exact + route.folds * fold.exact,
+                   (route.folds + 1) * rotation.precision + route.folds * fold.precision};
+}
+
+double noise_modulus_switch(const mmpm_spec *const spec, const double grid) {
+    const double coarse = fmax(grid, 2);
+    /* Centring leaves each remainder times +-1/2, whatever the binary secret's weight. */
+    const double power =
+        spec->secret == MMPM_SECRET_BINARY ? 1.0 / 4 : KEY_SPREAD * secret_power(spec);
+    return (spec->n * power * (1 + 2 / (coarse * coarse)) + 1) / 12;
+}
+
+double noise_rotation(const mmpm_spec *const spec) { return total(rotation_parts(spec)); }
+
+double noise_fold(const mmpm_spec *const spec, const uint32_t window) {
+    return total(fold_parts(spec, window));
+}
+
+double noise_key_switch(const mmpm_spec *const spec) {
+    const double unit = rounding(spec->switch_bits);
+    const double key = digit_power(spec->switch_gadget, spec->switch_bits) *
+                       (exp2(2 * spec->log2_lwe_sigma) + unit);
+    const double gadget =
+        secret_power(spec) * gadget_rounding(spec->switch_gadget, spec->switch_bits);
+    return KEY_SPREAD * spec->N * (key + gadget) + unit;
+}
+
+double noise_pass(const mmpm_spec *const spec, const mmpm_route route) {
+    return total(ring_parts(spec, route)) + noise_key_switch(spec);
+}
+
+double noise_output(const mmpm_spec *const spec, const mmpm_route route) {
+    const double words =
+        spec->ciphertext_bits < spec->switch_bits ? spec->n * secret_power(spec) + 1 : 0;
+    return noise_pass(spec, route) + KEY_SPREAD * words * rounding(spec->ciphertext_bits);
+}
+
+double noise_precision(const mmpm_spec *const spec, const mmpm_route route) {
+    return ring_parts(spec, route).precision;
+}
+
+double noise_tail(const double margin, const double variance) {
+    return margin > 0 ? erfc(margin / sqrt(2 * variance)) : 1;
+}
+
+double noise_misread(const mmpm_spec *const spec, const uint64_t modulus, const double variance) {
+    return noise_tail(0.5 / (double)params_scale(spec, modulus), variance);
+}
+
+mmpm_status noise_check_decryptable(const mmpm_spec *const spec, const uint64_t modulus,
+                                    const double sigma, mmpm_error *const error) {
+    const double failure = noise_misread(spec, modulus, sigma * sigma);
+    if (!(failure <= params_target(spec))) {
+        return FAIL(error, MMPM_ERROR_NOISE,
+                    "with noise 2^%.1f, a value modulo %" PRIu64 " would be wrong with probability "
+                    "2^%.1f, and the key's target is 2^-%g; use smaller weights or a smaller "
+                    "modulus, or make keys with a larger norm or modulus",
+                    log2(sigma), modulus, log2(failure), spec->p_fail);
+    }
+    return MMPM_OK;
+}

@@ -1,0 +1,55 @@
+/* Joins the models: what a set of parameters promises, and whether it meets its own target. */
+#include "engine/cost.h"
+#include "engine/keys.h"
+#include "engine/noise.h"
+#include "engine/route.h"
+#include "engine/security.h"
+#include "engine/support.h"
+
+#include <float.h>
+#include <math.h>
+
+static double log2_failure(const mmpm_spec *const spec) {
+    return log2(fmax(route_nominal_failure(spec), DBL_MIN));
+}
+
+mmpm_status mmpm_params_create(const mmpm_spec *const spec, mmpm_params **const params,
+                               mmpm_error *const error) {
+    REQUIRE(spec && params);
+    mmpm_spec checked;
+    TRY(struct_read(spec, &checked, sizeof checked, error));
+    TRY(params_validate(&checked, error));
+    if (checked.p_fail == 0) {
+        /* Rounded, so that the last bits of a maths library do not reach the key files. */
+        checked.p_fail = fmin(floor(fabs(64 * log2_failure(&checked))) / 64, DEFAULT_P_FAIL);
+    } else if (route_nominal_failure(&checked) > params_target(&checked)) {
+        return FAIL(error, MMPM_ERROR_NOISE,
+                    "these parameters fail with probability 2^%.1f and so miss their target of "
+                    "2^-%g; leave p_fail out to accept that",
+                    log2_failure(&checked), checked.p_fail);
+    }
+    return params_new(&checked, params, error);
+}
+
+static double barriers(const mmpm_spec *const spec, const mmpm_route route) {
+    const double each_step = params_step_keys(spec) == 1 ? 1 : 2;
+    return route.rows > 1 ? each_step * params_steps(spec) : 0;
+}
+
+void mmpm_params_predict(const mmpm_params *const params, mmpm_prediction *const prediction) {
+    const mmpm_spec *const spec = &params->spec;
+    const mmpm_prediction ours = {
+        .security_bits = security_bits(spec),
+        .log2_p_fail = log2_failure(spec),
+        .log2_output_sigma = log2(noise_output(spec, spec->route)) / 2,
+        .log2_fft_sigma = log2(noise_precision(spec, spec->route)) / 2,
+        .work = cost_pass(spec, spec->sign_route) + cost_pass(spec, spec->route),
+        .serial_work = cost_serial(spec, spec->sign_route) + cost_serial(spec, spec->route),
+        .barriers = barriers(spec, spec->sign_route) + barriers(spec, spec->route),
+        .eval_key_bytes = eval_key_file_bytes(spec),
+        .ring_key_bytes = eval_key_ring_bytes(spec),
+        .evaluator_bytes = params_spectra_bytes(spec) + params_switch_bytes(spec),
+        .ciphertext_bytes = (spec->n + 1) * sizeof(uint64_t),
+    };
+    struct_write(&ours, sizeof ours, prediction);
+}

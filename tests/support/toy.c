@@ -1,0 +1,33 @@
+#include "tests/support/toy.h"
+
+mmpm_spec toy_spec(const uint64_t modulus, const mmpm_domain domain) {
+    /* A cell of 16 positions leaves 7.5 on each side, 11 deviations of the rounding. */
+    const mmpm_route route = {.rows = (uint32_t)(modulus + 15) / 16};
+    return (mmpm_spec){
+        .size = sizeof(mmpm_spec),
+        .modulus = modulus,
+        .out_modulus = modulus,
+        .domain = domain,
+        .n = 16,
+        .N = 256,
+        .ciphertext_bits = 64,
+        .ring_bits = 56,
+        .switch_bits = 64,
+        .mask_gadget = {14, 2},
+        .body_gadget = {14, 2},
+        .switch_gadget = {10, 3},
+        .route = route,
+        .sign_route = domain == MMPM_DOMAIN_FULL ? route : (mmpm_route){0},
+        .log2_lwe_sigma = -45,
+        .log2_ring_sigma = -50,
+        .norm = 1,
+    };
+}
+
+mmpm_spec toy_folded_spec(const uint64_t modulus, const mmpm_domain domain) {
+    mmpm_spec spec = toy_spec(modulus, domain);
+    spec.fold_gadget = (mmpm_gadget){11, 3};
+    spec.route = (mmpm_route){(uint32_t)(modulus + 127) / 128, 3, 64};
+    spec.sign_route = domain == MMPM_DOMAIN_FULL ? spec.route : (mmpm_route){0};
+    return spec;
+}

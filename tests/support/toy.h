@@ -1,0 +1,14 @@
+/* Tiny, insecure parameters that run the production code in well under a millisecond. */
+#ifndef MMPM_TESTS_SUPPORT_TOY_H
+#define MMPM_TESTS_SUPPORT_TOY_H
+
+#include <mmpm/mmpm.h>
+
+/* n = 16, N = 256, plain, with enough rows for failure 2^-64 and room for sums with a norm in the
+ * hundreds, for a modulus up to 256. Change any field before mmpm_params_create. */
+mmpm_spec toy_spec(uint64_t modulus, mmpm_domain domain);
+
+/* The same with an eighth of the rows and three folds. */
+mmpm_spec toy_folded_spec(uint64_t modulus, mmpm_domain domain);
+
+#endif
