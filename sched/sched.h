@@ -14,10 +14,13 @@ typedef struct sched_job {
     size_t item_bytes;    /* the memory that one item walks through in each step */
     double serial_share;  /* of an item's work, the part that divides between items only */
     size_t scratch_bytes; /* per thread */
-    size_t (*shared_bytes)(const void *context, uint32_t width); /* per gang of that width */
+    size_t (*shared_bytes)(const void *context, uint32_t width); /* per gang; may be NULL */
     /* Called by every member of a gang. The gang meets before and after it. */
     void (*run)(void *context, const crew *members, size_t first, size_t count);
     void *context;
+    /* Optional. It saves reading the hardware again, which takes milliseconds; the threads that it
+     * was made for do not matter. */
+    const mmpm_topology *topology;
 } sched_job;
 
 typedef struct sched_report {
@@ -45,5 +48,9 @@ mmpm_status sched_for(uint32_t threads, size_t count, size_t scratch_bytes, sche
  * tasks touch first land there. */
 mmpm_status sched_for_node(uint32_t threads, int32_t node, size_t count, size_t scratch_bytes,
                            sched_task task, void *context, mmpm_error *error);
+
+/* The least mean time of one barrier of `threads` threads, in about `budget` seconds of trials. */
+mmpm_status sched_measure_barrier(uint32_t threads, double budget, double *seconds,
+                                  mmpm_error *error);
 
 #endif

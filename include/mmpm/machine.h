@@ -9,7 +9,7 @@ typedef enum mmpm_schedule {
     MMPM_SCHEDULE_AUTO = 0,
     MMPM_SCHEDULE_ROWS = 1,  /* one gang of all threads */
     MMPM_SCHEDULE_BATCH = 2, /* a gang per thread */
-    MMPM_SCHEDULE_HYBRID = 3 /* gangs of `gang` threads, by default a team each */
+    MMPM_SCHEDULE_HYBRID = 3 /* gangs of up to `gang` threads, by default a team each */
 } mmpm_schedule;
 
 typedef struct mmpm_topology mmpm_topology;
@@ -18,11 +18,13 @@ typedef struct mmpm_team {
     size_t size;
     int32_t node; /* the operating system's number for the NUMA node */
     uint32_t threads;
-    const uint32_t *cpus; /* of each thread; lives as long as the topology */
+    /* One for each thread; lives as long as the topology. Threads stay on these when there is one
+     * for every allowed CPU, and otherwise move within the node. */
+    const uint32_t *cpus;
     uint64_t memory_bytes;
     uint64_t l2_bytes; /* of one core; 0 if unknown */
     uint64_t l3_bytes;
-    bool bound; /* a trial pinning of its threads really took effect */
+    bool bound; /* in a trial, all its threads were really pinned to their CPUs or node */
 } mmpm_team;
 
 /* The teams that `threads` threads would form; 0 asks for the default number. */

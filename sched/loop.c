@@ -1,0 +1,108 @@
+/* sched_for: a parallel loop with no barriers, and so with no need of gangs. */
+#include "sched/sched.h"
+
+#include "engine/support.h"
+#include "sched/barrier.h"
+#include "sched/seating.h"
+
+#include <omp.h>
+#include <sodium.h>
+#include <stdlib.h>
+
+/* Enough for threads of unequal speed to end together, and few enough to cost nothing. */
+enum { CHUNKS_PER_THREAD = 64 };
+
+typedef struct loop {
+    size_t count;
+    size_t scratch_bytes;
+    sched_task task;
+    void *context;
+    cpu_mask cpus; /* where its threads run; empty to leave them where they are */
+    atomic_size_t next;
+} loop;
+
+static void take_chunks(loop *const work, const size_t chunk, void *const scratch) {
+    const cpu_mask before = affinity_get();
+    const bool move = mask_count(&work->cpus) > 0 && !mask_within(&before, &work->cpus);
+    if (move) {
+        affinity_set(&work->cpus);
+    }
+    size_t first = 0;
+    while ((first = atomic_fetch_add(&work->next, chunk)) < work->count) {
+        for (size_t i = first; i < min_size(first + chunk, work->count); i++) {
+            work->task(work->context, i, scratch);
+        }
+    }
+    sodium_memzero(scratch, work->scratch_bytes);
+    if (move) {
+        affinity_set(&before);
+    }
+}
+
+static mmpm_status run_loop(loop *const work, const uint32_t most_threads,
+                            mmpm_error *const error) {
+    const size_t threads = min_size(most_threads, work->count);
+    if (threads == 0) {
+        return MMPM_OK;
+    }
+    const size_t stride = round_up(work->scratch_bytes, CACHE_LINE);
+    const bool fits = work->scratch_bytes < SIZE_MAX / 2 / threads;
+    uint8_t *const scratch = fits ? pages_allocate(threads * stride) : NULL;
+    if (scratch == NULL) {
+        return OUT_OF_MEMORY(error, "the threads' working space");
+    }
+    const size_t chunk = divide_up(work->count, threads * CHUNKS_PER_THREAD);
+    if (threads == 1) {
+        take_chunks(work, chunk, scratch);
+    } else {
+#pragma omp parallel num_threads((int)threads)
+        take_chunks(work, chunk, scratch + (size_t)omp_get_thread_num() * stride);
+    }
+    pages_free(scratch, threads * stride);
+    return MMPM_OK;
+}
+
+mmpm_status sched_for(const uint32_t threads, const size_t count, const size_t scratch_bytes,
+                      const sched_task task, void *const context, mmpm_error *const error) {
+    loop work = {.count = count, .scratch_bytes = scratch_bytes, .task = task, .context = context};
+    if (threads == 1) {
+        return run_loop(&work, 1, error);
+    }
+    const allowance allowed = allowance_get();
+    uint32_t resolved = 0;
+    TRY(threads_resolve(threads, threads_default(&allowed), &resolved, error));
+    work.cpus = allowed.cpus;
+    return run_loop(&work, resolved, error);
+}
+
+static uint32_t threads_on_node(const seating *const plan, const int32_t node) {
+    uint32_t threads = 0;
+    for (uint32_t i = 0; i < plan->threads; i++) {
+        threads += plan->seats[i].cpu->node == node;
+    }
+    return threads;
+}
+
+mmpm_status sched_for_node(const uint32_t threads, const int32_t node, const size_t count,
+                           const size_t scratch_bytes, const sched_task task, void *const context,
+                           mmpm_error *const error) {
+    if (threads == 1) {
+        return sched_for(1, count, scratch_bytes, task, context, error);
+    }
+    hardware *machine = NULL;
+    TRY(hardware_load(&machine, error));
+    seating plan;
+    mmpm_status status = seating_create(machine, threads, &plan, error);
+    if (status == MMPM_OK) {
+        loop work = {
+            .count = count, .scratch_bytes = scratch_bytes, .task = task, .context = context};
+        if (plan.threads > 1 && plan.allowed.binder != BINDER_NOBODY) {
+            work.cpus = seating_node_mask(&plan, node);
+        }
+        /* Where OpenMP places the threads, it can form a team that our seating would not. */
+        status = run_loop(&work, (uint32_t)max_size(threads_on_node(&plan, node), 1), error);
+        seating_free(&plan);
+    }
+    free(machine);
+    return status;
+}

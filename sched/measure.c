@@ -1,0 +1,45 @@
+#include "sched/sched.h"
+
+#include "engine/support.h"
+
+#include <math.h>
+
+enum { BARRIERS_PER_TRIAL = 200 };
+
+typedef struct trials {
+    double budget;
+    double least;
+    bool finished;
+} trials;
+
+static void time_barriers(void *const context, const crew *const members, const size_t first,
+                          const size_t count) {
+    (void)first;
+    (void)count;
+    trials *const state = context;
+    const double deadline = clock_now() + state->budget;
+    do {
+        const double start = clock_now();
+        for (int i = 0; i < BARRIERS_PER_TRIAL; i++) {
+            (void)members->sync(members);
+        }
+        if (members->rank == 0) {
+            const double now = clock_now();
+            state->least = fmin(state->least, (now - start) / BARRIERS_PER_TRIAL);
+            state->finished = !(now < deadline);
+        }
+        (void)crew_sync(members);
+    } while (!state->finished);
+}
+
+mmpm_status sched_measure_barrier(const uint32_t threads, const double budget,
+                                  double *const seconds, mmpm_error *const error) {
+    trials state = {.budget = budget, .least = INFINITY};
+    const sched_job job = {
+        .count = 1, .tile = 1, .rows = 1, .run = time_barriers, .context = &state};
+    const mmpm_run_options options = {
+        .size = sizeof options, .threads = threads, .schedule = MMPM_SCHEDULE_ROWS};
+    TRY(sched_run(&job, &options, NULL, error));
+    *seconds = state.least;
+    return MMPM_OK;
+}

@@ -1,0 +1,71 @@
+#include "sched/region.h"
+
+#include "engine/support.h"
+
+#include <omp.h>
+
+static mmpm_status prepare(const region *const task, const seating *const plan,
+                           mmpm_error *const error) {
+    return task->prepare == NULL ? MMPM_OK : task->prepare(task->context, plan, error);
+}
+
+/* Even a thread without a pin is given a mask, since OpenMP keeps its threads, and theirs dates
+ * from before the caller's last change. */
+static cpu_mask seat_mask(const seating *const plan, const seat *const place) {
+    if (place->pin == PIN_NODE) {
+        return seating_node_mask(plan, place->cpu->node);
+    }
+    if (place->pin == PIN_CPU) {
+        cpu_mask mask = {0};
+        mask_add(&mask, place->cpu->number);
+        return mask;
+    }
+    return plan->allowed.cpus;
+}
+
+static void work_seated(const region *const task, const seating *const plan,
+                        const uint32_t thread) {
+    uint32_t index = 0;
+    while (plan->seats[index].thread != thread) {
+        index++;
+    }
+    const cpu_mask before = affinity_get();
+    if (plan->allowed.binder == BINDER_OPENMP || mask_count(&before) == 0) {
+        task->work(task->context, plan, index);
+        return;
+    }
+    const cpu_mask during = seat_mask(plan, &plan->seats[index]);
+    affinity_set(&during);
+    task->work(task->context, plan, index);
+    affinity_set(&before);
+}
+
+mmpm_status region_run(const region *const task, seating *const plan, mmpm_error *const error) {
+    if (plan->threads == 1) {
+        if (plan->machine->real) {
+            seating_observe(plan, 0);
+        }
+        TRY(prepare(task, plan, error));
+        task->work(task->context, plan, 0);
+        return MMPM_OK;
+    }
+    const bool placed = plan->machine->real && plan->allowed.binder == BINDER_OPENMP;
+    mmpm_status status = MMPM_OK;
+#pragma omp parallel num_threads((int)plan->threads)
+    {
+        const uint32_t thread = (uint32_t)omp_get_thread_num();
+        if (placed) {
+            seating_observe(plan, thread);
+#pragma omp barrier
+        }
+        if (thread == 0) {
+            (placed ? seating_regroup : seating_arrange)(plan, (uint32_t)omp_get_num_threads());
+            status = prepare(task, plan, error);
+        }
+#pragma omp barrier
+        if (status == MMPM_OK) {
+            work_seated(task, plan, thread);
+        }
+    }
+    return status;
+}

@@ -1,0 +1,203 @@
+/* sched_run: threads go through the phases of an agenda, and gangs take tiles from a queue. */
+#include "sched/sched.h"
+
+#include "engine/support.h"
+#include "sched/gangs.h"
+#include "sched/limits.h"
+#include "sched/region.h"
+#include "sched/topology.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdlib.h>
+
+/* Less than this is not worth reading the memory limits for. */
+enum { SMALL_BYTES = 16 << 20 };
+
+/* Tiles go out in rounds of one per gang and of one size, so equal gangs end together. */
+typedef struct queue {
+    span left;
+    size_t tile;
+    uint32_t tiles_in_round;
+} queue;
+
+typedef struct session {
+    const sched_job *job;
+    const mmpm_run_options *options;
+    agenda steps;
+    workplace place;
+    pthread_mutex_t lock; /* over what follows, and the progress callback */
+    queue queues[MOST_PHASES];
+    size_t done;
+    bool cancelled;
+} session;
+
+/* Counts the tile that a gang has finished, and gives it the next. */
+static span exchange_tile(session *const run, const uint32_t phase_index, const span finished) {
+    const mmpm_run_options *const options = run->options;
+    const roster *const gangs = &run->place.rosters[phase_index];
+    queue *const from = &run->queues[phase_index];
+    (void)pthread_mutex_lock(&run->lock);
+    run->done += finished.end - finished.begin;
+    if (finished.end > finished.begin && options->progress != NULL && !run->cancelled) {
+        run->cancelled = !options->progress(options->context, run->done, run->job->count);
+    }
+    const size_t left = run->cancelled ? 0 : from->left.end - from->left.begin;
+    if (from->tiles_in_round == 0) {
+        from->tile = tile_size(run->job, gangs->widest, gangs->gangs, left);
+        from->tiles_in_round = gangs->gangs;
+    }
+    from->tiles_in_round--;
+    const span tile = {from->left.begin, from->left.begin + min_size(from->tile, left)};
+    from->left.begin = tile.end;
+    (void)pthread_mutex_unlock(&run->lock);
+    return tile;
+}
+
+static double sync_members(const crew *const members) { return barrier_wait(members->owner); }
+
+static void work_in_gang(session *const run, const uint32_t phase_index, gang *const group,
+                         const crew *const members) {
+    for (;;) {
+        if (members->rank == 0) {
+            group->tile = exchange_tile(run, phase_index, group->tile);
+        }
+        (void)crew_sync(members);
+        const span tile = group->tile;
+        if (tile.begin == tile.end) {
+            return;
+        }
+        run->job->run(run->job->context, members, tile.begin, tile.end - tile.begin);
+        (void)crew_sync(members);
+    }
+}
+
+/* No barrier separates the phases: a wider gang starts as soon as its own members are free. */
+static void work(void *const context, const seating *const plan, const uint32_t index) {
+    session *const run = context;
+    for (uint32_t p = 0; p < run->steps.count; p++) {
+        const roster *const gangs = &run->place.rosters[p];
+        gang *const group = gangs->posts[index].gang;
+        if (group != NULL) {
+            waiter self = {.at = gangs->posts[index].within_team,
+                           .may_spin = gangs->threads <= plan->allowed.capacity};
+            const crew members = {.rank = index - (uint32_t)group->seats.begin,
+                                  .size = (uint32_t)(group->seats.end - group->seats.begin),
+                                  .node = plan->seats[index].cpu->node,
+                                  .shared = group->shared,
+                                  .scratch = run->place.scratch[index],
+                                  .sync = sync_members,
+                                  .owner = &self};
+            work_in_gang(run, p, group, &members);
+        }
+    }
+}
+
+/* The best agenda that the free memory allows, which goes to `memory` if it had to be read. */
+static agenda choose(const sched_job *const job, const mmpm_run_options *const options,
+                     const seating *const plan, uint64_t *const memory) {
+    *memory = UINT64_MAX;
+    const agenda unconstrained = agenda_choose(job, options, plan, *memory);
+    if (workplace_bytes(job, &unconstrained, plan) < SMALL_BYTES) {
+        return unconstrained;
+    }
+    *memory = limits_memory("");
+    const size_t besides_gangs = workplace_bytes(job, &(agenda){0}, plan);
+    /* A sixteenth is left for the gaps between blocks, and for the rest of the process. */
+    const uint64_t usable = *memory - *memory / 16;
+    return agenda_choose(job, options, plan, usable > besides_gangs ? usable - besides_gangs : 0);
+}
+
+static mmpm_status prepare(void *const context, const seating *const plan,
+                           mmpm_error *const error) {
+    session *const run = context;
+    uint64_t memory = 0;
+    run->steps = choose(run->job, run->options, plan, &memory);
+    const size_t bytes = workplace_bytes(run->job, &run->steps, plan);
+    if (bytes > memory) {
+        return FAIL(error, MMPM_ERROR_MEMORY,
+                    "the threads need %zu MiB of working space and %zu MiB is available; use fewer "
+                    "threads, wider gangs or more memory",
+                    (bytes >> 20) + 1, (size_t)(memory >> 20));
+    }
+    size_t first = 0;
+    for (uint32_t p = 0; p < run->steps.count; p++) {
+        run->queues[p].left = (span){first, first + run->steps.phases[p].items};
+        first = run->queues[p].left.end;
+    }
+    return workplace_create(run->job, &run->steps, plan, &run->place, error);
+}
+
+/* One CPU on the caller's node: all that a single thread needs to know. */
+static mmpm_status hardware_here(hardware **const machine, mmpm_error *const error) {
+    hardware *const result = calloc(1, sizeof *result + sizeof *result->cpus);
+    if (result == NULL) {
+        return OUT_OF_MEMORY(error, "the topology");
+    }
+    unsigned node = 0;
+    (void)getcpu(NULL, &node);
+    result->count = 1;
+    result->cpus[0].node = (int32_t)node;
+    *machine = result;
+    return MMPM_OK;
+}
+
+/* On success, the caller frees the seating and then `loaded`. */
+static mmpm_status seat_threads(const sched_job *const job, const mmpm_run_options *const options,
+                                hardware **const loaded, seating *const plan,
+                                mmpm_error *const error) {
+    if ((unsigned)options->schedule > MMPM_SCHEDULE_HYBRID) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "%u is not a schedule; use an MMPM_SCHEDULE_ value",
+                    (unsigned)options->schedule);
+    }
+    *loaded = NULL;
+    if (job->topology == NULL) {
+        uint32_t most = 0;
+        TRY(threads_resolve(options->threads, MOST_THREADS, &most, error));
+        TRY(most == 1 ? hardware_here(loaded, error) : hardware_load(loaded, error));
+    }
+    const hardware *const machine = job->topology == NULL ? *loaded : job->topology->machine;
+    const mmpm_status status = seating_create(machine, options->threads, plan, error);
+    if (status != MMPM_OK) {
+        free(*loaded);
+    }
+    return status;
+}
+
+mmpm_status sched_run(const sched_job *const job, const mmpm_run_options *const options,
+                      sched_report *const report, mmpm_error *const error) {
+    hardware *loaded = NULL;
+    seating plan;
+    TRY(seat_threads(job, options, &loaded, &plan, error));
+    session run = {.job = job, .options = options, .lock = PTHREAD_MUTEX_INITIALIZER};
+    const region task = {.prepare = prepare, .work = work, .context = &run};
+    const mmpm_status status = job->count == 0 ? MMPM_OK : region_run(&task, &plan, error);
+    const sched_report result = {.threads = plan.threads,
+                                 .gang = (uint32_t)max_size(run.place.rosters[0].widest, 1)};
+    (void)pthread_mutex_destroy(&run.lock);
+    workplace_free(&run.place);
+    seating_free(&plan);
+    free(loaded);
+    TRY(status);
+    if (run.cancelled) {
+        return FAIL(error, MMPM_ERROR_CANCELLED, "cancelled after %zu of %zu", run.done,
+                    job->count);
+    }
+    if (report != NULL) {
+        *report = result;
+    }
+    return MMPM_OK;
+}
+
+mmpm_status sched_memory(const sched_job *const job, const mmpm_run_options *const options,
+                         uint64_t *const bytes, mmpm_error *const error) {
+    hardware *loaded = NULL;
+    seating plan;
+    TRY(seat_threads(job, options, &loaded, &plan, error));
+    uint64_t memory = 0;
+    const agenda steps = choose(job, options, &plan, &memory);
+    *bytes = job->count == 0 ? 0 : workplace_bytes(job, &steps, &plan);
+    seating_free(&plan);
+    free(loaded);
+    return MMPM_OK;
+}
