@@ -1,10 +1,10 @@
 /* Keys in their compact form. Words lie on the torus, modulo 2^64, with a smaller modulus in the
  * top bits. The phase of (a, b) is b - <a, s>, or b - a z in the ring. With g the weight of a
- * digit:
+ * digit and mu the bit of an RGSW key (params.h), the rows encrypt:
  *
- *   ring row (step * step_keys + key) * digits + digit    -z mu g for a mask digit, mu g for a
- * body's, where mu is the key's bit (params.h) ring row rotation_rows + (level - 1) * levels +
- * digit -z(x^(2^level + 1)) g, level = 1 .. log N switch row i * levels + digit z_i g, under s
+ *   ring (step * step_keys + key) * digits + digit      -z mu g (mask digit) or mu g (body digit)
+ *   ring rotation_rows + (level - 1) * levels + digit   -z(x^(2^level + 1)) g, level = 1 .. log N
+ *   switch i * levels + digit                           z_i g, under s
  */
 #ifndef MMPM_ENGINE_KEYS_H
 #define MMPM_ENGINE_KEYS_H
@@ -24,9 +24,15 @@ struct mmpm_eval_key {
     mmpm_params params;
     uint8_t key_id[MMPM_ID_BYTES];
     uint8_t mask_seed[MMPM_SEED_BYTES];
-    uint8_t
-        *bodies; /* of the ring rows, then the switch rows, in as few bytes a word as hold them */
+    /* Of the ring rows, then the switch rows, in as few bytes a word as hold them. */
+    uint8_t *bodies;
 };
+
+/* Both set only the parameters. `z` follows `s` in one allocation. An evaluation key of more than
+ * `available` bytes is refused. */
+mmpm_status secret_key_new(const mmpm_spec *spec, mmpm_secret_key **secret, mmpm_error *error);
+mmpm_status eval_key_new(const mmpm_spec *spec, uint64_t available, mmpm_eval_key **eval,
+                         mmpm_error *error);
 
 /* The bytes of `bodies` that belong to the ring rows, and all of them. */
 uint64_t eval_key_ring_bytes(const mmpm_spec *spec);
@@ -34,6 +40,12 @@ uint64_t eval_key_body_bytes(const mmpm_spec *spec);
 
 /* The size of the key's file. */
 uint64_t eval_key_file_bytes(const mmpm_spec *spec);
+
+/* A row's packed body, and its mask of N or n words. */
+uint8_t *eval_key_ring_body(const mmpm_eval_key *key, size_t row);
+uint8_t *eval_key_switch_body(const mmpm_eval_key *key, size_t row);
+void eval_key_ring_mask(const mmpm_eval_key *key, size_t row, uint64_t *mask);
+void eval_key_switch_mask(const mmpm_eval_key *key, size_t row, uint64_t *mask);
 
 /* Expands one row into N words each. */
 void eval_key_ring_row(const mmpm_eval_key *key, size_t row, uint64_t *mask, uint64_t *body);

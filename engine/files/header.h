@@ -1,0 +1,80 @@
+/* The layout that all files share: a header, then records that each end in a checksum.
+ * docs/formats.md describes it byte by byte. */
+#ifndef MMPM_ENGINE_FILES_HEADER_H
+#define MMPM_ENGINE_FILES_HEADER_H
+
+#include "engine/batch.h"
+
+#include <mmpm/files.h>
+
+enum {
+    FORMAT_VERSION = 1,
+    HEADER_BYTES = 512,
+    HEADER_DIGEST_AT = HEADER_BYTES - MMPM_DIGEST_BYTES,
+    SPEC_BYTES = 136,
+    CHECKSUM_BYTES = 16,
+    KEY_RECORD_BYTES = 1 << 20, /* the last record of a key may be shorter */
+};
+
+/* Ciphertexts in one job; it keeps every file offset below 2^58. */
+static const uint64_t LIMIT_CIPHERTEXTS = (uint64_t)1 << 40;
+
+typedef struct header {
+    mmpm_file_kind kind;
+    uint8_t key_id[MMPM_ID_BYTES];
+    mmpm_params params;
+    uint8_t mask_seed[MMPM_SEED_BYTES]; /* evaluation keys only */
+    /* Ciphertexts only. */
+    uint64_t count;
+    uint64_t first;
+    uint64_t total;
+    encoding encoding;
+    uint8_t label[MMPM_LABEL_BYTES];
+    /* Of all the above; set by header_encode and header_decode. */
+    uint8_t digest[MMPM_DIGEST_BYTES];
+} header;
+
+/* The stored form of parameters, which is also their identity. */
+void spec_encode(const mmpm_spec *spec, uint8_t bytes[SPEC_BYTES]);
+bool spec_equal(const mmpm_spec *a, const mmpm_spec *b);
+
+void header_encode(header *head, uint8_t bytes[HEADER_BYTES]);
+
+/* Checks everything in the first `length` bytes, at most HEADER_BYTES, of the file `path`. */
+mmpm_status header_decode(const uint8_t *bytes, size_t length, const char *path, header *head,
+                          mmpm_error *error);
+
+/* Whether these first bytes agree with the magic as far as they go. */
+bool header_has_magic(const uint8_t *bytes, size_t length);
+
+/* Whether they start one of our files, of any version, that is not plainly one of ciphertexts. */
+bool header_may_be_key(const uint8_t *bytes, size_t length);
+
+mmpm_status header_check_counts(const header *head, mmpm_error *error);
+
+/* "a secret key", and so on. */
+const char *file_kind_name(mmpm_file_kind kind);
+
+typedef struct record_layout {
+    uint64_t payload_bytes; /* of all records together */
+    size_t record_bytes;    /* of the payload of each but perhaps the last */
+    uint64_t records;
+} record_layout;
+
+record_layout header_layout(const header *head);
+uint64_t header_file_bytes(const header *head);
+
+static inline uint64_t record_offset(const record_layout layout, const uint64_t index) {
+    return HEADER_BYTES + index * (layout.record_bytes + CHECKSUM_BYTES);
+}
+
+static inline size_t record_length(const record_layout layout, const uint64_t index) {
+    const uint64_t rest = layout.payload_bytes - index * layout.record_bytes;
+    return rest < layout.record_bytes ? rest : layout.record_bytes;
+}
+
+/* Covers the header and the index too, so a record is valid in one place of one file only. */
+void record_checksum(const header *head, uint64_t index, const uint8_t *payload, size_t length,
+                     uint8_t checksum[CHECKSUM_BYTES]);
+
+#endif

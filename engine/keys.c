@@ -1,0 +1,124 @@
+#include "engine/keys.h"
+
+#include "engine/bytes.h"
+#include "engine/random.h"
+#include "engine/support.h"
+
+#include <sodium.h>
+#include <stdlib.h>
+
+uint64_t eval_key_ring_bytes(const mmpm_spec *const spec) {
+    return (uint64_t)params_ring_rows(spec) * spec->N * word_bytes(spec->ring_bits);
+}
+
+uint64_t eval_key_body_bytes(const mmpm_spec *const spec) {
+    return eval_key_ring_bytes(spec) + params_switch_rows(spec) * word_bytes(spec->switch_bits);
+}
+
+uint8_t *eval_key_ring_body(const mmpm_eval_key *const key, const size_t row) {
+    const mmpm_spec *const spec = &key->params.spec;
+    return key->bodies + row * spec->N * word_bytes(spec->ring_bits);
+}
+
+uint8_t *eval_key_switch_body(const mmpm_eval_key *const key, const size_t row) {
+    const mmpm_spec *const spec = &key->params.spec;
+    return key->bodies + eval_key_ring_bytes(spec) + row * word_bytes(spec->switch_bits);
+}
+
+void eval_key_ring_mask(const mmpm_eval_key *const key, const size_t row, uint64_t *const mask) {
+    const mmpm_spec *const spec = &key->params.spec;
+    stream_words((stream){key->mask_seed, PURPOSE_RING_MASK, row}, spec->ring_bits, spec->N, mask);
+}
+
+void eval_key_switch_mask(const mmpm_eval_key *const key, const size_t row, uint64_t *const mask) {
+    const mmpm_spec *const spec = &key->params.spec;
+    stream_words((stream){key->mask_seed, PURPOSE_SWITCH_MASK, row}, spec->switch_bits, spec->n,
+                 mask);
+}
+
+void eval_key_ring_row(const mmpm_eval_key *const key, const size_t row, uint64_t *const mask,
+                       uint64_t *const body) {
+    const mmpm_spec *const spec = &key->params.spec;
+    eval_key_ring_mask(key, row, mask);
+    words_unpack(eval_key_ring_body(key, row), spec->N, spec->ring_bits, body);
+}
+
+void eval_key_switch_row(const mmpm_eval_key *const key, const size_t row, uint64_t *const words) {
+    const mmpm_spec *const spec = &key->params.spec;
+    eval_key_switch_mask(key, row, words);
+    words_unpack(eval_key_switch_body(key, row), 1, spec->switch_bits, words + spec->n);
+}
+
+mmpm_status secret_key_new(const mmpm_spec *const spec, mmpm_secret_key **const secret,
+                           mmpm_error *const error) {
+    mmpm_secret_key *const key = calloc(1, sizeof *key);
+    /* Kept out of core dumps and, where the system allows it, out of swap. */
+    int8_t *const coefficients = sodium_malloc((size_t)spec->n + spec->N);
+    if (key == NULL || coefficients == NULL) {
+        free(key);
+        sodium_free(coefficients);
+        return OUT_OF_MEMORY(error, "the secret key");
+    }
+    key->params.spec = *spec;
+    key->s = coefficients;
+    key->z = coefficients + spec->n;
+    *secret = key;
+    return MMPM_OK;
+}
+
+mmpm_status eval_key_new(const mmpm_spec *const spec, const uint64_t available,
+                         mmpm_eval_key **const eval, mmpm_error *const error) {
+    const uint64_t bytes = eval_key_body_bytes(spec);
+    if (bytes > available) {
+        return FAIL(error, MMPM_ERROR_MEMORY,
+                    "the evaluation key needs %.0f MB of memory and %.0f MB are available; free "
+                    "some, or choose smaller parameters",
+                    (double)bytes / 1e6, (double)available / 1e6);
+    }
+    mmpm_eval_key *const key = calloc(1, sizeof *key);
+    uint8_t *const bodies = pages_allocate(bytes);
+    if (key == NULL || bodies == NULL) {
+        free(key);
+        pages_free(bodies, bytes);
+        return OUT_OF_MEMORY(error, "the evaluation key");
+    }
+    key->params.spec = *spec;
+    key->bodies = bodies;
+    *eval = key;
+    return MMPM_OK;
+}
+
+const mmpm_params *mmpm_secret_key_params(const mmpm_secret_key *const secret) {
+    return secret == NULL ? NULL : &secret->params;
+}
+
+const mmpm_params *mmpm_eval_key_params(const mmpm_eval_key *const eval) {
+    return eval == NULL ? NULL : &eval->params;
+}
+
+mmpm_status mmpm_secret_key_export(const mmpm_secret_key *const secret, const size_t length,
+                                   int64_t *const coefficients, mmpm_error *const error) {
+    REQUIRE(secret && coefficients);
+    if (length != secret->params.spec.n) {
+        return FAIL(error, MMPM_ERROR_MISMATCH, "the secret has %u coefficients, not %zu",
+                    secret->params.spec.n, length);
+    }
+    for (size_t i = 0; i < length; i++) {
+        coefficients[i] = (int64_t)secret->s[i];
+    }
+    return MMPM_OK;
+}
+
+void mmpm_secret_key_free(mmpm_secret_key *const secret) {
+    if (secret != NULL) {
+        sodium_free(secret->s); /* which wipes it */
+        free(secret);
+    }
+}
+
+void mmpm_eval_key_free(mmpm_eval_key *const eval) {
+    if (eval != NULL) {
+        pages_free(eval->bodies, eval_key_body_bytes(&eval->params.spec));
+        free(eval);
+    }
+}
