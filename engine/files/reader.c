@@ -1,0 +1,108 @@
+/* Reading ciphertext files, whole or in pieces. */
+#include "engine/bytes.h"
+#include "engine/files/source.h"
+#include "engine/support.h"
+
+#include <inttypes.h>
+#include <sodium.h>
+#include <stdlib.h>
+
+struct mmpm_reader {
+    source file;
+};
+
+mmpm_status mmpm_reader_open(const char *const path, mmpm_reader **const reader,
+                             mmpm_error *const error) {
+    REQUIRE(path && reader);
+    mmpm_reader *const made = malloc(sizeof *made);
+    if (made == NULL) {
+        return OUT_OF_MEMORY(error, "a reader");
+    }
+    const mmpm_status status = source_open(path, MMPM_FILE_CIPHERTEXTS, &made->file, error);
+    if (status != MMPM_OK) {
+        free(made);
+        return status;
+    }
+    *reader = made;
+    return MMPM_OK;
+}
+
+void mmpm_reader_describe(const mmpm_reader *const reader, mmpm_file_info *const info) {
+    if (reader != NULL) {
+        source_describe(&reader->file, info);
+    }
+}
+
+typedef struct filling {
+    mmpm_batch *batch;
+    uint64_t first;
+} filling;
+
+static void unpack_record(void *const context, const uint64_t index, const uint8_t *const record) {
+    const filling *const target = context;
+    const size_t width = target->batch->params.spec.n + 1;
+    words_unpack(record, width, 64, target->batch->words + (index - target->first) * width);
+}
+
+mmpm_status mmpm_reader_read(const mmpm_reader *const reader, const uint64_t first,
+                             const size_t count, mmpm_batch **const batch,
+                             mmpm_error *const error) {
+    REQUIRE(reader && batch);
+    const header *const head = &reader->file.head;
+    if (first > head->count || count > head->count - first) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "cannot read %zu ciphertexts from index %" PRIu64 ": %s holds %" PRIu64, count,
+                    first, reader->file.path, head->count);
+    }
+    filling target = {.first = first};
+    TRY(batch_new(&head->params, head->key_id, &head->encoding, count, &target.batch, error));
+    const mmpm_status status =
+        source_scan(&reader->file, first, count, unpack_record, &target, error);
+    if (status != MMPM_OK) {
+        mmpm_batch_free(target.batch);
+        return status;
+    }
+    *batch = target.batch;
+    return MMPM_OK;
+}
+
+typedef struct digesting {
+    crypto_generichash_state state;
+    size_t checksum_at;
+} digesting;
+
+static void absorb_checksum(void *const context, const uint64_t index,
+                            const uint8_t *const record) {
+    (void)index;
+    digesting *const hash = context;
+    crypto_generichash_update(&hash->state, record + hash->checksum_at, CHECKSUM_BYTES);
+}
+
+mmpm_status mmpm_reader_verify(const mmpm_reader *const reader,
+                               uint8_t digest[const MMPM_DIGEST_BYTES], mmpm_error *const error) {
+    REQUIRE(reader && digest);
+    const source *const file = &reader->file;
+    digesting hash = {.checksum_at = file->layout.record_bytes};
+    crypto_generichash_init(&hash.state, NULL, 0, MMPM_DIGEST_BYTES);
+    crypto_generichash_update(&hash.state, file->head.digest, MMPM_DIGEST_BYTES);
+    TRY(source_scan(file, 0, file->head.count, absorb_checksum, &hash, error));
+    crypto_generichash_final(&hash.state, digest, MMPM_DIGEST_BYTES);
+    return MMPM_OK;
+}
+
+void mmpm_reader_free(mmpm_reader *const reader) {
+    if (reader != NULL) {
+        source_close(&reader->file);
+        free(reader);
+    }
+}
+
+mmpm_status mmpm_batch_load(const char *const path, mmpm_batch **const batch,
+                            mmpm_error *const error) {
+    REQUIRE(path && batch);
+    mmpm_reader reader;
+    TRY(source_open(path, MMPM_FILE_CIPHERTEXTS, &reader.file, error));
+    const mmpm_status status = mmpm_reader_read(&reader, 0, reader.file.head.count, batch, error);
+    source_close(&reader.file);
+    return status;
+}

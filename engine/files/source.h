@@ -1,0 +1,46 @@
+/* A file that is open for reading, with its header checked. Threads may share one. */
+#ifndef MMPM_ENGINE_FILES_SOURCE_H
+#define MMPM_ENGINE_FILES_SOURCE_H
+
+#include "engine/files/header.h"
+
+#include <limits.h>
+
+typedef struct source {
+    int descriptor;
+    char path[PATH_MAX]; /* for messages */
+    uint64_t bytes;
+    header head;
+    record_layout layout;
+} source;
+
+/* MMPM_ERROR_IO, with the message "cannot ACTION PATH: " and what errno means. */
+mmpm_status system_failure(const char *action, const char *path, mmpm_error *error);
+
+/* Reads until `count` bytes or the end of the file. False, with errno set, on failure. */
+bool read_at(int descriptor, uint64_t offset, size_t count, uint8_t *bytes, size_t *got);
+
+/* Reads the header through a descriptor that stays the caller's. */
+mmpm_status source_attach(int descriptor, const char *path, source *file, mmpm_error *error);
+
+/* Also checks the kind, and that the length is what the header says. */
+mmpm_status source_open(const char *path, mmpm_file_kind kind, source *file, mmpm_error *error);
+void source_close(const source *file);
+
+void source_describe(const source *file, mmpm_file_info *info);
+
+/* Reads and checks one record. */
+mmpm_status source_read_record(const source *file, uint64_t index, uint8_t *payload,
+                               mmpm_error *error);
+
+/* Receives a checked ciphertext record: its payload, then its checksum. */
+typedef void (*record_visitor)(void *context, uint64_t index, const uint8_t *record);
+
+/* Visits `count` ciphertext records in order, in bounded memory, up to the first that is bad. */
+mmpm_status source_scan(const source *file, uint64_t first, uint64_t count, record_visitor visit,
+                        void *context, mmpm_error *error);
+
+/* Ciphertext records to move in one system call. */
+size_t records_per_transfer(record_layout layout, uint64_t count);
+
+#endif
