@@ -12,14 +12,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Rounding a message at random to a whole unit adds a variance of at most a quarter. */
+/* In units of the modulus, rounding the noise adds a variance of 1/12, and rounding a message at
+ * random at most 1/4. */
 static double fresh_sigma(const mmpm_spec *const spec, const uint64_t modulus) {
     const double sigma = portable_exp2(params_log2_fresh_sigma(spec));
-    if (lwe_is_exact(params_scale(spec, modulus), spec->ciphertext_bits)) {
-        return sigma;
-    }
-    const double half_unit = ldexp(0.5, -(int)spec->ciphertext_bits);
-    return sqrt(sigma * sigma + half_unit * half_unit);
+    const double unit = ldexp(1, -(int)spec->ciphertext_bits);
+    const bool exact = lwe_is_exact(params_scale(spec, modulus), spec->ciphertext_bits);
+    return sqrt(sigma * sigma + unit * unit * (1.0 / 12 + (exact ? 0 : 1.0 / 4)));
 }
 
 static mmpm_status fresh_encoding(const mmpm_spec *const spec,
