@@ -20,6 +20,9 @@ typedef struct config_file config_file;
 
 /* "-" is standard input. */
 mmpm_status config_load(const char *path, config_file **config, mmpm_error *error);
+/* The same for a file's bytes. `name` is for messages. */
+mmpm_status config_parse(const char *name, const char *bytes, size_t length, config_file **config,
+                         mmpm_error *error);
 void config_free(config_file *config);
 
 /* The entries in the file's order; NULL after the last. They live as long as the config. */
@@ -31,7 +34,7 @@ const config_entry *config_find(const config_file *config, const char *section, 
 /* The whole file as valid UTF-8 with LF line ends. */
 const char *config_text(const config_file *config);
 
-/* Puts "FILE:LINE: KEY: " before the message of a recorded failure, and returns its status. */
+/* Puts the file, line and key before the message of a recorded failure, and returns its status. */
 mmpm_status config_blame(const config_file *config, const config_entry *entry, mmpm_error *error);
 
 /* Refuses the entry's key (or section, if it opens one) as unknown, with its place and the closest

@@ -36,8 +36,6 @@ void error_append(mmpm_error *const error, const char *const format, ...) {
 
 enum { LONGEST_WORD = 48 };
 
-static size_t least(const size_t a, const size_t b) { return a < b ? a : b; }
-
 static bool alike(const char a, const char b) {
     return tolower((unsigned char)a) == tolower((unsigned char)b) ||
            (strchr("-_ ", a) != NULL && strchr("-_ ", b) != NULL);
@@ -53,10 +51,10 @@ static size_t edit_distance(const char *const a, const size_t a_length, const ch
                 cost[i][j] = i + j;
                 continue;
             }
-            cost[i][j] = least(least(cost[i - 1][j], cost[i][j - 1]) + 1,
-                               cost[i - 1][j - 1] + (alike(a[i - 1], b[j - 1]) ? 0 : 1));
+            cost[i][j] = least_size(least_size(cost[i - 1][j], cost[i][j - 1]) + 1,
+                                    cost[i - 1][j - 1] + (alike(a[i - 1], b[j - 1]) ? 0 : 1));
             if (i > 1 && j > 1 && alike(a[i - 1], b[j - 2]) && alike(a[i - 2], b[j - 1])) {
-                cost[i][j] = least(cost[i][j], cost[i - 2][j - 2] + 1);
+                cost[i][j] = least_size(cost[i][j], cost[i - 2][j - 2] + 1);
             }
         }
     }
@@ -73,7 +71,7 @@ const char *suggest(const char *const word, const char *const *const names, cons
             continue;
         }
         const size_t distance = edit_distance(word, length, names[i], name_length);
-        const size_t shorter = least(length, name_length);
+        const size_t shorter = least_size(length, name_length);
         const bool is_part = shorter >= 3 && (strcasestr(names[i], word) != NULL ||
                                               strcasestr(word, names[i]) != NULL);
         if ((distance <= (shorter + 1) / 3 || is_part) && distance < best_distance) {

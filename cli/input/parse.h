@@ -19,9 +19,11 @@
     } while (0)
 
 /* Records the failure and evaluates to `status`. A macro, so that static analysis sees that. */
-#define FAIL(error, status, ...) (error_format(error, status, __VA_ARGS__), (status))
+#define FAIL(error, status, ...) (error_format(error, status, __VA_ARGS__), (mmpm_status)(status))
 
 #define OUT_OF_MEMORY(error, what) FAIL(error, MMPM_ERROR_MEMORY, "out of memory for %s", what)
+
+static inline size_t least_size(const size_t a, const size_t b) { return a < b ? a : b; }
 
 void error_format(mmpm_error *error, mmpm_status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

@@ -26,10 +26,10 @@ typedef struct table_entries {
 mmpm_status table_from_file(const char *path, const table_shape *shape, table_entries *entries,
                             mmpm_error *error);
 
-/* `call` is NAME or NAME:ARGUMENT. A malformed call is MMPM_ERROR_ARGUMENT, and an output that does
- * not fit MMPM_ERROR_RANGE. */
-mmpm_status table_from_function(const char *call, const table_shape *shape, table_entries *entries,
-                                mmpm_error *error);
+/* The call is NAME or NAME:ARGUMENT. A malformed call is MMPM_ERROR_ARGUMENT, and an output that
+ * does not fit MMPM_ERROR_RANGE. */
+mmpm_status table_from_function(const char *call_text, const table_shape *shape,
+                                table_entries *entries, mmpm_error *error);
 
 typedef struct function_help {
     const char *name;
