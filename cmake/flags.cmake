@@ -17,6 +17,9 @@ if(MMPM_WERROR)
   add_compile_options(-Werror)
 endif()
 
+# A project that fetches this one often sets no build type, which would mean no optimisation.
+add_compile_options($<$<CONFIG:>:-O2>)
+
 if(MMPM_FUZZ)
   if(NOT CMAKE_C_COMPILER_ID MATCHES Clang)
     message(FATAL_ERROR "MMPM_FUZZ needs clang: configure a new directory with CC=clang")

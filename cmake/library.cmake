@@ -30,6 +30,7 @@ add_library(mmpm_internal STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:mmpm_objects>
 target_link_libraries(mmpm_internal PUBLIC ${dependencies})
 
 add_library(mmpm_shared SHARED $<TARGET_OBJECTS:mmpm_objects>)
+target_link_libraries(mmpm_shared PRIVATE ${dependencies})
 target_link_options(mmpm_shared PRIVATE
                     LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map)
 set_target_properties(mmpm_shared PROPERTIES EXPORT_NAME mmpm VERSION ${PROJECT_VERSION}
@@ -47,9 +48,17 @@ add_custom_command(
 add_library(mmpm_static STATIC ${prelinked})
 set_target_properties(mmpm_static PROPERTIES EXPORT_NAME static LINKER_LANGUAGE C)
 
+# Plain flags, so that the installed package need not look for the dependencies again. gcc's
+# runtime goes by name, since its path changes with the compiler's version.
+set(openmp_runtime ${OpenMP_C_LIBRARIES})
+if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+  set(openmp_runtime -lgomp -lpthread)
+endif()
+set(link_flags -lfftw3_omp ${MMPM_DEPS_LDFLAGS} ${openmp_runtime} -lm)
+target_link_libraries(mmpm_static INTERFACE ${link_flags})
+
 foreach(library mmpm_shared mmpm_static)
   set_target_properties(${library} PROPERTIES OUTPUT_NAME mmpm)
-  target_link_libraries(${library} PRIVATE ${dependencies})
   target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                                   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 endforeach()

@@ -3,6 +3,7 @@
 #   real      real parameters, or otherwise too slow for those
 #   long      outside `./run test`
 #   valgrind  runs itself under valgrind; outside `./run test`
+# The functions below add `unit` to C programs and `python` to scripts.
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 if(support_sources)
@@ -19,8 +20,8 @@ function(mmpm_add_test name)
   add_executable(${name} ${test_SOURCES})
   target_link_libraries(${name} PRIVATE ${test_LIBRARIES} mmpm_test_support)
   target_compile_definitions(${name} PRIVATE MMPM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES LABELS "${test_LABELS}")
+  add_test(NAME ${name} COMMAND ${PROJECT_SOURCE_DIR}/tests/launch $<TARGET_FILE:${name}>)
+  set_tests_properties(${name} PROPERTIES LABELS "unit;${test_LABELS}")
 endfunction()
 
 # The first python3 on PATH is often a virtual environment's, without the system's numpy.

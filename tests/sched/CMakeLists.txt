@@ -10,8 +10,9 @@ target_link_options(test_sched_placement PRIVATE LINKER:--wrap=sched_setaffinity
 add_executable(test_sched_openmp test_openmp.c)
 target_link_libraries(test_sched_openmp PRIVATE sched_ledger)
 function(add_openmp_test case)
-  add_test(NAME test_sched_openmp_${case} COMMAND test_sched_openmp ${case})
-  set_tests_properties(test_sched_openmp_${case} PROPERTIES ENVIRONMENT "${ARGN}")
+  add_test(NAME test_sched_openmp_${case} COMMAND ${PROJECT_SOURCE_DIR}/tests/launch
+                                                  $<TARGET_FILE:test_sched_openmp> ${case})
+  set_tests_properties(test_sched_openmp_${case} PROPERTIES ENVIRONMENT "${ARGN}" LABELS unit)
 endfunction()
 add_openmp_test(num_threads OMP_NUM_THREADS=3)
 add_openmp_test(thread_limit OMP_THREAD_LIMIT=3)
