@@ -255,10 +255,14 @@ uint64_t eval_key_file_bytes(const mmpm_spec *const spec) {
     return header_file_bytes(&(header){.kind = MMPM_FILE_EVAL_KEY, .params = {*spec}});
 }
 
+/* Poly1305 is several times faster than a hash. Its key is public here, but damage does not depend
+ * on it, so a damaged record of up to 1 MiB passes with probability below 2^-86. */
 void record_checksum(const header *const head, const uint64_t index, const uint8_t *const payload,
                      const size_t length, uint8_t checksum[const CHECKSUM_BYTES]) {
     uint8_t place[MMPM_DIGEST_BYTES + sizeof index];
     memcpy(place, head->digest, MMPM_DIGEST_BYTES);
     bytes_store(index, place + MMPM_DIGEST_BYTES);
-    crypto_generichash(checksum, CHECKSUM_BYTES, payload, length, place, sizeof place);
+    uint8_t key[crypto_onetimeauth_KEYBYTES];
+    crypto_generichash(key, sizeof key, place, sizeof place, NULL, 0);
+    crypto_onetimeauth(checksum, payload, length, key);
 }

@@ -1,0 +1,73 @@
+/* The sealed input is a job's finished file. Whatever PATH.partial holds, resuming either refuses
+ * and leaves it alone, or ends in the bytes of that file. */
+#include "engine/files/header.h"
+#include "tests/fuzz/sealed.h"
+
+#include <unistd.h>
+
+static void append_range(const mmpm_reader *const job, const uint64_t first, const uint64_t end,
+                         mmpm_writer *const writer) {
+    mmpm_batch *rest = NULL;
+    EXPECT(first <= end && mmpm_reader_read(job, first, end - first, &rest, NULL) == MMPM_OK);
+    EXPECT(mmpm_writer_append(writer, rest, NULL) == MMPM_OK);
+    mmpm_batch_free(rest);
+}
+
+static void resume(const mmpm_reader *const job, const blob whole, const blob partial) {
+    disk_write(disk_path("out.partial"), partial.bytes, partial.length);
+    mmpm_file_info info = MMPM_INIT(mmpm_file_info);
+    mmpm_reader_describe(job, &info);
+    const mmpm_writer_options options = {.size = sizeof options,
+                                         .first = info.first,
+                                         .total = info.total,
+                                         .label = info.label,
+                                         .resume = true};
+    mmpm_batch *like = NULL;
+    EXPECT(mmpm_reader_read(job, 0, 0, &like, NULL) == MMPM_OK);
+    mmpm_writer *writer = NULL;
+    mmpm_error error;
+    if (mmpm_writer_open(disk_path("out"), like, info.count, &options, &writer, &error) == 0) {
+        append_range(job, mmpm_writer_count(writer), info.count, writer);
+        EXPECT(mmpm_writer_finish(writer, NULL) == MMPM_OK);
+        EXPECT(disk_holds(disk_path("out"), whole) && access(disk_path("out.partial"), F_OK) != 0);
+    } else {
+        EXPECT(disk_holds(disk_path("out.partial"), partial));
+    }
+    mmpm_writer_free(writer);
+    mmpm_batch_free(like);
+}
+
+/* The label says where the job stopped and which byte then went bad. */
+static void damage(const uint8_t *const label, blob *const partial) {
+    const size_t lost = (label[0] | (size_t)label[1] << 8) % (partial->length + 1);
+    partial->bytes[(label[2] | (size_t)label[3] << 8) % partial->length] ^= label[4];
+    partial->length -= lost;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *const data, const size_t size) {
+    const blob whole = disk_seal(data, size, MOST_SEALED_BYTES);
+    disk_write(disk_path("job"), whole.bytes, whole.length);
+    mmpm_reader *job = NULL;
+    if (whole.length <= MOST_SEALED_BYTES &&
+        mmpm_reader_open(disk_path("job"), &job, NULL) == MMPM_OK) {
+        resume(job, whole, (blob){(uint8_t *)data, size});
+
+        mmpm_file_info info = MMPM_INIT(mmpm_file_info);
+        mmpm_reader_describe(job, &info);
+        blob partial = disk_read(disk_path("job"));
+        damage(info.label, &partial);
+        resume(job, whole, partial);
+        free(partial.bytes);
+
+        /* The same job on another day: only the label differs. */
+        partial = disk_read(disk_path("job"));
+        partial.bytes[HEADER_BYTES / 2 - 1] ^= 1;
+        const blob foreign = disk_seal(partial.bytes, partial.length, MOST_SEALED_BYTES);
+        resume(job, whole, foreign);
+        free(foreign.bytes);
+        free(partial.bytes);
+    }
+    mmpm_reader_free(job);
+    free(whole.bytes);
+    return 0;
+}
