@@ -14,7 +14,8 @@ enum {
     RING_BITS = 56, /* seven bytes a word; the ring's noise covers the last */
     FIRST_N = 512,
     LAST_N = 2048,
-    N_STEP = 4,
+    COARSE_STEP = 128,
+    FINE_STEP = 4,
     MOST_LEVELS = 10,
     MOST_SWITCH_LEVELS = 40,
     MOST_BASE_LOG = 26,
@@ -31,6 +32,8 @@ typedef struct search {
     double least_rows; /* no route rotates fewer rows in all */
     double cost;       /* of `best` */
     mmpm_spec best;
+    uint32_t first_n;
+    uint32_t n_step;
 } search;
 
 static double typical_fold(const mmpm_spec *const spec) { return noise_fold(spec, TYPICAL_WINDOW); }
@@ -62,86 +65,102 @@ static double cost_bound(const search *const state, const mmpm_spec *const spec)
     return state->least_rows * cost_rotation(spec) + key_cost(spec);
 }
 
-static void try_shape(search *const state, mmpm_spec spec, const mmpm_route shape) {
-    const uint32_t fewest = (uint32_t)divide_up(spec.modulus, DEGREE);
-    spec.route = (mmpm_route){fewest, shape.folds, shape.window};
-    const double sign_bound = spec.domain == MMPM_DOMAIN_FULL ? cost_rotation(&spec) : 0;
-    if (2.0 / 3 * cost_pass(&spec, spec.route) + sign_bound >= state->cost ||
-        (shape.folds > 0 &&
-         cost_pass(&spec, spec.route) + sign_bound + key_cost(&spec) >= state->cost) ||
-        noise_output(&spec, shape) > state->most_noise) {
+/* Completes the spec's routes, of which only the table's shape is set, and returns its cost.
+ * Infinite if the routes cannot meet the request or cannot beat the best plan so far. */
+static double complete(const search *const state, mmpm_spec *const spec) {
+    const double sign_bound = spec->domain == MMPM_DOMAIN_FULL ? cost_rotation(spec) : 0;
+    spec->route.rows = (uint32_t)divide_up(spec->modulus, DEGREE);
+    if (cost_pass(spec, spec->route) + sign_bound + key_cost(spec) >= state->cost ||
+        noise_output(spec, spec->route) > state->most_noise) {
+        return INFINITY;
+    }
+    spec->route.rows = state->request.rows;
+    const route_input input = route_nominal_input(spec);
+    const double budget = state->budget - noise_misread(spec, spec->out_modulus, input.variance);
+    itinerary routes;
+    if (!route_fit(spec, input, false, spec->route, budget, &routes)) {
+        return INFINITY;
+    }
+    spec->route = routes.table;
+    spec->sign_route = routes.sign;
+    return route_cost(spec, &routes) + key_cost(spec);
+}
+
+/* The cost of the routes alone if the key switch added no noise. It only grows with n. */
+static double ideal_cost(const search *const state, mmpm_spec spec) {
+    search unbounded = *state;
+    unbounded.cost = INFINITY;
+    spec.switch_bits = 64;
+    spec.switch_gadget = (mmpm_gadget){20, 2};
+    spec.log2_lwe_sigma = -64;
+    const double passes = spec.domain == MMPM_DOMAIN_FULL ? 2 : 1;
+    return complete(&unbounded, &spec) - passes * cost_key_switch(&spec);
+}
+
+static void try_key_switches(search *const state, mmpm_spec spec, const double ideal) {
+    spec.log2_lwe_sigma = security_log2_sigma(spec.n, spec.switch_bits);
+    const double room = state->most_noise - noise_rotation(&spec);
+    /* Even base 2 multiplies the key's noise by more than N. */
+    if (DEGREE * exp2(2 * spec.log2_lwe_sigma) > room) {
         return;
     }
-    spec.route.rows = state->request.rows;
-    const route_input input = route_nominal_input(&spec);
-    const double budget = state->budget - noise_misread(&spec, spec.out_modulus, input.variance);
-    itinerary routes;
-    if (route_fit(&spec, input, false, spec.route, budget, &routes)) {
-        const double cost = route_cost(&spec, &routes) + key_cost(&spec);
-        if (cost < state->cost) {
-            spec.route = routes.table;
-            spec.sign_route = routes.sign;
-            state->best = spec;
-            state->cost = cost;
+    double least_noise = room;
+    for (uint32_t levels = 1; levels <= MOST_SWITCH_LEVELS; levels++) {
+        const double noise =
+            tune(&spec, &spec.switch_gadget, levels, spec.switch_bits, noise_key_switch);
+        if (ideal + cost_key_switch(&spec) >= state->cost) {
+            return;
         }
-    }
-}
-
-static void try_routes(search *const state, const mmpm_spec *const spec) {
-    mmpm_route shape = {0};
-    do {
-        if (shape.folds > 0 || state->request.method != MMPM_METHOD_FOLD) {
-            try_shape(state, *spec, shape);
-        }
-    } while (route_next_shape(spec, &shape));
-}
-
-static void try_key_switches(search *const state, mmpm_spec spec) {
-    const double room = state->most_noise - noise_rotation(&spec);
-    for (spec.switch_bits = 32; spec.switch_bits <= 64; spec.switch_bits += 32) {
-        spec.log2_lwe_sigma = security_log2_sigma(spec.n, spec.switch_bits);
-        /* Even base 2 multiplies the key's noise by more than N. */
-        double previous = DEGREE * exp2(2 * spec.log2_lwe_sigma) < room ? INFINITY : 0;
-        for (uint32_t levels = 1; levels <= MOST_SWITCH_LEVELS; levels++) {
-            const double noise =
-                tune(&spec, &spec.switch_gadget, levels, spec.switch_bits, noise_key_switch);
-            if (previous == 0 || cost_bound(state, &spec) + cost_key_switch(&spec) >= state->cost) {
-                break;
-            }
-            if (noise < previous && noise < room) {
-                previous = noise;
-                try_routes(state, &spec);
+        if (noise < least_noise) {
+            least_noise = noise;
+            mmpm_spec trial = spec;
+            const double cost = complete(state, &trial);
+            if (cost < state->cost) {
+                state->best = trial;
+                state->cost = cost;
             }
         }
     }
 }
 
 static void try_dimensions(search *const state, mmpm_spec spec) {
-    const uint32_t forced = state->request.n;
-    for (spec.n = forced > 0 ? forced : FIRST_N; spec.n <= (forced > 0 ? forced : LAST_N);
-         spec.n += N_STEP) {
-        if (cost_bound(state, &spec) >= state->cost || noise_rotation(&spec) > state->most_noise) {
+    const uint32_t last = state->request.n > 0 ? state->request.n : LAST_N;
+    for (spec.n = state->first_n; spec.n <= last; spec.n += state->n_step) {
+        if (cost_bound(state, &spec) >= state->cost) {
             return;
         }
-        try_key_switches(state, spec);
+        const double ideal = ideal_cost(state, spec);
+        if (ideal >= state->cost) {
+            return;
+        }
+        for (spec.switch_bits = 32; spec.switch_bits <= 64; spec.switch_bits += 32) {
+            try_key_switches(state, spec, ideal);
+        }
     }
 }
 
+static void try_shapes(search *const state, mmpm_spec spec) {
+    spec.route = (mmpm_route){0};
+    do {
+        if (spec.route.folds > 0 || state->request.method != MMPM_METHOD_FOLD) {
+            try_dimensions(state, spec);
+        }
+    } while (route_next_shape(&spec, &spec.route));
+}
+
 static void try_folds(search *const state, mmpm_spec spec) {
-    for (uint32_t levels = 1;
-         state->request.method != MMPM_METHOD_PLAIN && levels <= MOST_LEVELS + 2; levels++) {
+    const uint32_t most_levels = state->request.method == MMPM_METHOD_PLAIN ? 0 : MOST_LEVELS;
+    for (uint32_t levels = 1; levels <= most_levels; levels++) {
         const double noise = tune(&spec, &spec.fold_gadget, levels, RING_BITS, typical_fold);
         if (noise < state->most_noise) {
-            try_dimensions(state, spec);
+            try_shapes(state, spec);
         }
         if (noise < state->most_noise / 100) {
             break;
         }
     }
-    if (state->request.method != MMPM_METHOD_FOLD) {
-        spec.fold_gadget = (mmpm_gadget){0, 0};
-        try_dimensions(state, spec);
-    }
+    spec.fold_gadget = (mmpm_gadget){0, 0};
+    try_shapes(state, spec);
 }
 
 static void try_rotations(search *const state, mmpm_spec spec) {
@@ -205,6 +224,15 @@ static bool find(const mmpm_plan_options *const request, mmpm_spec *const found)
     state.most_noise = most_noise(&spec, state.budget);
     /* A folded rotation is not pruned, and a plain one has many times the rows. */
     state.least_rows = (double)rows * (request->rows > 0 ? 2.0 / 3 : 1) + spec.sign_route.rows;
+    state.first_n = spec.n;
+    while (request->n == 0 && state.first_n < LAST_N &&
+           DEGREE * exp2(2 * security_log2_sigma(state.first_n, 64)) > state.most_noise) {
+        state.first_n += FINE_STEP;
+    }
+    /* A coarse search first gives the fine one a bound to prune with. */
+    state.n_step = COARSE_STEP;
+    try_rotations(&state, spec);
+    state.n_step = FINE_STEP;
     try_rotations(&state, spec);
     *found = state.best;
     return isfinite(state.cost) && security_bits(found) >= SECURE_BITS;

@@ -75,10 +75,14 @@ static double pass_failure(const mmpm_spec *const spec, const question asked,
                              misplacement((uint64_t)spec->N * route.rows, asked.cells));
 }
 
-static double itinerary_failure(const mmpm_spec *const spec, const route_input input,
-                                const mmpm_route sign, const mmpm_route table) {
-    return (sign.rows > 0 ? pass_failure(spec, sign_question(input), sign) : 0) +
-           pass_failure(spec, table_question(spec, input, false, sign), table);
+static itinerary own_routes(const mmpm_spec *const spec, const route_input input,
+                            const bool negacyclic) {
+    itinerary own = {negacyclic ? (mmpm_route){0} : spec->sign_route, spec->route, 0};
+    own.failure = pass_failure(spec, table_question(spec, input, negacyclic, own.sign), own.table);
+    if (own.sign.rows > 0) {
+        own.failure += pass_failure(spec, sign_question(input), own.sign);
+    }
+    return own;
 }
 
 static uint32_t next_rows(const uint32_t rows) {
@@ -184,7 +188,7 @@ route_input route_nominal_input(const mmpm_spec *const spec) {
 
 double route_nominal_failure(const mmpm_spec *const spec) {
     const route_input input = route_nominal_input(spec);
-    return fmin(1, itinerary_failure(spec, input, spec->sign_route, spec->route) +
+    return fmin(1, own_routes(spec, input, false).failure +
                        noise_misread(spec, spec->out_modulus, input.variance));
 }
 
@@ -193,8 +197,7 @@ mmpm_status route_choose(const mmpm_spec *const spec, const route_input input,
     const double misread =
         noise_misread(spec, spec->out_modulus, route_nominal_input(spec).variance);
     const double budget = spec->p_fail > 0 ? params_target(spec) - misread : INFINITY;
-    itinerary best = {spec->sign_route, spec->route,
-                      itinerary_failure(spec, input, spec->sign_route, spec->route)};
+    itinerary best = own_routes(spec, input, negacyclic);
     const double own_failure = fmin(1, best.failure);
     const double own_cost = route_cost(spec, &best);
     bool found = best.failure <= budget;

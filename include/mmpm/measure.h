@@ -44,7 +44,7 @@ typedef struct mmpm_noise {
 
 /* Runs one stage `trials` times, at least twice, on random inputs. */
 MMPM_API mmpm_status mmpm_measure_noise(const mmpm_secret_key *secret,
-                                        const mmpm_evaluator *evaluator, mmpm_stage stage,
+                                        const mmpm_evaluator *evaluator, mmpm_stage wanted,
                                         uint32_t trials, mmpm_noise *noise, mmpm_error *error);
 
 #endif

@@ -1,0 +1,174 @@
+/* The portable kernel: any CPU and any degree, in plain C around FFTW. */
+#include "engine/kernels/integer_loops.h"
+#include "engine/kernels/kernel.h"
+#include "engine/kernels/torus.h"
+#include "engine/kernels/transform.h"
+#include "engine/support.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct portable_plan {
+    size_t degree;
+    transform *fft;
+    double roots[][2]; /* exp(i pi e / N) for e < 2N */
+} portable_plan;
+
+/* The scratch, in spectra: a row's two, three to work in, and the digits. */
+enum { SUMS = 0, SPARE = 2, WORK = 3, REST = 4, DIGITS = 5 };
+
+static double *slot_of(const row_step *const step, const size_t slot) {
+    const portable_plan *const plan = step->plan;
+    return step->scratch + digits_length(plan->degree, slot);
+}
+
+static mmpm_status create(const uint32_t degree, const uint32_t threads, void **const plan,
+                          mmpm_error *const error) {
+    portable_plan *const made = malloc(sizeof *made + 2 * (size_t)degree * sizeof made->roots[0]);
+    if (made == NULL) {
+        return OUT_OF_MEMORY(error, "a transform's plan");
+    }
+    const mmpm_status status = transform_create(degree, threads, &made->fft, error);
+    if (status != MMPM_OK) {
+        free(made);
+        return status;
+    }
+    made->degree = degree;
+    for (size_t exponent = 0; exponent < 2 * made->degree; exponent++) {
+        transform_root(exponent, degree, made->roots[exponent]);
+    }
+    *plan = made;
+    return MMPM_OK;
+}
+
+static void destroy(void *const plan) {
+    if (plan != NULL) {
+        transform_free(((portable_plan *)plan)->fft);
+        free(plan);
+    }
+}
+
+static void store_key(const void *const plan, const double *const poly, const size_t slot,
+                      const size_t slots, double *const key, double *const scratch) {
+    const portable_plan *const ours = plan;
+    (void)slots;
+    transform_forward(ours->fft, poly, scratch, key + slot * ours->degree);
+}
+
+/* Transforms the digits of a row, which may lie in the sums' place. */
+static void analyse(const row_step *const step, const double *const row, double *digits) {
+    const portable_plan *const plan = step->plan;
+    const size_t degree = plan->degree;
+    double *restrict const digit = slot_of(step, SPARE);
+    double *restrict const rest = slot_of(step, REST);
+    for (size_t poly = 0; poly < 2; poly++) {
+        memcpy(rest, row + poly * poly_length(degree), degree * sizeof *rest);
+        for (size_t level = 0; level < step->split->levels[poly]; level++) {
+            const double rounder = step->split->rounders[poly][level];
+            for (size_t i = 0; i < degree; i++) {
+                digit[i] = rest[i] + rounder - rounder;
+                rest[i] -= digit[i];
+            }
+            transform_forward(plan->fft, digit, slot_of(step, WORK), digits);
+            digits += digits_length(degree, 1);
+        }
+    }
+}
+
+/* Adds one digit's spectrum times one row of the key to the sums. */
+static void accumulate(const row_step *const step, const double *restrict const digit,
+                       const size_t key_row) {
+    const size_t degree = ((const portable_plan *)step->plan)->degree;
+    for (size_t poly = 0; poly < 2; poly++) {
+        const double *restrict const key = step->key + (2 * key_row + poly) * degree;
+        double *restrict const sum = slot_of(step, SUMS + poly);
+        for (size_t i = 0; i < degree; i += 2) {
+            sum[i] += digit[i] * key[i] - digit[i + 1] * key[i + 1];
+            sum[i + 1] += digit[i] * key[i + 1] + digit[i + 1] * key[i];
+        }
+    }
+}
+
+static void clear_sums(const row_step *const step) {
+    memset(slot_of(step, SUMS), 0, (size_t)(slot_of(step, SPARE) - step->scratch) * sizeof(double));
+}
+
+/* out = base + the sums. */
+static void add_sums(const row_step *const step, const double *const base, double *const out) {
+    const portable_plan *const plan = step->plan;
+    double *const product = slot_of(step, SPARE);
+    for (size_t poly = 0; poly < 2; poly++) {
+        const size_t at = poly * poly_length(plan->degree);
+        transform_inverse(plan->fft, slot_of(step, SUMS + poly), slot_of(step, WORK), product);
+        for (size_t i = 0; i < plan->degree; i++) {
+            out[at + i] = torus_reduce(base[at + i] + product[i]);
+        }
+        poly_seal(out + at, plan->degree);
+    }
+}
+
+static void product(const row_step *const step, const double *const row, const double *const base,
+                    double *const out) {
+    analyse(step, row, slot_of(step, DIGITS));
+    clear_sums(step);
+    for (size_t digit = 0; digit < splitter_digits(step->split); digit++) {
+        accumulate(step, slot_of(step, DIGITS + digit), digit);
+    }
+    add_sums(step, base, out);
+}
+
+static void add_product(const row_step *const step, const double *const other, double *const row) {
+    product(step, other, row, row);
+}
+
+static void cmux(const row_step *const step, const double *const own, const turned other,
+                 double *const out) {
+    const size_t degree = ((const portable_plan *)step->plan)->degree;
+    double *const difference = slot_of(step, SUMS);
+    for (size_t at = 0; at < row_length(degree); at += poly_length(degree)) {
+        poly_turn((turned){other.data + at, other.shift}, degree, difference + at);
+        for (size_t i = at; i < at + degree; i++) {
+            difference[i] = torus_reduce(difference[i] - own[i]);
+        }
+    }
+    product(step, difference, own, out);
+}
+
+static void combine(const row_step *const step, const double *const own, const turned *const others,
+                    const size_t keys, double *const row) {
+    const portable_plan *const plan = step->plan;
+    const size_t degree = plan->degree;
+    const size_t count = splitter_digits(step->split);
+    double *restrict const difference = slot_of(step, SPARE);
+    double *restrict const monomial = slot_of(step, WORK);
+    clear_sums(step);
+    for (size_t k = 0; k < keys; k++) {
+        for (size_t i = 0; i < degree; i += 2) {
+            const size_t exponent = (others[k].shift * (1 - 2 * i)) & (2 * degree - 1);
+            memcpy(monomial + i, plan->roots[exponent], sizeof plan->roots[0]);
+        }
+        for (size_t digit = 0; digit < count; digit++) {
+            const double *const mine = own + digits_length(degree, digit);
+            const double *const theirs = others[k].data + digits_length(degree, digit);
+            for (size_t i = 0; i < degree; i += 2) {
+                const double *const x = monomial + i;
+                difference[i] = theirs[i] * x[0] - theirs[i + 1] * x[1] - mine[i];
+                difference[i + 1] = theirs[i] * x[1] + theirs[i + 1] * x[0] - mine[i + 1];
+            }
+            accumulate(step, difference, k * count + digit);
+        }
+    }
+    add_sums(step, row, row);
+}
+
+const kernel kernel_fftw = {
+    .id = MMPM_KERNEL_FFTW,
+    .create = create,
+    .destroy = destroy,
+    .store_key = store_key,
+    .cmux = cmux,
+    .add_product = add_product,
+    .analyse = analyse,
+    .combine = combine,
+    .subtract_terms = {subtract_terms_32, subtract_terms_64},
+};

@@ -1,0 +1,129 @@
+/* The row step, behind one table of functions.
+ *
+ * A polynomial is N doubles in [-1/2, 1/2], its coefficients on the torus, followed by POLY_TAIL
+ * more that continue it negacyclically, so that a vector load may start at any coefficient. A row
+ * is an RLWE ciphertext: the mask, then the body. Every array is aligned to 64 bytes. The layout of
+ * spectra, in keys and in digits, is each kernel's own. */
+#ifndef MMPM_ENGINE_KERNELS_KERNEL_H
+#define MMPM_ENGINE_KERNELS_KERNEL_H
+
+#include <mmpm/bootstrap.h>
+
+enum { POLY_TAIL = 8, SPLIT_LEVELS = 16, MOST_STEP_KEYS = 3, DIGIT_PADDING = 32 };
+
+static inline size_t poly_length(const size_t degree) { return degree + POLY_TAIL; }
+static inline size_t row_length(const size_t degree) { return 2 * poly_length(degree); }
+
+/* Restores the tail after the coefficients have changed. */
+static inline void poly_seal(double *const poly, const size_t degree) {
+    for (size_t i = 0; i < POLY_TAIL; i++) {
+        poly[degree + i] = -poly[i];
+    }
+}
+
+/* Doubles in the spectra of `count` digits, and in a kernel's scratch for that many. */
+static inline size_t digits_length(const size_t degree, const size_t count) {
+    return count * (degree + DIGIT_PADDING);
+}
+static inline size_t scratch_length(const size_t degree, const size_t count) {
+    return digits_length(degree, count + 5);
+}
+
+/* How to split a row's two polynomials. Adding and subtracting a level's rounder rounds to that
+ * level's weight. Digits keep their weight, so the keys are divided by it. */
+typedef struct splitter {
+    uint32_t levels[2];
+    double rounders[2][SPLIT_LEVELS];
+} splitter;
+
+static inline size_t splitter_digits(const splitter *const split) {
+    return (size_t)split->levels[0] + split->levels[1];
+}
+
+/* Memory that the caller needs next, fetched a little at a time during the arithmetic. */
+typedef struct lookahead {
+    const void *start;
+    size_t bytes;
+} lookahead;
+
+/* What every call in one step has in common. */
+typedef struct row_step {
+    const void *plan;
+    const splitter *split;
+    const double *key; /* the step's RGSW keys */
+    double *scratch;
+    lookahead ahead;
+} row_step;
+
+/* x^shift times a row, or times its digits' spectra; shift < 2N. */
+typedef struct turned {
+    const double *data;
+    uint32_t shift;
+} turned;
+
+/* Writes the N coefficients of a turned polynomial elsewhere. */
+static inline void poly_turn(const turned poly, const size_t degree, double *restrict const out) {
+    const size_t shift = poly.shift & (degree - 1);
+    const double sign = poly.shift < degree ? 1 : -1;
+    for (size_t i = 0; i < shift; i++) {
+        out[i] = -sign * poly.data[degree - shift + i];
+    }
+    for (size_t i = shift; i < degree; i++) {
+        out[i] = sign * poly.data[i - shift];
+    }
+}
+
+/* A multiple of one row of the key-switching key. */
+typedef struct switch_term {
+    const void *words;
+    int64_t digit;
+} switch_term;
+
+typedef struct kernel {
+    mmpm_kernel id;
+    mmpm_status (*create)(uint32_t degree, uint32_t threads, void **plan, mmpm_error *error);
+    void (*destroy)(void *plan);
+
+    /* Stores a polynomial's spectrum as number `slot` of the `slots` in a step's keys: for each
+     * key, for each digit, the mask and the body. Together they take slots * N doubles. */
+    void (*store_key)(const void *plan, const double *poly, size_t slot, size_t slots, double *key,
+                      double *scratch);
+
+    /* out = own + key * (other - own). `out` may be either input. */
+    void (*cmux)(const row_step *step, const double *own, turned other, double *out);
+
+    /* row += key * other. `other` may be `row`. */
+    void (*add_product)(const row_step *step, const double *other, double *row);
+
+    /* A step with several keys, in two halves: the spectra of each row's digits, and then
+     * row += sum over k of key[k] * (others[k] - own), from those spectra. */
+    void (*analyse)(const row_step *step, const double *row, double *digits);
+    void (*combine)(const row_step *step, const double *own, const turned *others, size_t keys,
+                    double *row);
+
+    /* sum -= the terms, over `blocks` of 64 bytes; for 4-byte words, then for 8-byte ones. */
+    void (*subtract_terms[2])(const switch_term *terms, size_t count, size_t blocks, void *sum);
+
+    /* Runs independent multiply-adds, and returns how many floating-point operations they were.
+     * NULL in the portable kernel. */
+    double (*spin)(void);
+} kernel;
+
+extern const kernel kernel_fftw;
+#ifdef __x86_64__
+extern const kernel kernel_avx2;
+extern const kernel kernel_avx512;
+#endif
+
+enum { VECTOR_DEGREE = 2048 };
+
+/* The kernel asked for, or the fastest one, if this CPU can run it at this degree. */
+mmpm_status kernel_select(mmpm_kernel wanted, uint32_t degree, const kernel **selected,
+                          mmpm_error *error);
+
+/* Runs both kinds of step on a known answer. It guards against a faulty CPU, compiler or
+ * floating-point mode, which would otherwise give wrong results in silence. */
+mmpm_status kernel_self_check(const kernel *code, const void *plan, size_t degree,
+                              mmpm_error *error);
+
+#endif

@@ -1,0 +1,267 @@
+/* The row step at N = 2048, written once over vector.h. Rotating, subtracting and decomposing are
+ * fused into the transform's first pass, and rounding and adding into the inverse's last. Between
+ * them each quarter of the spectrum is transformed, multiplied and transformed back inside L1.
+ *
+ * The including file defines KERNEL_NAME and KERNEL_ID. */
+#ifndef MMPM_ENGINE_KERNELS_VECTOR_KERNEL_H
+#define MMPM_ENGINE_KERNELS_VECTOR_KERNEL_H
+
+#include "engine/kernels/integer_loops.h"
+#include "engine/kernels/vector_fft.h"
+#include "engine/support.h"
+
+#include <stdlib.h>
+
+#define POLY (DEGREE + POLY_TAIL)
+
+static mmpm_status create(const uint32_t degree, const uint32_t threads, void **const plan,
+                          mmpm_error *const error) {
+    (void)degree;
+    (void)threads;
+    fft_plan *const made = aligned_alloc(64, round_up(sizeof *made, 64));
+    if (made == NULL) {
+        return OUT_OF_MEMORY(error, "a transform's plan");
+    }
+    fft_plan_fill(made);
+    *plan = made;
+    return MMPM_OK;
+}
+
+/* The coefficients that meet in the outer pass's butterfly at j. */
+INLINE points load_coefficients(const double *const poly, const size_t j) {
+    points x;
+    UNROLL for (size_t k = 0; k < 4; k++) {
+        x.re[k] = load(poly + j + k * QUARTER);
+        x.im[k] = load(poly + j + k * QUARTER + POINTS);
+    }
+    return x;
+}
+
+/* Coefficients from j on of other - own, on the torus. */
+INLINE vec difference(const double *const own, const turned other, const size_t j) {
+    static const double signs[2] = {1, -1};
+    const size_t from = (j - other.shift) % (2 * DEGREE);
+    return fraction(multiply_add(splat(signs[from / DEGREE]), load(other.data + from % DEGREE),
+                                 -load(own + j)));
+}
+
+/* Decomposes one polynomial, less `own` if that is not NULL, and runs the outer pass on its digits.
+ * `stride` separates a digit's quarters. */
+INLINE void split_poly(const row_step *const step, const size_t poly, const double *const own,
+                       const turned other, double *const digits, const size_t stride) {
+    const twiddles r = outer_twiddles(step->plan, 0);
+    const size_t levels = step->split->levels[poly];
+    const double *const rounders = step->split->rounders[poly];
+    for (size_t j = 0; j < QUARTER && levels > 0; j += LANES) {
+        points rest;
+        if (own == NULL) {
+            rest = load_coefficients(other.data, j);
+        } else {
+            UNROLL for (size_t k = 0; k < 4; k++) {
+                rest.re[k] = difference(own, other, j + k * QUARTER);
+                rest.im[k] = difference(own, other, j + k * QUARTER + POINTS);
+            }
+        }
+        for (size_t level = 0;; level++) {
+            const vec rounder = splat(rounders[level]);
+            points digit;
+            UNROLL for (size_t k = 0; k < 4; k++) {
+                digit.re[k] = rest.re[k] + rounder - rounder;
+                digit.im[k] = rest.im[k] + rounder - rounder;
+            }
+            store_points(digits + level * PITCH + 2 * j, stride, butterfly(digit, &r));
+            if (level + 1 == levels) {
+                break;
+            }
+            UNROLL for (size_t k = 0; k < 4; k++) {
+                rest.re[k] -= digit.re[k];
+                rest.im[k] -= digit.im[k];
+            }
+        }
+    }
+}
+
+INLINE void split_row(const row_step *const step, const double *const own, const turned other,
+                      double *const digits) {
+    for (size_t poly = 0; poly < 2; poly++) {
+        split_poly(step, poly, own == NULL ? NULL : own + poly * POLY,
+                   (turned){other.data + poly * POLY, other.shift},
+                   digits + poly * step->split->levels[0] * PITCH,
+                   splitter_digits(step->split) * PITCH);
+    }
+}
+
+static void split_whole(const row_step *const step, const double *const row, double *const digits) {
+    split_row(step, NULL, (turned){row, 0}, digits);
+}
+
+/* The inverse's outer pass on a row's two spectra, added to `base`. */
+static void join_row(const fft_plan *const plan, const double *const spectra,
+                     const double *const base, double *const out) {
+    const twiddles r = outer_twiddles(plan, 0);
+    for (size_t poly = 0; poly < 2; poly++) {
+        for (size_t j = 0; j < QUARTER; j += LANES) {
+            const size_t at = poly * POLY + j;
+            const points x =
+                inverse_butterfly(load_points(spectra + poly * PITCH + 2 * j, 2 * PITCH), &r);
+            UNROLL for (size_t k = 0; k < 4; k++) {
+                const size_t re = at + k * QUARTER;
+                store(out + re, fraction(x.re[k] + load(base + re)));
+                store(out + re + POINTS, fraction(x.im[k] + load(base + re + POINTS)));
+            }
+        }
+        poly_seal(out + poly * POLY, DEGREE);
+    }
+}
+
+/* One vector of a row's two spectra. */
+typedef struct row_vec {
+    complex_vec mask;
+    complex_vec body;
+} row_vec;
+
+INLINE row_vec add_times_key(const row_vec sum, const complex_vec digit, const double *const key) {
+    return (row_vec){times_plus(digit, load_complex(key), sum.mask),
+                     times_plus(digit, load_complex(key + PAIR), sum.body)};
+}
+
+INLINE void store_row_vec(double *const to, const row_vec x) {
+    store_complex(to, x.mask);
+    store_complex(to + PITCH, x.body);
+}
+
+/* out = base + key * digits, for digits that have had the outer pass. */
+static void finish_product(const row_step *const step, double *const digits,
+                           const double *const base, double *const out) {
+    const size_t count = splitter_digits(step->split);
+    const double *key = step->key;
+    fetcher ahead = fetcher_for(step->ahead, count + 2);
+    for (size_t quarter = 0; quarter < 4; quarter++) {
+        double *const from = digits + quarter * count * PITCH;
+        double *const to = step->scratch + quarter * 2 * PITCH;
+        forward_quarters(step->plan, quarter, count, from, &ahead);
+        for (size_t at = 0; at < 2 * QUARTER; at += PAIR) {
+            row_vec sum = {0};
+            for (size_t digit = 0; digit < count; digit++, key += 2 * PAIR) {
+                sum = add_times_key(sum, load_complex(from + digit * PITCH + at), key);
+            }
+            store_row_vec(to + at, sum);
+        }
+        inverse_quarters(step->plan, quarter, to, &ahead);
+    }
+    join_row(step->plan, step->scratch, base, out);
+}
+
+static void cmux(const row_step *const step, const double *const own, const turned other,
+                 double *const out) {
+    double *const digits = step->scratch + digits_length(DEGREE, 2);
+    if (own == NULL) {
+        __builtin_unreachable();
+    }
+    split_row(step, own, other, digits);
+    finish_product(step, digits, own, out);
+}
+
+static void add_product(const row_step *const step, const double *const other, double *const row) {
+    double *const digits = step->scratch + digits_length(DEGREE, 2);
+    split_whole(step, other, digits);
+    finish_product(step, digits, row, row);
+}
+
+static void analyse(const row_step *const step, const double *const row, double *const digits) {
+    const size_t count = splitter_digits(step->split);
+    fetcher ahead = fetcher_for(step->ahead, count);
+    split_whole(step, row, digits);
+    for (size_t quarter = 0; quarter < 4; quarter++) {
+        forward_quarters(step->plan, quarter, count, digits + quarter * count * PITCH, &ahead);
+    }
+}
+
+static void combine(const row_step *const step, const double *const own, const turned *const others,
+                    const size_t keys, double *const row) {
+    const fft_plan *const plan = step->plan;
+    const size_t count = splitter_digits(step->split);
+    /* The spectrum of x^shift is a root for the vector times a root for the lane. */
+    complex_vec lane_roots[MOST_STEP_KEYS];
+    for (size_t k = 0; k < keys; k++) {
+        for (size_t lane = 0; lane < LANES; lane++) {
+            const uint32_t exponent = others[k].shift * plan->lane_exponents[lane];
+            lane_roots[k].re[lane] = plan->roots[exponent % (2 * DEGREE)][0];
+            lane_roots[k].im[lane] = plan->roots[exponent % (2 * DEGREE)][1];
+        }
+    }
+    const double *key = step->key;
+    fetcher ahead = fetcher_for(step->ahead, 2);
+    for (size_t quarter = 0; quarter < 4; quarter++) {
+        double *const to = step->scratch + quarter * 2 * PITCH;
+        for (size_t v = 0; v < VECTORS; v++) {
+            const size_t at = quarter * count * PITCH + v * PAIR;
+            const uint32_t exponent = plan->vector_exponents[quarter * VECTORS + v];
+            row_vec sum = {0};
+            for (size_t k = 0; k < keys; k++) {
+                const complex_vec root =
+                    times(splat_complex(plan->roots[others[k].shift * exponent % (2 * DEGREE)]),
+                          lane_roots[k]);
+                for (size_t digit = 0; digit < count; digit++, key += 2 * PAIR) {
+                    const complex_vec mine = load_complex(own + at + digit * PITCH);
+                    const complex_vec theirs = load_complex(others[k].data + at + digit * PITCH);
+                    sum = add_times_key(
+                        sum, times_plus(theirs, root, (complex_vec){-mine.re, -mine.im}), key);
+                }
+            }
+            store_row_vec(to + v * PAIR, sum);
+        }
+        inverse_quarters(plan, quarter, to, &ahead);
+    }
+    join_row(plan, step->scratch, row, row);
+}
+
+/* Keys are stored in the order in which a step reads them, and carry the inverse's scale. */
+static void store_key(const void *const plan, const double *const poly, const size_t slot,
+                      const size_t slots, double *const key, double *const scratch) {
+    const twiddles r = outer_twiddles(plan, 0);
+    const vec scale = splat(1.0 / (double)DEGREE * 2);
+    fetcher ahead = {(const char *)poly, 0};
+    for (size_t j = 0; j < QUARTER; j += LANES) {
+        store_points(scratch + 2 * j, PITCH, butterfly(load_coefficients(poly, j), &r));
+    }
+    for (size_t quarter = 0; quarter < 4; quarter++) {
+        forward_quarters(plan, quarter, 1, scratch + quarter * PITCH, &ahead);
+        for (size_t v = 0; v < VECTORS; v++) {
+            const complex_vec x = load_complex(scratch + quarter * PITCH + v * PAIR);
+            store_complex(key + ((quarter * VECTORS + v) * slots + slot) * PAIR,
+                          (complex_vec){x.re * scale, x.im * scale});
+        }
+    }
+}
+
+static double spin(void) {
+    enum { CHAINS = 12, ROUNDS = 20000 };
+    volatile double opaque = 0.5;
+    const vec half = splat(opaque);
+    vec chains[CHAINS];
+    UNROLL for (size_t i = 0; i < CHAINS; i++) { chains[i] = splat(opaque); }
+    for (size_t round = 0; round < ROUNDS; round++) {
+        UNROLL for (size_t i = 0; i < CHAINS; i++) {
+            chains[i] = multiply_add(chains[i], half, half);
+        }
+    }
+    volatile vec sink = half;
+    UNROLL for (size_t i = 0; i < CHAINS; i++) { sink = sink + chains[i]; }
+    return 2.0 * LANES * CHAINS * ROUNDS;
+}
+
+const kernel KERNEL_NAME = {
+    .id = KERNEL_ID,
+    .create = create,
+    .destroy = free,
+    .store_key = store_key,
+    .cmux = cmux,
+    .add_product = add_product,
+    .analyse = analyse,
+    .combine = combine,
+    .subtract_terms = {subtract_terms_32, subtract_terms_64},
+    .spin = spin,
+};
+
+#endif

@@ -1,0 +1,168 @@
+#include "engine/rotate.h"
+
+#include "engine/support.h"
+
+#include <string.h>
+
+/* Past this many rows on one thread, the next row is further away than the next key. */
+enum { DISTANT_ROWS = 32 };
+
+/* One step on one accumulator: acc += sum over k of key[k] * (Phi(turns[k]) - 1) acc. */
+typedef struct cmux {
+    worker *self;
+    row_step call;
+    lookahead ahead; /* what is left to fetch */
+    size_t calls;    /* of the kernel, still to come */
+    size_t rows;
+    size_t stride; /* between live rows */
+    span mine;     /* of the live rows */
+    uint64_t turns[MOST_STEP_KEYS];
+} cmux;
+
+/* The keys are in the order of params_step_keys. */
+static void step_turns(const mmpm_spec *const spec, const uint64_t *const amounts,
+                       const size_t step, const uint64_t positions, uint64_t *const turns) {
+    if (spec->unrolled) {
+        turns[0] = (positions - amounts[2 * step]) % positions;
+        turns[1] = (positions - amounts[2 * step + 1]) % positions;
+        turns[2] = (turns[0] + turns[1]) % positions;
+    } else {
+        turns[0] = (positions - amounts[step]) % positions;
+        turns[1] = amounts[step];
+    }
+}
+
+/* The arguments for the next call of the kernel. `next` is what the call after it will read. */
+static const row_step *next_call(cmux *const step, const double *const next, const size_t length) {
+    const size_t bytes = step->ahead.bytes / step->calls--;
+    step->call.ahead = (lookahead){step->ahead.start, bytes};
+    step->ahead = (lookahead){(const char *)step->ahead.start + bytes, step->ahead.bytes - bytes};
+    if (next != NULL && step->mine.end - step->mine.begin > DISTANT_ROWS) {
+        step->call.ahead = (lookahead){next, length * sizeof *next};
+    }
+    return &step->call;
+}
+
+/* On one thread. Following each cycle of j -> j - b reads and writes every row once; only the
+ * cycle's first row, which its last still needs, is copied. */
+static void cmux_in_place(cmux *const step, double *const rows) {
+    const kernel *const code = step->self->evaluator->code;
+    const size_t degree = step->self->spec->N;
+    const size_t length = row_length(degree);
+    const uint64_t turn = step->turns[0];
+    for (size_t start = 0; step->calls > 0; start += step->stride) {
+        const double *first = rows + start * length;
+        if (turn % step->rows != 0) {
+            first = memcpy(step->self->beside, first, length * sizeof *rows);
+        }
+        size_t j = start;
+        do {
+            const phi_entry from = phi(degree, step->rows, turn, j);
+            const double *const other = from.row == start ? first : rows + from.row * length;
+            const double *const next = rows + phi(degree, step->rows, turn, from.row).row * length;
+            code->cmux(next_call(step, next, length), rows + j * length,
+                       (turned){other, from.shift}, rows + j * length);
+            j = from.row;
+        } while (j != start);
+    }
+}
+
+/* In a gang. Each member writes the same block of rows in every step, so they stay on its node. */
+static void cmux_between_buffers(cmux *const step, accumulator *const acc) {
+    const kernel *const code = step->self->evaluator->code;
+    const size_t degree = step->self->spec->N;
+    const size_t length = row_length(degree);
+    double *const rows = acc->rows;
+    for (size_t i = step->mine.begin; i < step->mine.end; i++) {
+        const size_t j = i * step->stride;
+        const phi_entry from = phi(degree, step->rows, step->turns[0], j);
+        const double *const next = rows + (from.row + step->stride) % step->rows * length;
+        code->cmux(next_call(step, next, length), rows + j * length,
+                   (turned){rows + from.row * length, from.shift}, acc->beside + j * length);
+    }
+    acc->rows = acc->beside;
+    acc->beside = rows;
+    worker_sync(step->self);
+}
+
+/* With several keys. Each row is decomposed and transformed once, and its spectra serve them all.
+ */
+static void cmux_by_spectra(cmux *const step, const accumulator *const acc) {
+    const kernel *const code = step->self->evaluator->code;
+    const mmpm_spec *const spec = step->self->spec;
+    const size_t length = row_length(spec->N);
+    const size_t spectra = digits_length(spec->N, params_digits(spec));
+    const size_t keys = params_step_keys(spec);
+    for (size_t i = step->mine.begin; i < step->mine.end; i++) {
+        const size_t j = i * step->stride;
+        const double *const next = acc->rows + (j + step->stride) % step->rows * length;
+        code->analyse(next_call(step, next, length), acc->rows + j * length,
+                      acc->beside + j * spectra);
+    }
+    worker_sync(step->self);
+    for (size_t i = step->mine.begin; i < step->mine.end; i++) {
+        const size_t j = i * step->stride;
+        turned others[MOST_STEP_KEYS];
+        for (size_t k = 0; k < keys; k++) {
+            const phi_entry from = phi(spec->N, step->rows, step->turns[k], j);
+            others[k] = (turned){acc->beside + from.row * spectra, from.shift};
+        }
+        code->combine(next_call(step, acc->rows + j * length, length), acc->beside + j * spectra,
+                      others, keys, acc->rows + j * length);
+    }
+    worker_sync(step->self);
+}
+
+void rotation_step(worker *const self, accumulator *const acc, const size_t step, const size_t rows,
+                   const size_t live, const lookahead ahead) {
+    const mmpm_spec *const spec = self->spec;
+    const bool one_key = params_step_keys(spec) == 1;
+    cmux work = {
+        .self = self,
+        .call = {self->evaluator->plan, &self->evaluator->rotation,
+                 step_key(spec, self->keys, step), self->kernel_scratch, ahead},
+        .ahead = ahead,
+        .rows = rows,
+        .stride = rows / live,
+        .mine = crew_share(self->members, live),
+    };
+    work.calls = (work.mine.end - work.mine.begin) * (one_key ? 1 : 2);
+    step_turns(spec, acc->amounts, step, 2 * (uint64_t)spec->N * rows, work.turns);
+    if (!one_key) {
+        cmux_by_spectra(&work, acc);
+    } else if (self->members->size == 1) {
+        cmux_in_place(&work, acc->rows);
+    } else {
+        cmux_between_buffers(&work, acc);
+    }
+}
+
+/* The largest power of two, up to `limit`, that divides a step's amounts; 0 if they are all zero
+ * and the step can be skipped. */
+static size_t step_stride(const mmpm_spec *const spec, const accumulator *const acc,
+                          const size_t step, const size_t limit) {
+    const uint64_t bits =
+        spec->unrolled ? acc->amounts[2 * step] | acc->amounts[2 * step + 1] : acc->amounts[step];
+    return min_size(bits & -bits, limit);
+}
+
+void blind_rotate(worker *const self, accumulator *const group, const size_t count,
+                  const size_t rows, const bool prune) {
+    const mmpm_spec *const spec = self->spec;
+    const size_t steps = params_steps(spec);
+    const size_t limit = prune ? rows & -rows : 1;
+    /* Steps commute. Once every amount left is a multiple of the stride, only the rows that are
+     * multiples of it can still reach row 0. */
+    for (size_t stride = 1; stride <= limit; stride *= 2) {
+        for (size_t step = 0; step < steps; step++) {
+            const size_t share = step + 1 < steps ? step_key_length(spec) / count : 0;
+            for (size_t i = 0; i < count; i++) {
+                if (step_stride(spec, &group[i], step, limit) == stride) {
+                    const double *const next = step_key(spec, self->keys, step + 1) + i * share;
+                    rotation_step(self, &group[i], step, rows, rows / stride,
+                                  (lookahead){next, share * sizeof *next});
+                }
+            }
+        }
+    }
+}

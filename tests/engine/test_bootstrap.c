@@ -1,0 +1,145 @@
+/* Every input of random tables, at toy sizes, through the production code. */
+#include "tests/support/rig.h"
+#include "tests/support/toy.h"
+
+#include <stdlib.h>
+
+typedef enum step_kind { BINARY, TERNARY, UNROLLED, STEP_KINDS } step_kind;
+
+static mmpm_spec with_steps(mmpm_spec spec, step_kind kind) {
+    spec.secret = kind == TERNARY ? MMPM_SECRET_TERNARY : MMPM_SECRET_BINARY;
+    spec.unrolled = kind == UNROLLED;
+    return spec;
+}
+
+static void check_all(mmpm_spec spec, double push) {
+    rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+    rig_check_all(&keys, push);
+    rig_close(&keys);
+}
+
+static void any_number_of_rows(void **state) {
+    (void)state;
+    const uint32_t rows[] = {1, 2, 3, 5, 8, 12};
+    for (size_t i = 0; i < COUNT(rows); i++) {
+        for (step_kind kind = 0; kind < STEP_KINDS; kind++) {
+            const mmpm_spec spec = with_steps(toy_spec(16 * rows[i], MMPM_DOMAIN_PADDED), kind);
+            assert_int_equal(spec.route.rows, rows[i]);
+            check_all(spec, 0);
+        }
+    }
+}
+
+static void any_modulus_in_both_domains(void **state) {
+    (void)state;
+    const uint64_t moduli[] = {2, 3, 7, 32, 45};
+    for (size_t i = 0; i < COUNT(moduli); i++) {
+        for (mmpm_domain domain = 0; domain <= MMPM_DOMAIN_FULL; domain++) {
+            check_all(with_steps(toy_spec(moduli[i], domain), i % STEP_KINDS), 0);
+        }
+    }
+}
+
+static void folds_of_any_number_of_rows(void **state) {
+    (void)state;
+    const uint64_t moduli[] = {7, 100, 256, 300};
+    for (size_t i = 0; i < COUNT(moduli); i++) {
+        check_all(with_steps(toy_folded_spec(moduli[i], MMPM_DOMAIN_PADDED), i % STEP_KINDS), 0);
+    }
+    check_all(toy_folded_spec(37, MMPM_DOMAIN_FULL), 0);
+}
+
+static void any_ring_degree(void **state) {
+    (void)state;
+    for (uint32_t degree = 8; degree <= 8192; degree *= 4) {
+        mmpm_spec spec = toy_spec(8, MMPM_DOMAIN_PADDED);
+        spec.N = degree;
+        spec.route.rows = degree < 128 ? 128 / degree : 1;
+        check_all(spec, 0);
+    }
+}
+
+static void other_output_moduli(void **state) {
+    (void)state;
+    const uint64_t moduli[] = {2, 5, 1000};
+    for (size_t i = 0; i < COUNT(moduli); i++) {
+        for (mmpm_domain domain = 0; domain <= MMPM_DOMAIN_FULL; domain++) {
+            mmpm_spec spec = toy_spec(12, domain);
+            spec.out_modulus = moduli[i];
+            check_all(spec, 0);
+        }
+    }
+}
+
+static void small_moduli_and_narrow_words(void **state) {
+    (void)state;
+    mmpm_spec spec = with_steps(toy_spec(16, MMPM_DOMAIN_FULL), TERNARY);
+    spec.route.rows = spec.sign_route.rows = 2;
+    spec.ciphertext_bits = 11;
+    spec.ring_bits = 54;
+    spec.mask_gadget = spec.body_gadget = (mmpm_gadget){15, 4};
+    check_all(spec, 0);
+
+    spec = toy_spec(16, MMPM_DOMAIN_PADDED);
+    spec.switch_bits = 32;
+    spec.log2_lwe_sigma = -30;
+    spec.switch_gadget = (mmpm_gadget){3, 7};
+    spec.body_gadget = (mmpm_gadget){20, 1};
+    check_all(spec, 0);
+}
+
+/* With n = 2 the rounding moves a binary phase by at most 1/2 + 2/4 positions, and a cell is 16
+ * wide. So a push of just under 7 never leaves the cell, and one of just over 9 always does: a
+ * rotation that is off by one position fails. */
+static void the_margin_is_exact(void **state) {
+    (void)state;
+    for (uint32_t folds = 0; folds <= 2; folds++) {
+        const uint64_t modulus = 48U << 2 * folds;
+        mmpm_spec spec = toy_folded_spec(modulus, MMPM_DOMAIN_PADDED);
+        spec.n = 2;
+        spec.route = (mmpm_route){3, folds, folds > 0 ? 64 : 0};
+        rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+        enum { INPUTS = 96 };
+        int64_t *inputs = rig_values(INPUTS, modulus, 1);
+        inputs[1] = 0;
+        inputs[2] = (int64_t)modulus - 1;
+        rig_check(&keys, inputs, INPUTS, 6.95 / 16);
+
+        int64_t *identity = rig_values(modulus, 1, 0);
+        for (size_t m = 0; m < modulus; m++) {
+            identity[m] = (int64_t)m;
+        }
+        inputs[1] = 1;
+        mmpm_batch *fresh = rig_encrypt(&keys, inputs, INPUTS, 0);
+        mmpm_batch *pushed = rig_push(&keys, fresh, 9.05 / 16);
+        mmpm_batch *outputs = rig_bootstrap(&keys, pushed, identity, 0, NULL);
+        assert_int_equal(rig_wrong(&keys, outputs, inputs, identity), INPUTS);
+        mmpm_batch_free(outputs);
+        mmpm_batch_free(pushed);
+        mmpm_batch_free(fresh);
+        free(identity);
+        free(inputs);
+        rig_close(&keys);
+    }
+}
+
+static void the_sign_pass_keeps_the_margin(void **state) {
+    (void)state;
+    mmpm_spec spec = toy_spec(32, MMPM_DOMAIN_FULL);
+    spec.n = 2;
+    check_all(spec, 6.95 / 16);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(any_number_of_rows),
+        cmocka_unit_test(any_modulus_in_both_domains),
+        cmocka_unit_test(folds_of_any_number_of_rows),
+        cmocka_unit_test(any_ring_degree),
+        cmocka_unit_test(other_output_moduli),
+        cmocka_unit_test(small_moduli_and_narrow_words),
+        cmocka_unit_test(the_margin_is_exact),
+        cmocka_unit_test(the_sign_pass_keeps_the_margin),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
