@@ -52,14 +52,16 @@ void seating_arrange(seating *const plan, const uint32_t threads) {
     const uint32_t allowed = count_allowed(plan);
     const uint32_t cpus = allowed > 0 ? allowed : machine->count;
     /* Thread i takes usable CPU floor(i * cpus / threads): even steps skip hyperthreads first. */
-    uint32_t thread = 0;
-    for (uint32_t i = 0, usable = 0; i < machine->count; i++) {
-        if (allowed == 0 || is_allowed(plan, &machine->cpus[i])) {
-            for (; thread < threads && thread * cpus / threads == usable; thread++) {
-                plan->seats[thread] = (seat){.cpu = &machine->cpus[i], .thread = thread};
+    const hardware_cpu *cpu = machine->cpus;
+    for (uint32_t thread = 0, usable = 0; thread < threads; thread++) {
+        for (;; cpu++) {
+            const bool is_usable = allowed == 0 || is_allowed(plan, cpu);
+            if (is_usable && usable == thread * cpus / threads) {
+                break;
             }
-            usable++;
+            usable += is_usable;
         }
+        plan->seats[thread] = (seat){.cpu = cpu, .thread = thread};
     }
     form_teams(plan, threads);
     if (allowed > 0 && plan->allowed.binder == BINDER_MMPM) {
