@@ -146,7 +146,7 @@ static size_t find_name(const text_record *const record, const char *const name,
 static void list_columns(const text_record *const header, const char *const wanted,
                          mmpm_error *const error) {
     enum { LISTED = 6, COMPARED = 256 };
-    const char *names[COMPARED];
+    const char *names[COMPARED] = {0};
     size_t count = 0;
     for (const char *cell = header->cells.bytes;
          cell != NULL && count < least_size(header->filled, COMPARED);
@@ -284,7 +284,7 @@ static mmpm_status check_choice(const sample *const seen, const column_choice *c
 
 static mmpm_status decide(sample *const seen, const column_choice *const choice,
                           text_layout *const layout, mmpm_error *const error) {
-    *layout = (text_layout){.count = 1, .width = 1};
+    *layout = (text_layout){.count = 1, .width = 1, .starts_with_text = true};
     if (seen->count == 0) {
         return MMPM_OK;
     }
@@ -305,6 +305,7 @@ static mmpm_status decide(sample *const seen, const column_choice *const choice,
                        shown(record_cell(header, layout->column)).text);
     }
     if (seen->data == seen->count) {
+        layout->count = layout->width = seen->records[seen->count - 1].count;
         return MMPM_OK;
     }
     const text_record *const first = &seen->records[seen->data];

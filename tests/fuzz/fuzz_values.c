@@ -1,0 +1,55 @@
+/* The first byte chooses the column. ASCII text must read the same as UTF-16. */
+#include "cli/input/values.h"
+#include "tests/fuzz/harness.h"
+
+typedef struct outcome {
+    mmpm_status status;
+    uint64_t count;
+    uint64_t hash;
+} outcome;
+
+static outcome read_values(const uint8_t *const data, const size_t size, const char *const column) {
+    const values_options options = {.column = column, .bounds = {-100000, 100000}};
+    values_reader *reader = NULL;
+    mmpm_error error = {0};
+    outcome result = {.status = values_open(fuzz_file(data, size), &options, &reader, &error)};
+    if (result.status != MMPM_OK) {
+        expect_refusal(result.status, &error);
+        return result;
+    }
+    result.count = values_count(reader);
+    EXPECT(result.count <= size);
+    for (uint64_t i = 0; i < result.count; i++) {
+        int64_t value = 0;
+        EXPECT(values_read(reader, &value, 1, &error) == MMPM_OK);
+        EXPECT(value >= options.bounds.min && value <= options.bounds.max);
+        result.hash = result.hash * 1000003 + (uint64_t)value;
+    }
+    values_free(reader);
+    return result;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *const data, const size_t size) {
+    static const char *const columns[] = {NULL, "1", "2", "value"};
+    if (size == 0) {
+        return 0;
+    }
+    const char *const column = columns[data[0] % 4];
+    const outcome narrow = read_values(data + 1, size - 1, column);
+    uint8_t *const text = calloc(size, 2);
+    EXPECT(text != NULL);
+    text[0] = 0xFE;
+    text[1] = 0xFF;
+    bool is_ascii = narrow.status != MMPM_ERROR_FILE_KIND;
+    for (size_t i = 1; i < size; i++) {
+        is_ascii = is_ascii && data[i] > 0 && data[i] < 0x80;
+        text[2 * i + 1] = data[i];
+    }
+    if (is_ascii) {
+        const outcome wide = read_values(text, 2 * size, column);
+        EXPECT(wide.status == narrow.status && wide.count == narrow.count &&
+               wide.hash == narrow.hash);
+    }
+    free(text);
+    return 0;
+}
