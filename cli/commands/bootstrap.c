@@ -1,0 +1,90 @@
+#include "cli/commands/commands.h"
+#include "cli/job/job.h"
+#include "cli/job/ranks.h"
+#include "cli/report.h"
+
+static mmpm_status print_summary(const job *const work, mmpm_error *const error) {
+    return print_json(
+        json_pack("{sI sI sI sI sI ss sf}", "count", (json_int_t)work->count, "resumed",
+                  (json_int_t)work->resumed, "tables", (json_int_t)work->table_count, "ranks",
+                  (json_int_t)ranks_count(), "threads", (json_int_t)work->threads, "kernel",
+                  KERNEL_NAMES[mmpm_evaluator_kernel(work->evaluator)], "seconds", work->seconds),
+        error);
+}
+
+static mmpm_status bootstrap_file(job *const work, mmpm_error *const error) {
+    /* Starting MPI waits for every rank, so each has checked its memory before any takes some. */
+    TRY(job_prepare(work, error));
+    TRY(ranks_start(error));
+    TRY(job_load(work, error));
+    if (!ranks_is_first()) {
+        return job_run_shared(work, error);
+    }
+    TRY(job_open_outputs(work, error));
+    meter_start(&work->meter, work->resumed, work->count, argument_given(work->given, "quiet"));
+    const mmpm_status status =
+        ranks_count() > 1 ? job_run_shared(work, error) : job_run_alone(work, error);
+    meter_stop(&work->meter, work->done);
+    TRY(status);
+    TRY(job_finish_outputs(work, error));
+    return argument_given(work->given, "json") ? print_summary(work, error) : MMPM_OK;
+}
+
+static mmpm_status run(const arguments *const given, mmpm_error *const error) {
+    job work = {.given = given};
+    const mmpm_status status = bootstrap_file(&work, error);
+    job_close_outputs(&work, status == MMPM_OK ? NULL : error);
+    job_free(&work);
+    if (status == MMPM_OK) {
+        ranks_finish();
+    } else if (ranks_count() > 1) {
+        error_prepend(error, "rank %d: ", ranks_own());
+    }
+    return status;
+}
+
+static const option OPTIONS[] = {
+    FLAG_EVAL,
+    {"table", OPTION_INPUT, "FILE",
+     "outputs from the lowest input up, or input,output pairs; may be repeated",
+     .traits = REPEATED | STANDARD},
+    {"function", OPTION_TEXT, "NAME", "a built-in function; may be repeated",
+     .traits = REPEATED | FUNCTION},
+    FLAG_INPUT("FILE", "the ciphertexts", REQUIRED),
+    FLAG_OUTPUT("FILE", "where to write the results: one for each table or function, in order",
+                REQUIRED | REPEATED),
+    FLAGS_OUT_MODULUS,
+    FLAGS_OUT_SIGN,
+    FLAG_THREADS,
+    {"schedule", OPTION_CHOICE,
+     .help = "threads share each bootstrap's rows, take whole ciphertexts, or both (default: auto)",
+     .choices = SCHEDULE_NAMES},
+    {"gang", OPTION_INTEGER, "G", "threads that share one bootstrap, under auto and hybrid",
+     .min = 1, .max = MOST_THREADS},
+    FLAG_KERNEL,
+    {"resume", OPTION_FLAG, .help = "go on with an interrupted job, or start it if there is none"},
+    {"restart", OPTION_FLAG, .help = "discard an interrupted job's work", .excludes = "resume"},
+    {"shard", OPTION_TEXT, "I/N", .help = "do only part I of N, counting from 0; see merge"},
+    {"chunk", OPTION_INTEGER, "C", "save after every C ciphertexts (default: every few seconds)",
+     .min = 1, .max = UINT32_MAX},
+    {"quiet", OPTION_FLAG, .help = "show no progress", .letter = 'q'},
+    {"json", OPTION_FLAG, .help = "print the count, threads, kernel and time as JSON"},
+    END_OF_OPTIONS,
+};
+
+const command BOOTSTRAP = {
+    .name = "bootstrap",
+    .summary = "evaluate tables on ciphertexts",
+    .usage = "--eval FILE (--table FILE | --function NAME) -i X.ct -o Y.ct [OPTIONS]",
+    .description =
+        "Looks up every encrypted value in a table, and gives the results fresh noise. Several "
+        "tables in one call share part of the work. Outputs have the key's output modulus if the "
+        "inputs have the key's modulus, and otherwise that of the inputs; they are signed if the "
+        "table has a negative entry. Work is saved in Y.ct.partial as it is done. Under mpirun "
+        "the ranks share the job.",
+    .example = "mmpm bootstrap --eval my.ek --table f.txt -i x.ct -o y.ct\n"
+               "mmpm bootstrap --eval my.ek -i x.ct --function isqrt -o root.ct \\\n"
+               "    --function popcount -o ones.ct",
+    .options = OPTIONS,
+    .run = run,
+};

@@ -1,0 +1,19 @@
+/* The subcommands. Each has a file here, with its options, its help and its work. */
+#ifndef MMPM_CLI_COMMANDS_COMMANDS_H
+#define MMPM_CLI_COMMANDS_COMMANDS_H
+
+#include "cli/flags.h"
+
+extern const command PLAN, KEYGEN, ENCRYPT, BOOTSTRAP, LINEAR, DECRYPT, EXPORT, IMPORT, MERGE,
+    TABLE, INFO, TOPOLOGY, BENCH, RUN;
+
+enum { COMMAND_COUNT = 14 };
+
+/* In the order of the manual; ends with NULL. */
+extern const command *const COMMANDS[COMMAND_COUNT + 1];
+
+extern const char OVERVIEW[];
+extern const char OVERVIEW_EXAMPLE[];
+extern const char EXIT_STATUSES[];
+
+#endif

@@ -1,0 +1,101 @@
+#include "cli/commands/commands.h"
+#include "cli/input/values.h"
+#include "cli/report.h"
+#include "cli/stream.h"
+
+#include <sodium.h>
+
+typedef struct encrypt_state {
+    mmpm_secret_key *secret;
+    values_reader *values;
+    mmpm_encrypt_options options;
+} encrypt_state;
+
+static mmpm_status encrypt_piece(void *const context, const mmpm_batch *const like,
+                                 const uint64_t first, const size_t count, mmpm_batch **const piece,
+                                 mmpm_error *const error) {
+    const encrypt_state *const state = context;
+    int64_t *const values = sodium_allocarray(count + 1, sizeof *values);
+    if (values == NULL) {
+        return OUT_OF_MEMORY(error, "the values");
+    }
+    mmpm_encrypt_options options = state->options;
+    options.follows = like;
+    options.first = first;
+    mmpm_status status = file_fault(values_read(state->values, values, count, error));
+    if (status == MMPM_OK) {
+        status = mmpm_encrypt(state->secret, values, count, &options, piece, error);
+    }
+    sodium_free(values);
+    return status;
+}
+
+static const char *range_remedy(const arguments *const given) {
+    if (argument_given(given, "min") || argument_given(given, "max")) {
+        return "widen --min and --max";
+    }
+    return argument_given(given, "signed")
+               ? "a wider range needs a larger --bits"
+               : "negative values need --signed, and larger ones a larger --bits";
+}
+
+static mmpm_status encrypt_file(const arguments *const given, encrypt_state *const state,
+                                mmpm_error *const error) {
+    uint8_t bytes[MMPM_SEED_BYTES];
+    const uint8_t *seed = NULL;
+    TRY(flags_seed(given, bytes, &seed, error));
+    TRY(mmpm_secret_key_load(argument_text(given, "secret"), &state->secret, error));
+    const mmpm_params *const params = mmpm_secret_key_params(state->secret);
+    warn_if_weak(params);
+    declared kind;
+    TRY(flags_declared(given, spec_of(params).modulus, &kind, error));
+    const values_options reading = {argument_text(given, "column"), kind.bounds,
+                                    range_remedy(given)};
+    TRY(file_fault(values_open(argument_text(given, "input"), &reading, &state->values, error)));
+    if (values_note(state->values) != NULL) {
+        say("note: %s", values_note(state->values));
+    }
+    state->options = (mmpm_encrypt_options){.size = sizeof state->options,
+                                            .modulus = kind.modulus,
+                                            .sign = kind.sign,
+                                            .threads = flags_threads(given),
+                                            .bounds = &kind.bounds,
+                                            .seed = seed};
+    const stream_recipe recipe = {
+        .count = values_count(state->values), .make = encrypt_piece, .context = state};
+    return stream_write(argument_text(given, "output"), &recipe, error);
+}
+
+static mmpm_status run(const arguments *const given, mmpm_error *const error) {
+    encrypt_state state = {0};
+    const mmpm_status status = encrypt_file(given, &state, error);
+    values_free(state.values);
+    mmpm_secret_key_free(state.secret);
+    return status;
+}
+
+static const option OPTIONS[] = {
+    FLAG_SECRET,
+    FLAG_INPUT("FILE", "the values, as text, CSV, TSV or .npy; - is standard input",
+               REQUIRED | STANDARD),
+    FLAG_OUTPUT("FILE", "where to write the ciphertexts", REQUIRED),
+    {"column", OPTION_TEXT, "NAME", .help = "the column to read, by name or by number from 1"},
+    FLAGS_ENCODING("the values have B bits (default: as many as the key)"),
+    FLAGS_BOUNDS,
+    FLAG_THREADS,
+    FLAG_SEED,
+    END_OF_OPTIONS,
+};
+
+const command ENCRYPT = {
+    .name = "encrypt",
+    .summary = "encrypt a file of integers",
+    .usage = "--secret FILE -i VALUES -o X.ct [OPTIONS]",
+    .description =
+        "Encrypts each value as one ciphertext. A value that is out of range or not clearly an "
+        "integer is refused, with its line. The file records the modulus, the signedness and the "
+        "bounds in the clear; they come from the options, never from the data.",
+    .example = "mmpm encrypt --secret my.sk -i ages.csv --column age --max 120 -o x.ct",
+    .options = OPTIONS,
+    .run = run,
+};

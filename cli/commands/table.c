@@ -1,0 +1,48 @@
+#include "cli/commands/commands.h"
+#include "cli/sink.h"
+
+#include <stdlib.h>
+
+static mmpm_status run(const arguments *const given, mmpm_error *const error) {
+    const argument *const function = argument_find(given, "function");
+    const argument *const origin = function != NULL ? function : argument_find(given, "table");
+    if (origin == NULL) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "give --function NAME or --table FILE");
+    }
+    const uint64_t modulus = flags_modulus(given);
+    if (modulus == 0) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "give the table's size with --bits or --modulus");
+    }
+    const table_shape shape = {.modulus = modulus,
+                               .lowest = lowest_value(modulus, argument_given(given, "signed")),
+                               .out_modulus = flags_out_modulus(given),
+                               .out_sign = flags_out_sign(given)};
+    table_entries entries;
+    TRY(flags_table(origin, &shape, &entries, error));
+    const mmpm_status status =
+        sink_integers(argument_text(given, "output"), entries.values, entries.count, error);
+    free(entries.values);
+    return status;
+}
+
+static const option OPTIONS[] = {
+    {"function", OPTION_TEXT, "NAME", "a built-in function", .traits = FUNCTION},
+    {"table", OPTION_INPUT, "FILE", "a table file to check, and print in its plain form",
+     .traits = STANDARD, .excludes = "function"},
+    FLAGS_ENCODING("the inputs have B bits"),
+    FLAGS_OUT_MODULUS,
+    FLAGS_OUT_SIGN,
+    FLAG_OUTPUT("FILE", "write to a file; an int64 array if its name ends in .npy", STANDARD),
+    END_OF_OPTIONS,
+};
+
+const command TABLE = {
+    .name = "table",
+    .summary = "print a built-in function as a table file",
+    .usage = "(--function NAME | --table FILE) (--bits B | --modulus T) [OPTIONS]",
+    .description = "Prints one output a line, from the lowest input up, as bootstrap --table reads "
+                   "it. Outputs have the inputs' modulus unless another is given.",
+    .example = "mmpm table --function threshold:100 --bits 8 -o threshold.txt",
+    .options = OPTIONS,
+    .run = run,
+};

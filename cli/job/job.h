@@ -1,0 +1,66 @@
+/* A bootstrap job: a range of one input file, through one or more tables, a chunk at a time.
+ * Positions count from the start of the range. */
+#ifndef MMPM_CLI_JOB_JOB_H
+#define MMPM_CLI_JOB_JOB_H
+
+#include "cli/job/label.h"
+#include "cli/job/meter.h"
+#include "cli/job/pace.h"
+#include "cli/paths.h"
+#include "cli/stream.h"
+
+/* Chunks that the first rank may hold for each rank, while it waits for an earlier one. */
+enum { CHUNKS_PER_RANK = 3 };
+
+typedef struct job_output {
+    path_text path;
+    path_text partial;
+    job_label label;
+    mmpm_writer *writer; /* NULL before it is opened, and once the file has its name */
+} job_output;
+
+/* Start it at zero, but for `given`. */
+typedef struct job {
+    const arguments *given;
+    intake input;
+    uint64_t first; /* of the range, in the input file */
+    uint64_t count;
+    size_t table_count; /* the length of the next three */
+    mmpm_table **tables;
+    mmpm_batch **likes; /* empty batches with the outputs' encodings */
+    job_output *outputs;
+    mmpm_evaluator *evaluator;
+    mmpm_run_options run;
+    pace chunks;
+    meter meter;
+    uint64_t resumed; /* were in every output at the start */
+    uint64_t done;    /* are in every output now */
+    uint64_t threads; /* that ran, on all ranks */
+    double seconds;   /* spent bootstrapping */
+} job;
+
+/* job.c. Everything that can be refused without reading the key is refused in job_prepare. */
+mmpm_status job_prepare(job *work, mmpm_error *error);
+mmpm_status job_load(job *work, mmpm_error *error);
+void job_free(job *work);
+
+/* Fills `results` with a batch for each table. `shown` is the chunk's position, for the meter, or
+ * NULL to leave the meter alone. */
+mmpm_status job_compute(job *work, const mmpm_batch *inputs, const uint64_t *shown,
+                        mmpm_batch **results, mmpm_error *error);
+void job_free_batches(const job *work, mmpm_batch **batches);
+
+/* outputs.c, for the first rank only. */
+mmpm_status job_check_outputs(const job *work, mmpm_error *error);
+mmpm_status job_open_outputs(job *work, mmpm_error *error);
+/* Appends the chunk at `done`. */
+mmpm_status job_save(job *work, mmpm_batch *const *results, mmpm_error *error);
+mmpm_status job_finish_outputs(job *work, mmpm_error *error);
+/* Adds to a failure's message how to resume, if there is work to resume. */
+void job_close_outputs(job *work, mmpm_error *failure);
+
+/* alone.c and shared.c: the chunks from `done` to `count`, in one process or over MPI ranks. */
+mmpm_status job_run_alone(job *work, mmpm_error *error);
+mmpm_status job_run_shared(job *work, mmpm_error *error);
+
+#endif

@@ -1,0 +1,182 @@
+/* A job's output files. Y.ct.partial is its own resume state: its header says which job it belongs
+ * to, and its checksums say how far that got. */
+#include "cli/job/job.h"
+
+#include "cli/process.h"
+#include "cli/report.h"
+
+#include <inttypes.h>
+#include <string.h>
+#include <unistd.h>
+
+mmpm_status job_check_outputs(const job *const work, mmpm_error *const error) {
+    const bool decided =
+        argument_given(work->given, "resume") || argument_given(work->given, "restart");
+    for (size_t k = 0; k < work->table_count; k++) {
+        const char *const partial = work->outputs[k].partial.text;
+        if (path_is_stream(work->outputs[k].path.text)) {
+            continue;
+        }
+        TRY(paths_check_partial(work->given, partial, error));
+        if (!decided && path_exists(partial)) {
+            return FAIL(error, MMPM_ERROR_EXISTS,
+                        "%s holds an unfinished job; pass --resume to go on with it, or --restart "
+                        "to discard it",
+                        partial);
+        }
+    }
+    return MMPM_OK;
+}
+
+/* What sets the file's job apart from this one, kernels aside; NULL if nothing does. */
+static const char *job_difference(const job *const work, const job_output *const out,
+                                  const mmpm_file_info *const file) {
+    const job_label theirs = label_of(file);
+    const char *const difference = label_difference(&theirs, &out->label);
+    if (difference == NULL && (file->first != work->first || file->count != work->count)) {
+        return "shard";
+    }
+    return difference;
+}
+
+static mmpm_status check_partial(const job *const work, const job_output *const out,
+                                 mmpm_error *const error) {
+    mmpm_file_info file = MMPM_INIT(mmpm_file_info);
+    const mmpm_status status = mmpm_file_inspect(out->partial.text, &file, NULL, error);
+    if (status == MMPM_ERROR_TRUNCATED) {
+        return MMPM_OK; /* It ended within the header, so there is nothing to lose. */
+    }
+    if (status != MMPM_OK) {
+        error_append(error, "; pass --restart instead of --resume to discard it");
+        return status;
+    }
+    const char *const difference = job_difference(work, out, &file);
+    if (difference != NULL) {
+        return FAIL(error, MMPM_ERROR_MISMATCH,
+                    "cannot resume %s: the %s has changed; use the earlier one, or pass --restart "
+                    "instead of --resume to discard the work",
+                    out->partial.text, difference);
+    }
+    const job_label theirs = label_of(&file);
+    if (!label_same_kernel(&theirs, &out->label)) {
+        return FAIL(error, MMPM_ERROR_MISMATCH,
+                    "cannot resume %s: the kernel has changed from '%s' to '%s'; use that --kernel "
+                    "and release, or pass --restart instead of --resume to discard the work",
+                    out->partial.text, label_kernel(&theirs).text, label_kernel(&out->label).text);
+    }
+    return MMPM_OK;
+}
+
+/* An output that is absent or damaged is made again. One from another job is kept. */
+static mmpm_status check_finished(const job *const work, const job_output *const out,
+                                  bool *const finished, mmpm_error *const error) {
+    intake earlier;
+    uint8_t digest[MMPM_DIGEST_BYTES];
+    const bool opened = intake_open(out->path.text, &earlier, error) == MMPM_OK;
+    const char *const difference = opened ? job_difference(work, out, &earlier.file) : NULL;
+    *finished = opened && difference == NULL &&
+                mmpm_reader_verify(earlier.reader, digest, error) == MMPM_OK;
+    intake_close(&earlier);
+    if (difference != NULL) {
+        return FAIL(error, MMPM_ERROR_MISMATCH,
+                    "cannot resume %s: it is finished, but the %s has changed; leave out --resume "
+                    "to replace it",
+                    out->path.text, difference);
+    }
+    return MMPM_OK;
+}
+
+static mmpm_status open_output(job *const work, const size_t k, mmpm_error *const error) {
+    job_output *const out = &work->outputs[k];
+    const bool resume = argument_given(work->given, "resume");
+    bool finished = false;
+    if (resume) {
+        TRY(path_exists(out->partial.text) ? check_partial(work, out, error)
+                                           : check_finished(work, out, &finished, error));
+    }
+    if (finished) {
+        return MMPM_OK;
+    }
+    const mmpm_writer_options options = {.size = sizeof options,
+                                         .first = work->first,
+                                         .total = work->input.file.count,
+                                         .label = (const uint8_t *)&out->label,
+                                         .resumable = true,
+                                         .resume = resume};
+    return mmpm_writer_open(out->path.text, work->likes[k], work->count, &options, &out->writer,
+                            error);
+}
+
+static uint64_t saved_in(const job *const work, const job_output *const out) {
+    return out->writer == NULL ? work->count : mmpm_writer_count(out->writer);
+}
+
+mmpm_status job_open_outputs(job *const work, mmpm_error *const error) {
+    /* This also finds a damaged input now, and not hours into the job. */
+    uint8_t digest[MMPM_DIGEST_BYTES];
+    TRY(mmpm_reader_verify(work->input.reader, digest, error));
+    stop_on_signals();
+    uint64_t done = work->count;
+    for (size_t k = 0; k < work->table_count; k++) {
+        memcpy(work->outputs[k].label.input, digest, LABEL_PART);
+        TRY(open_output(work, k, error));
+        done = smaller(done, saved_in(work, &work->outputs[k]));
+    }
+    work->resumed = work->done = done;
+    return MMPM_OK;
+}
+
+/* After a resume, one output may already have the first `skip` of a chunk. */
+static mmpm_status append_after(mmpm_writer *const writer, const mmpm_batch *const batch,
+                                const uint64_t skip, mmpm_error *const error) {
+    if (skip == 0) {
+        return mmpm_writer_append(writer, batch, error);
+    }
+    mmpm_batch *rest = NULL;
+    TRY(mmpm_batch_like(batch,
+                        mmpm_batch_words(batch) + skip * ciphertext_words(mmpm_batch_params(batch)),
+                        batch_info_of(batch).count - skip, &rest, error));
+    const mmpm_status status = mmpm_writer_append(writer, rest, error);
+    mmpm_batch_free(rest);
+    return status;
+}
+
+mmpm_status job_save(job *const work, mmpm_batch *const *const results, mmpm_error *const error) {
+    const uint64_t count = batch_info_of(results[0]).count;
+    for (size_t k = 0; k < work->table_count; k++) {
+        const uint64_t skip = saved_in(work, &work->outputs[k]) - work->done;
+        if (skip < count) {
+            TRY(append_after(work->outputs[k].writer, results[k], skip, error));
+        }
+    }
+    work->done += count;
+    return MMPM_OK;
+}
+
+mmpm_status job_finish_outputs(job *const work, mmpm_error *const error) {
+    for (size_t k = 0; k < work->table_count; k++) {
+        job_output *const out = &work->outputs[k];
+        if (out->writer != NULL) {
+            TRY(mmpm_writer_finish(out->writer, error));
+            mmpm_writer_free(out->writer);
+            out->writer = NULL;
+        }
+    }
+    return MMPM_OK;
+}
+
+void job_close_outputs(job *const work, mmpm_error *const failure) {
+    for (size_t k = 0; k < work->table_count; k++) {
+        const job_output *const out = &work->outputs[k];
+        if (out->writer != NULL && mmpm_writer_count(out->writer) == 0 &&
+            !path_is_stream(out->path.text)) {
+            (void)unlink(out->partial.text);
+        }
+        mmpm_writer_free(out->writer);
+    }
+    if (failure != NULL && work->done > 0 &&
+        path_exists(work->outputs[work->table_count - 1].partial.text)) {
+        error_append(failure, "; %" PRIu64 " of %" PRIu64 " are saved: run again with --resume",
+                     work->done, work->count);
+    }
+}

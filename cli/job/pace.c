@@ -1,0 +1,83 @@
+#include "cli/job/pace.h"
+
+#include "cli/input/parse.h"
+#include "cli/report.h"
+#include "cli/stream.h"
+
+#include <math.h>
+
+/* At the end of a chunk a thread idles for half a bootstrap on average: 1.6% of 32 of them. */
+enum { PER_THREAD = 32 };
+
+enum { USUAL_BYTES = 16 << 20, MOST_BYTES = 1 << 30, MOST_GROWTH = 8 };
+
+static const double USUAL_SECONDS = 3;
+
+static mmpm_status count_threads(const uint32_t asked, uint64_t *const threads,
+                                 mmpm_error *const error) {
+    mmpm_topology *topology = NULL;
+    TRY(mmpm_topology_create(asked, &topology, error));
+    mmpm_status status = MMPM_OK;
+    *threads = 0;
+    for (uint32_t i = 0; status == MMPM_OK && i < mmpm_topology_teams(topology); i++) {
+        mmpm_team team = MMPM_INIT(mmpm_team);
+        status = mmpm_topology_team(topology, i, &team, error);
+        *threads += team.threads;
+    }
+    *threads = larger(*threads, 1);
+    mmpm_topology_free(topology);
+    return status;
+}
+
+/* The share of a bootstrap that the other threads cannot help with when the queue is empty. */
+static double unshared(const mmpm_prediction *const prediction, const mmpm_schedule schedule,
+                       const uint64_t threads) {
+    const double barriers = 0.1; /* about what a wide gang loses to them */
+    if (threads == 1) {
+        return barriers;
+    }
+    return schedule == MMPM_SCHEDULE_BATCH || schedule == MMPM_SCHEDULE_HYBRID
+               ? 1
+               : fmin(1, barriers + prediction->serial_work / prediction->work);
+}
+
+mmpm_status pace_start(const mmpm_params *const params, const size_t tables,
+                       const mmpm_run_options *const run, pace *const chunks,
+                       mmpm_error *const error) {
+    uint64_t threads = 0;
+    TRY(count_threads(run->threads, &threads, error));
+    const mmpm_prediction prediction = prediction_of(params);
+    const uint64_t bytes = prediction.ciphertext_bytes * (1 + tables);
+    const uint64_t least =
+        threads * (uint64_t)ceil(PER_THREAD * unshared(&prediction, run->schedule, threads));
+    *chunks = (pace){threads, least, larger(least, USUAL_BYTES / bytes), least, bytes};
+    pace_limit(chunks, MOST_BYTES / bytes);
+    return MMPM_OK;
+}
+
+void pace_fix(pace *const chunks, const uint64_t count) {
+    chunks->least = chunks->most = chunks->next = count;
+    pace_limit(chunks, MOST_BYTES / chunks->bytes);
+}
+
+void pace_limit(pace *const chunks, const uint64_t most) {
+    chunks->most = smaller(chunks->most, larger(most, 1));
+    chunks->least = smaller(chunks->least, chunks->most);
+    chunks->next = smaller(chunks->next, chunks->most);
+}
+
+void pace_record(pace *const chunks, const uint64_t count, const double seconds) {
+    const double growth = fmin(MOST_GROWTH, USUAL_SECONDS / fmax(seconds, 1e-6));
+    const uint64_t wanted = (uint64_t)(growth * (double)count);
+    chunks->next = smaller(chunks->most, larger(chunks->least, wanted - wanted % chunks->threads));
+}
+
+mmpm_status pace_memory(const pace *const chunks, const mmpm_params *const params,
+                        const mmpm_run_options *const run, uint64_t *const bytes,
+                        mmpm_error *const error) {
+    TRY(mmpm_bootstrap_memory(params, chunks->most, run, bytes, error));
+    /* The library counts one input and one output. There may be more outputs, and a second chunk
+     * is on its way to or from the disk. */
+    *bytes += chunks->most * 2 * (chunks->bytes - prediction_of(params).ciphertext_bytes);
+    return MMPM_OK;
+}

@@ -1,0 +1,198 @@
+#include "cli/paths.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <mmpm/files.h>
+#include <sodium.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* A shorter file has lost all that made it a key. */
+enum { SHORTEST_KEY = 16 };
+
+bool path_exists(const char *const path) { return access(path, F_OK) == 0; }
+
+bool path_ends_with(const char *const path, const char *const suffix) {
+    const size_t length = strlen(path);
+    return length >= strlen(suffix) && strcmp(path + length - strlen(suffix), suffix) == 0;
+}
+
+bool path_is_standard(const char *const path) { return strcmp(path, "-") == 0; }
+
+bool path_is_stream(const char *const path) {
+    struct stat file;
+    return stat(path, &file) == 0 && (S_ISCHR(file.st_mode) || S_ISFIFO(file.st_mode));
+}
+
+mmpm_status path_join(const char *const path, const char *const suffix, path_text *const joined,
+                      mmpm_error *const error) {
+    if ((size_t)snprintf(joined->text, sizeof joined->text, "%s%s", path, suffix) >=
+        sizeof joined->text) {
+        return FAIL(error, MMPM_ERROR_LIMIT, "the path '%s' is too long", shown(path).text);
+    }
+    return MMPM_OK;
+}
+
+static const char *name_of(const char *const path) {
+    const char *const slash = strrchr(path, '/');
+    return slash == NULL ? path : slash + 1;
+}
+
+/* Ends in a dot, so it is never empty, and a name added to it is hidden. */
+static path_text directory_of(const char *const path) {
+    path_text directory;
+    (void)snprintf(directory.text, sizeof directory.text, "%.*s.", (int)(name_of(path) - path),
+                   path);
+    return directory;
+}
+
+mmpm_status path_target(const char *const path, path_text *const target, mmpm_error *const error) {
+    struct stat link;
+    if (lstat(path, &link) != 0 || !S_ISLNK(link.st_mode) || path_is_stream(path)) {
+        return path_join(path, "", target, error);
+    }
+    if (realpath(path, target->text) == NULL) {
+        return FAIL(error, MMPM_ERROR_IO, "cannot follow the link %s: %s; name a file instead",
+                    path, strerror(errno));
+    }
+    return MMPM_OK;
+}
+
+mmpm_status path_temporary(const char *const path, path_text *const temporary,
+                           mmpm_error *const error) {
+    char name[32];
+    (void)snprintf(name, sizeof name, "mmpm-%08" PRIx32 "%08" PRIx32 ".tmp", randombytes_random(),
+                   randombytes_random());
+    return path_join(directory_of(path).text, name, temporary, error);
+}
+
+static bool rename_unless_taken(const char *const from, const char *const to) {
+    if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0) {
+        return true;
+    }
+    /* Network file systems lack the flag, but a link fails on a taken name too. */
+    return errno != EEXIST && link(from, to) == 0 && unlink(from) == 0;
+}
+
+mmpm_status path_publish(const char *const temporary, const char *const path, const bool replace,
+                         mmpm_error *const error) {
+    if (replace ? rename(temporary, path) != 0 : !rename_unless_taken(temporary, path)) {
+        return FAIL(error, MMPM_ERROR_IO, "cannot write %s: %s", path, strerror(errno));
+    }
+    /* The file is whole under either name, so a directory that cannot be synced loses nothing. */
+    const int directory = open(directory_of(path).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (directory >= 0) {
+        (void)fsync(directory);
+        (void)close(directory);
+    }
+    return MMPM_OK;
+}
+
+static bool same_file(const char *const one, const char *const other) {
+    struct stat a;
+    struct stat b;
+    return (path_is_standard(one) ? fstat(STDIN_FILENO, &a) : stat(one, &a)) == 0 &&
+           stat(other, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+/* Also for files that do not exist yet. */
+static bool same_place(const char *const one, const char *const other) {
+    return same_file(one, other) || (strcmp(name_of(one), name_of(other)) == 0 &&
+                                     same_file(directory_of(one).text, directory_of(other).text));
+}
+
+static bool is_input(const argument *const item) {
+    return item->option->kind == OPTION_INPUT || item->option->kind == OPTION_TERM;
+}
+
+static bool is_output_file(const argument *const item) {
+    return item->option->kind == OPTION_OUTPUT && !path_is_standard(item->text);
+}
+
+static mmpm_status check_distinct(const arguments *const given, const char *const path,
+                                  const argument *const self, mmpm_error *const error) {
+    for (size_t i = 0; i < given->count; i++) {
+        const argument *const other = &given->items[i];
+        if (is_input(other) && same_file(other->text, path)) {
+            return FAIL(error, MMPM_ERROR_EXISTS,
+                        "writing %s would replace the input %s; choose another output", path,
+                        path_is_standard(other->text) ? "on standard input" : other->text);
+        }
+        if (other != self && is_output_file(other) && same_place(other->text, path)) {
+            return FAIL(error, MMPM_ERROR_ARGUMENT,
+                        "the outputs %s and %s are the same file; give each its own", path,
+                        other->text);
+        }
+    }
+    return MMPM_OK;
+}
+
+static mmpm_status check_writable(const char *const path, mmpm_error *const error) {
+    struct stat existing;
+    const bool exists = stat(path, &existing) == 0;
+    if (exists && !S_ISREG(existing.st_mode)) {
+        return FAIL(error, MMPM_ERROR_IO, "cannot write %s: it is %s; name a regular file", path,
+                    S_ISDIR(existing.st_mode) ? "a directory" : "a special file");
+    }
+    if (!exists && errno != ENOENT) {
+        return FAIL(error, MMPM_ERROR_IO, "cannot write %s: %s", path, strerror(errno));
+    }
+    path_text target;
+    TRY(path_target(path, &target, error));
+    if (access(directory_of(target.text).text, W_OK | X_OK) != 0) {
+        return FAIL(error, MMPM_ERROR_IO, "cannot write %s: %s", path,
+                    errno == ENOENT ? "its directory does not exist" : strerror(errno));
+    }
+    return MMPM_OK;
+}
+
+static mmpm_status check_not_a_key(const char *const path, mmpm_error *const error) {
+    struct stat file;
+    if (stat(path, &file) != 0 || file.st_size < SHORTEST_KEY) {
+        return MMPM_OK;
+    }
+    mmpm_file_info info = MMPM_INIT(mmpm_file_info);
+    const mmpm_status status = mmpm_file_inspect(path, &info, NULL, error);
+    if (status == MMPM_OK && info.kind != MMPM_FILE_CIPHERTEXTS) {
+        return FAIL(error, MMPM_ERROR_EXISTS,
+                    "%s is a key, which an output never replaces; choose another output", path);
+    }
+    if (status != MMPM_OK && status != MMPM_ERROR_FILE_KIND) {
+        error_append(
+            error, "; it may be a key, so it is not replaced: remove it, or choose another output");
+        return MMPM_ERROR_EXISTS;
+    }
+    return MMPM_OK;
+}
+
+static mmpm_status check_output(const arguments *const given, const char *const path,
+                                const argument *const self, mmpm_error *const error) {
+    const bool is_key = self != NULL && (self->option->traits & KEY_FILE) != 0;
+    if (path_is_stream(path) && !is_key) {
+        return MMPM_OK;
+    }
+    TRY(check_distinct(given, path, self, error));
+    TRY(check_writable(path, error));
+    return is_key || self == NULL ? MMPM_OK : check_not_a_key(path, error);
+}
+
+mmpm_status paths_check_partial(const arguments *const given, const char *const path,
+                                mmpm_error *const error) {
+    return check_output(given, path, NULL, error);
+}
+
+mmpm_status paths_check(const arguments *const given, mmpm_error *const error) {
+    size_t standard_inputs = 0;
+    for (size_t i = 0; i < given->count; i++) {
+        const argument *const item = &given->items[i];
+        if (is_input(item) && path_is_standard(item->text) && ++standard_inputs > 1) {
+            return FAIL(error, MMPM_ERROR_ARGUMENT, "only one input can be '-', standard input");
+        }
+        if (is_output_file(item)) {
+            TRY(check_output(given, item->text, item, error));
+        }
+    }
+    return MMPM_OK;
+}

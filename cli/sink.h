@@ -1,0 +1,29 @@
+/* A text or .npy output: a file that appears whole or not at all, or standard output. */
+#ifndef MMPM_CLI_SINK_H
+#define MMPM_CLI_SINK_H
+
+#include "cli/input/npy.h"
+#include "cli/paths.h"
+
+#include <stdio.h>
+
+/* Start it at zero. */
+typedef struct sink {
+    FILE *stream;
+    path_text path;
+    path_text temporary; /* empty for a stream, and once the file has its name */
+} sink;
+
+/* NULL and "-" are standard output. A secret is for its owner alone, and is not buffered. */
+mmpm_status sink_open(const char *path, bool secret, sink *out, mmpm_error *error);
+mmpm_status sink_write(sink *out, const void *data, size_t bytes, mmpm_error *error);
+mmpm_status sink_npy_header(sink *out, const npy_shape *shape, mmpm_error *error);
+mmpm_status sink_finish(sink *out, mmpm_error *error);
+
+/* Removes a file that was not finished. */
+void sink_close(sink *out);
+
+/* A whole output of integers: an int64 array if the name ends in .npy, otherwise one a line. */
+mmpm_status sink_integers(const char *path, const int64_t *values, size_t count, mmpm_error *error);
+
+#endif
