@@ -50,6 +50,10 @@ cell_kind cell_classify(const char *const cell) {
     if (digit_first) {
         return letters >= 3 && strchr(cell, ' ') != NULL ? CELL_PHRASE : CELL_DOUBTFUL;
     }
+    const char *const after_word = cell + strspn(cell, "abcdefghijklmnopqrstuvwxyz.");
+    if (*after_word == ' ' && after_word[strspn(after_word, " +-.0123456789")] == '\0') {
+        return CELL_PHRASE;
+    }
     text_span word = span_of(cell);
     (void)(span_take(&word, "-") || span_take(&word, "+"));
     const size_t length = span_length(word);

@@ -9,7 +9,7 @@ typedef enum cell_kind {
     CELL_EMPTY,
     CELL_NUMBER,   /* 5, 2.5, 1,024, 2024-01-31 */
     CELL_DOUBTFUL, /* 1O, l2, x5, FF, NaN, five, ? */
-    CELL_PHRASE,   /* 12-bit pixels: it may be a title, but not a header */
+    CELL_PHRASE,   /* 12-bit pixels, about 5: it may be a title, but not a header */
     CELL_NAME
 } cell_kind;
 

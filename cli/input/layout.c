@@ -1,209 +1,11 @@
-/* A record is skipped as a title or a header only on evidence. Whatever lacks it counts as data,
- * and is then refused as a bad value. */
 #include "cli/input/layout.h"
 
 #include "cli/input/cells.h"
 #include "cli/input/parse.h"
 #include "cli/input/text.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
-
-typedef struct sample {
-    const byte_source *source;
-    char delimiter;
-    text_record comment; /* the last before any record: numpy.savetxt puts its header there */
-    text_record records[SAMPLE_RECORDS];
-    size_t count;
-    const text_record *header; /* or NULL */
-    size_t data;               /* the index of the first record of data; `count` if none */
-} sample;
-
-static mmpm_status copy_record(const text_record *const record, text_record *const copy,
-                               mmpm_error *const error) {
-    bytes_free(&copy->cells);
-    *copy = *record;
-    copy->cells = (byte_buffer){0};
-    return bytes_append(&copy->cells, record->cells.bytes, record->cells.length, error);
-}
-
-static mmpm_status take_sample(record_reader *const records, sample *const seen,
-                               mmpm_error *const error) {
-    bool after_blank = false;
-    while (seen->count < SAMPLE_RECORDS) {
-        const text_record *record = NULL;
-        TRY(records_next(records, &record, error));
-        if (record == NULL) {
-            break;
-        }
-        after_blank = after_blank || record->after_blank || record->filled == 0;
-        if (record->is_comment && seen->count == 0) {
-            TRY(copy_record(record, &seen->comment, error));
-        } else if (!record->is_comment && record->filled > 0) {
-            TRY(copy_record(record, &seen->records[seen->count], error));
-            seen->records[seen->count++].after_blank = after_blank;
-            after_blank = false;
-        }
-    }
-    return MMPM_OK;
-}
-
-static bool has_number(const text_record *const record) {
-    return record_tally(record, CELL_NUMBER) > 0;
-}
-
-static bool has_words(const text_record *const record) {
-    return record_tally(record, CELL_NAME) + record_tally(record, CELL_PHRASE) > 0;
-}
-
-static bool is_header(const text_record *const record, const column_choice *const choice) {
-    if (has_number(record)) {
-        return false;
-    }
-    if (record_tally(record, CELL_NAME) == 0) {
-        /* One cell such as x1 may be a slip of the finger, but not each of several. */
-        size_t labels = 0;
-        for (const char *cell = record->cells.bytes; cell != NULL;
-             cell = record_cell_after(record, cell)) {
-            labels += is_letter(cell[0]) && is_digit(cell[1]) ? 1 : 0;
-        }
-        return labels >= 2 && labels == record->filled;
-    }
-    return choice->number == 0 ||
-           cell_classify(record_cell(record, choice->number - 1)) == CELL_NAME;
-}
-
-/* Whether record i stands apart from a table that is `width` cells wide. */
-static bool is_title(const sample *const seen, const size_t i, const size_t width) {
-    const text_record *const record = &seen->records[i];
-    const bool is_sentence = record->filled == 1 && strchr(record->cells.bytes, ' ') != NULL;
-    const bool set_off = i + 1 < seen->count && seen->records[i + 1].after_blank;
-    if (has_number(record)) {
-        /* "Exported,2024-01-31" has fewer or more cells than a row, or a gap after it. */
-        return has_words(record) && i + 1 < seen->count &&
-               (record->count != seen->records[seen->count - 1].count ||
-                (set_off && record->filled != width));
-    }
-    return has_words(record) && (record->filled != width || is_sentence || set_off);
-}
-
-/* Judged from the later records, which are the least likely to be titles. */
-static size_t data_width(const sample *const seen) {
-    size_t width = 0;
-    for (size_t i = seen->count / 2; i < seen->count; i++) {
-        width = seen->records[i].filled > width ? seen->records[i].filled : width;
-    }
-    return width;
-}
-
-static void find_unnamed(sample *const seen, const column_choice *const choice) {
-    const size_t width = data_width(seen);
-    for (size_t i = 0; i < seen->count; i++) {
-        const text_record *const record = &seen->records[i];
-        if (is_header(record, choice) && record->count >= width &&
-            (record->filled > 1 || width == 1)) {
-            seen->header = record;
-            seen->data = i + 1;
-        } else if (seen->header == NULL && record->count == 1 && width > 1 && !has_number(record) &&
-                   has_words(record)) {
-            seen->data = i + 1;
-        }
-        if (!is_title(seen, i, width)) {
-            break;
-        }
-    }
-    /* "Pixels, March" above a single column is a title alone. */
-    if (seen->header != NULL && seen->data < seen->count && width == 1 &&
-        seen->header->count > seen->records[seen->data].count && choice->number == 0) {
-        seen->header = NULL;
-    }
-}
-
-/* How many cells have the name, exactly or else in any case; `index` gets the first. */
-static size_t find_name(const text_record *const record, const char *const name,
-                        size_t *const index) {
-    const text_span wanted = span_trim(span_of(name));
-    size_t matches = 0;
-    for (int pass = 0; pass < 2 && matches == 0; pass++) {
-        size_t i = 0;
-        for (const char *cell = record->cells.bytes; cell != NULL;
-             cell = record_cell_after(record, cell), i++) {
-            text_span text = span_of(cell);
-            if (record->is_comment && i == 0 && span_take(&text, "#")) {
-                text = span_trim(text);
-            }
-            const bool same =
-                pass == 0 ? strcmp(text.start, name) == 0 : span_among(wanted, &text.start, 1);
-            if (same && matches++ == 0) {
-                *index = i;
-            }
-        }
-    }
-    return matches;
-}
-
-static void list_columns(const text_record *const header, const char *const wanted,
-                         mmpm_error *const error) {
-    enum { LISTED = 6, COMPARED = 256 };
-    const char *names[COMPARED] = {0};
-    size_t count = 0;
-    for (const char *cell = header->cells.bytes;
-         cell != NULL && count < least_size(header->filled, COMPARED);
-         cell = record_cell_after(header, cell)) {
-        names[count++] = cell;
-    }
-    if (wanted != NULL && error_suggest(error, wanted, names, count)) {
-        return;
-    }
-    for (size_t i = 0; i < least_size(count, LISTED); i++) {
-        error_append(error, "%s'%s'", i == 0 ? "; the header has " : ", ", shown(names[i]).text);
-    }
-    error_append(error, "%s", count > LISTED ? ", ..." : "");
-}
-
-static mmpm_status no_such_name(sample *const seen, const char *const name,
-                                mmpm_error *const error) {
-    find_unnamed(seen, &(column_choice){0});
-    error_format(error, MMPM_ERROR_ARGUMENT, "no column is named '%s'", shown(name).text);
-    if (seen->header != NULL) {
-        list_columns(seen->header, name, error);
-    } else {
-        error_append(error, "; no header was found, so give --column a number from 1");
-    }
-    return source_blame(seen->source, seen->header == NULL ? 0 : seen->header->line, error);
-}
-
-static mmpm_status find_named(sample *const seen, const char *const name, size_t *const column,
-                              mmpm_error *const error) {
-    size_t matches = 0;
-    for (size_t i = 0; i < seen->count; i++) {
-        const text_record *const record = &seen->records[i];
-        const size_t found = find_name(record, name, column);
-        if (found > 0) {
-            matches = found;
-            seen->header = record;
-            seen->data = i + 1;
-        }
-        /* A title may be the name alone; a row of data ends the search. */
-        const text_record *const last = &seen->records[seen->count - 1];
-        if (found > 0 ? record->count == last->count
-                      : has_number(record) && !is_title(seen, i, data_width(seen))) {
-            break;
-        }
-    }
-    if (matches == 0 && seen->comment.count == seen->records[0].count) {
-        matches = find_name(&seen->comment, name, column);
-        seen->header = matches > 0 ? &seen->comment : NULL;
-    }
-    if (matches == 0) {
-        return no_such_name(seen, name, error);
-    }
-    return matches == 1 ? MMPM_OK
-                        : FAIL_AT(seen->source, seen->header->line, error, MMPM_ERROR_ARGUMENT,
-                                  "%zu columns are named '%s'; give --column a number", matches,
-                                  shown(name).text);
-}
 
 /* Whether the cells could be one number cut at its thousands separators. */
 static bool could_be_grouped(const text_record *const record) {
@@ -259,79 +61,144 @@ static mmpm_status check_first_row(const sample *const seen, const size_t column
     return MMPM_OK;
 }
 
+static const char *cell_after(const text_record *const record, const char *const cell) {
+    return cell == NULL ? NULL : record_cell_after(record, cell);
+}
+
+/* Counts the columns that have something in either record, and notes the first two. */
+static size_t find_occupied(const text_record *const header, const text_record *const first,
+                            size_t columns[2]) {
+    const char *above = header->cells.bytes;
+    const char *below = first->cells.bytes;
+    size_t count = 0;
+    for (size_t i = 0; above != NULL || below != NULL; i++) {
+        if (((above != NULL && *above != '\0') || (below != NULL && *below != '\0')) &&
+            count++ < 2) {
+            columns[count - 1] = i;
+        }
+        above = cell_after(header, above);
+        below = cell_after(first, below);
+    }
+    return count;
+}
+
+/* How many of the header's names are among the words; `column` gets the last. */
+static size_t find_role(const text_record *const header, const char *const *const words,
+                        const size_t count, size_t *const column) {
+    size_t found = 0;
+    size_t i = 0;
+    for (const char *cell = header->cells.bytes; cell != NULL;
+         cell = cell_after(header, cell), i++) {
+        if (span_among(span_of(cell), words, count)) {
+            found++;
+            *column = i;
+        }
+    }
+    return found;
+}
+
+/* A header that says which column is which is believed: "output,input" read by position would give
+ * the inverse of a permutation. */
+static mmpm_status choose_table_columns(const sample *const seen, text_layout *const layout,
+                                        mmpm_error *const error) {
+    static const char *const inputs[] = {"input", "inputs", "index", "in", "x"};
+    static const char *const outputs[] = {"output", "outputs", "result", "out", "y", "f(x)"};
+    enum { CLEAR_INPUTS = 3 }; /* x alone is as likely to mean any value */
+    const text_record *const header = seen->header;
+    size_t input = 0;
+    size_t output = 0;
+    const size_t named_inputs =
+        header == NULL ? 0 : find_role(header, inputs, COUNT_OF(inputs), &input);
+    const size_t named_outputs =
+        header == NULL ? 0 : find_role(header, outputs, COUNT_OF(outputs), &output);
+    layout->wanted = layout->width;
+    if (named_inputs == 1 && named_outputs == 1) {
+        layout->wanted = 2;
+        layout->columns[0] = input;
+        layout->columns[1] = output;
+    } else if (layout->width == 2 && named_inputs + named_outputs == 1 &&
+               (named_inputs == 1 ? input == layout->columns[1] : output == layout->columns[0])) {
+        return FAIL_AT(seen->source, header->line, error, MMPM_ERROR_ARGUMENT,
+                       "the outputs seem to come first; head the columns 'input' and 'output'");
+    } else if (layout->width == 1 && header != NULL &&
+               find_role(header, inputs, CLEAR_INPUTS, &input) > 0) {
+        return FAIL_AT(seen->source, header->line, error, MMPM_ERROR_ARGUMENT,
+                       "the only column is headed '%s'; the outputs are missing",
+                       shown(record_cell(header, input)).text);
+    }
+    return MMPM_OK;
+}
+
 static mmpm_status check_choice(const sample *const seen, const column_choice *const choice,
                                 const text_layout *const layout, mmpm_error *const error) {
     const text_record *const first = &seen->records[seen->data];
-    if (choice->name == NULL && choice->number <= 1 && !choice->all) {
+    if (choice->name == NULL && choice->number <= 1) {
         TRY(check_not_grouped(seen, error));
     }
     if (choice->number > layout->count) {
         return FAIL_AT(seen->source, first->line, error, MMPM_ERROR_ARGUMENT,
                        "there is no column %zu, only %zu", choice->number, layout->count);
     }
-    if (choice->name == NULL && choice->number == 0 && !choice->all && layout->width > 1) {
+    if (choice->name == NULL && choice->number == 0 && layout->width > 1) {
         error_format(error, MMPM_ERROR_ARGUMENT,
                      "there are %zu columns: choose one with --column, or put one value on each "
                      "line, with no comma in it",
                      layout->width);
         if (seen->header != NULL) {
-            list_columns(seen->header, NULL, error);
+            headings_list(seen->header, NULL, error);
         }
         return source_blame(seen->source, first->line, error);
     }
-    return choice->all ? MMPM_OK : check_first_row(seen, layout->column, error);
+    return check_first_row(seen, layout->columns[0], error);
 }
 
-static mmpm_status decide(sample *const seen, const column_choice *const choice,
+static mmpm_status choose_columns(const sample *const seen, const column_choice *const choice,
+                                  text_layout *const layout, mmpm_error *const error) {
+    const text_record *const first = &seen->records[seen->data];
+    const text_record *const header = seen->header == NULL ? first : seen->header;
+    /* If it does not fit under the header, the first row is refused like any other. */
+    const bool fits = header->filled <= first->count && first->filled <= header->count;
+    const text_record *const model = fits ? first : header;
+    size_t occupied[2] = {0};
+    layout->count = model->count;
+    layout->width = find_occupied(header, model, occupied);
+    layout->starts_with_text = cell_classify(first->cells.bytes) != CELL_NUMBER;
+    if (choice->name == NULL && choice->number == 0) {
+        memcpy(layout->columns, occupied, sizeof occupied);
+    }
+    return choice->all ? choose_table_columns(seen, layout, error)
+                       : check_choice(seen, choice, layout, error);
+}
+
+static mmpm_status decide(const sample *const seen, const column_choice *const choice,
                           text_layout *const layout, mmpm_error *const error) {
-    *layout = (text_layout){.count = 1, .width = 1, .starts_with_text = true};
-    if (seen->count == 0) {
-        return MMPM_OK;
-    }
-    if (choice->name != NULL) {
-        TRY(find_named(seen, choice->name, &layout->column, error));
-    } else {
-        layout->column = choice->number == 0 ? 0 : choice->number - 1;
-        find_unnamed(seen, choice);
-    }
     const text_record *const header = seen->header;
     if (seen->data > 0) {
-        layout->start_line = seen->records[seen->data - 1].line + 1;
+        const text_record *const last = &seen->records[seen->data - 1];
+        layout->start_line = last->line + 1;
         layout->title_line = header == seen->records ? 0 : seen->records[0].line;
+        layout->count = layout->width = last->count; /* stands if there is no data */
+    }
+    if (seen->data < seen->count) {
+        TRY(choose_columns(seen, choice, layout, error));
     }
     if (header != NULL && choice->name == NULL) {
         layout->header_line = header->line;
         (void)snprintf(layout->header, sizeof layout->header, "%s",
-                       shown(record_cell(header, layout->column)).text);
+                       shown(record_cell(header, layout->columns[0])).text);
     }
-    if (seen->data == seen->count) {
-        layout->count = layout->width = seen->records[seen->count - 1].count;
-        return MMPM_OK;
-    }
-    const text_record *const first = &seen->records[seen->data];
-    const bool header_is_wider = header != NULL && header->filled > first->filled;
-    layout->width = header_is_wider ? header->filled : first->filled;
-    layout->count = first->count;
-    if (header != NULL && (header->filled > first->count || first->filled > header->count)) {
-        /* The first row is then refused like any other of the wrong length. */
-        layout->count = header->count;
-        layout->width = header->filled;
-    }
-    layout->starts_with_text = cell_classify(first->cells.bytes) != CELL_NUMBER;
-    return check_choice(seen, choice, layout, error);
+    return MMPM_OK;
 }
 
 mmpm_status layout_find(record_reader *const records, const column_choice *const choice,
                         text_layout *const layout, mmpm_error *const error) {
-    sample seen = {.source = records->lines.source, .delimiter = records->delimiter};
-    mmpm_status status = take_sample(records, &seen, error);
+    *layout = (text_layout){.count = 1, .width = 1, .wanted = 1, .starts_with_text = true};
+    sample seen;
+    mmpm_status status = headings_find(records, choice, &seen, layout->columns, error);
     if (status == MMPM_OK) {
         status = decide(&seen, choice, layout, error);
     }
-    bytes_free(&seen.comment.cells);
-    for (size_t i = 0; i < SAMPLE_RECORDS; i++) {
-        bytes_free(&seen.records[i].cells);
-    }
+    sample_free(&seen);
     records_restart(records);
     return status;
 }

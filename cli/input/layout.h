@@ -1,20 +1,15 @@
-/* Where the data of a text file starts and which column is wanted, from its first records. */
+/* Where the data of a text file starts and which columns are wanted, from its first records. */
 #ifndef MMPM_CLI_INPUT_LAYOUT_H
 #define MMPM_CLI_INPUT_LAYOUT_H
 
-#include "cli/input/records.h"
-
-typedef struct column_choice {
-    const char *name; /* or NULL */
-    size_t number;    /* from 1; 0 with a name, or for the only column */
-    bool all;         /* a table's one or two columns */
-} column_choice;
+#include "cli/input/headings.h"
 
 typedef struct text_layout {
     uint64_t start_line; /* every record from here on is data */
     size_t count;        /* of cells in each */
-    size_t width;        /* the same, without columns at the end that are empty */
-    size_t column;       /* from 0 */
+    size_t width;        /* columns that are not empty */
+    size_t wanted;       /* columns to read: 1, or 2 for pairs */
+    size_t columns[2];   /* those, from 0 */
     bool starts_with_text;
     uint64_t title_line;  /* 0 if there is none */
     uint64_t header_line; /* likewise; also 0 if the column was named */

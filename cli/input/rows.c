@@ -34,7 +34,7 @@ static mmpm_status open_array(row_reader *const rows, mmpm_error *const error) {
 static mmpm_status open_text(row_reader *const rows, mmpm_error *const error) {
     TRY(records_open(&rows->source, &rows->records, error));
     TRY(layout_find(&rows->records, &rows->choice, &rows->layout, error));
-    rows->width = rows->choice.all ? rows->layout.width : 1;
+    rows->width = rows->layout.wanted;
     return MMPM_OK;
 }
 
@@ -55,7 +55,7 @@ mmpm_status rows_open(const char *const path, const char *const column, const bo
     if (status == MMPM_OK && opened->width > 2) {
         status = FAIL_AT(&opened->source, 0, error, MMPM_ERROR_ARGUMENT,
                          "there are %zu columns; a table has one output, or one input,output "
-                         "pair, on each line",
+                         "pair, on each line; or head two of the columns 'input' and 'output'",
                          opened->width);
     }
     if (status != MMPM_OK) {
@@ -95,9 +95,9 @@ static mmpm_status check_comment(const row_reader *const rows, const text_record
                                  mmpm_error *const error) {
     const text_layout *const layout = &rows->layout;
     const char *const first = record_cell(comment, 0);
-    if (layout->starts_with_text && layout->column > 0 && comment->count == layout->count &&
+    if (layout->starts_with_text && layout->columns[0] > 0 && comment->count == layout->count &&
         strlen(first) > 1 && first[1] != ' ' &&
-        cell_classify(record_cell(comment, layout->column)) == CELL_NUMBER) {
+        cell_classify(record_cell(comment, layout->columns[0])) == CELL_NUMBER) {
         return FAIL_AT(&rows->source, comment->line, error, MMPM_ERROR_ARGUMENT,
                        "'%s' may start a comment or a row; put a space after the # of a comment, "
                        "or quotes around the cell",
@@ -131,34 +131,49 @@ static mmpm_status next_record(row_reader *const rows, const text_record **const
     }
 }
 
+/* Whether a cell outside the columns that are read has anything in it. */
+static bool has_stray_cell(const text_layout *const layout, const text_record *const record) {
+    const char *cell = record->cells.bytes;
+    for (size_t i = 0; i < record->filled; i++, cell = record_cell_after(record, cell)) {
+        if (*cell != '\0' && i != layout->columns[0] && i != layout->columns[layout->wanted - 1]) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static mmpm_status check_length(const row_reader *const rows, const text_record *const record,
                                 mmpm_error *const error) {
     const text_layout *const layout = &rows->layout;
     const char delimiter = rows->records.delimiter;
-    const bool is_chosen = rows->choice.name != NULL || rows->choice.number > 0;
-    const bool takes_all = !is_chosen || layout->count == 1;
     /* Where columns are passed over, only an exact count shows that no cell has moved. */
-    if (takes_all ? record->filled <= layout->width : record->count == layout->count) {
+    if (layout->width > layout->wanted ? record->count == layout->count
+                                       : !has_stray_cell(layout, record)) {
         return MMPM_OK;
     }
-    if (takes_all && layout->width == 1) {
+    if (layout->count == 1) {
         return FAIL(error, MMPM_ERROR_ARGUMENT,
                     "'%s%c%s' is ambiguous in a file of one column: write one integer a line, "
                     "without a thousands separator or a decimal comma",
                     shown(record_cell(record, 0)).text, delimiter == '\t' ? ' ' : delimiter,
                     shown(record_cell(record, 1)).text);
     }
+    if (record->count == layout->count) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "the row fills a column that is empty in the first row; fill that in, or give "
+                    "each column a name");
+    }
     return FAIL(error, MMPM_ERROR_ARGUMENT,
-                "the row has %zu cells and those above it %zu; look for a missing cell, a "
+                "the row has %zu cell%s and those above it %zu; look for a missing cell, a "
                 "thousands separator or a remark without a #",
-                record->count, layout->count);
+                record->count, record->count == 1 ? "" : "s", layout->count);
 }
 
 static mmpm_status parse_row(const row_reader *const rows, const text_record *const record,
                              int64_t row[2], mmpm_error *const error) {
     TRY(check_length(rows, record, error));
     for (size_t i = 0; i < rows->width; i++) {
-        const size_t column = rows->layout.column + i;
+        const size_t column = rows->layout.columns[i];
         const char *const cell = record_cell(record, column);
         if (*cell == '\0') {
             return FAIL(error, MMPM_ERROR_ARGUMENT,
@@ -168,7 +183,9 @@ static mmpm_status parse_row(const row_reader *const rows, const text_record *co
         const mmpm_status status = parse_integer(cell, INT64_MIN, INT64_MAX, &row[i], error);
         if (status != MMPM_OK && rows->done == 0 && cell_classify(cell) != CELL_NUMBER) {
             error_append(error, "; if the line is a heading, start it with '# '%s",
-                         rows->choice.all ? "" : " or name the column with --column");
+                         rows->choice.all || rows->choice.name != NULL
+                             ? ""
+                             : " or give its name to --column");
         }
         TRY(status);
     }

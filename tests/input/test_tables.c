@@ -23,6 +23,9 @@ static void lists_and_pairs(void **const state) {
     static const char *const texts[] = {"5\n7\n9\n11\n",
                                         "f(x)\r\n5\r\n7\r\n\r\n9\r\n0xB",
                                         "3,11\n0,5\n2,9\n1,7\n",
+                                        "Output,Input\n5,0\n7,1\n9,2\n11,3\n",
+                                        ",x,note,y\n0,3,a,11\n1,2,,9\n2,1,b,7\n3,0,c,5\n",
+                                        ",0,,5\n,1,,7\n,2,,9\n,3,,11\n",
                                         "x,2x+5\n0,5\n1,7\n2,9\n3,11\n",
                                         "My table\n\"in\";\"out\"\n0;5,0\n1;7\n2;9\n3;11\n",
                                         "i\to\n0\t5\n1\t7 # odd\n#1\t8\n2\t9\n3\t11\n",
@@ -51,6 +54,8 @@ static void wrong_tables_are_refused(void **const state) {
         {"0,5\n1\n2,9\n3,11\n", "line 2: the cell in column 2 is empty"},
         {"0,5\n1,1,024\n2,9\n3,11\n", "line 2: the row has 3 cells"},
         {"5\n1,024\n9\n11\n", "line 2: '1,024' is ambiguous"},
+        {"input\n0\n1\n2\n3\n", "line 1: the only column is headed 'input'"},
+        {"square,x\n0,0\n2,1\n3,2\n1,3\n", "line 1: the outputs seem to come first"},
         {"5,7,9,11\n", "4 columns"},
         {"5\n16\n9\n11\n", "line 2: the output 16 is outside the range 0 to 15; outputs from 5 to "
                            "16 need --out-bits 5"},

@@ -67,6 +67,7 @@ static void one_column(void **const state) {
                                         "Pixels, March\n5\n-3\n31\n",
                                         "Report, 2024\nvalue\n5\n-3\n31\n",
                                         "5,\n-3,\n31\n",
+                                        ",value\n,5\n,-3\n,31\n",
                                         "value;\n5;\n-3;\n31;\n",
                                         "sep=;\nvalue\n5,0\n-3,0\n31,0\n"};
     for (size_t i = 0; i < COUNT_OF(texts); i++) {
@@ -114,9 +115,9 @@ static void encodings_and_standard_input(void **const state) {
 static void a_mistyped_first_value_is_not_a_heading(void **const state) {
     (void)state;
     static const char *const slips[] = {
-        "1O",      "l2",  "O",  "l",       "12x", "q5",     "5 kg", "12 apples", "2.5",
-        "-",       "?",   "FF", "five",    "NaN", "N/A",    "-inf", "TRUE",      "#N/A",
-        "#DIV/0!", "=A1", "$5", "\u20AC5", "5%",  "\uFF15", "\"\"", "1..2",      "0xZZ"};
+        "1O",  "l2", "O",       "l",    "12x",    "q5",   "5 kg", "12 apples", "about 5", "2.5",
+        "-",   "?",  "FF",      "five", "NaN",    "N/A",  "-inf", "TRUE",      "#N/A",    "#DIV/0!",
+        "=A1", "$5", "\u20AC5", "5%",   "\uFF15", "\"\"", "1..2", "0xZZ"};
     for (size_t i = 0; i < COUNT_OF(slips); i++) {
         char texts[4][64];
         (void)snprintf(texts[0], sizeof *texts, "%s\n6\n7\n", slips[i]);
@@ -154,6 +155,7 @@ static void ambiguous_files_are_refused(void **const state) {
         {NULL, "5\n4096\n", "line 2: 4096 is outside the range -4096 to 4095; use more bits"},
         {NULL, "5\n-4097\n", "line 2: -4097 is outside"},
         {NULL, "5\nvalue\n6\n", "line 2: 'value' is not an integer"},
+        {NULL, "5,\n6,1\n", "line 2: the row fills a column that is empty"},
         {NULL, "1,2,3\n", "3 columns"},
         {NULL, "id,age\n1,5\n", "the header has 'id', 'age'"},
         {"agee", "id,age\n1,5\n", "did you mean 'age'?"},
