@@ -1,6 +1,4 @@
-/* What `mmpm run` and `mmpm bench` do. Results go to `out`; progress and warnings go to `log`.
- *
- * MMPM_ERROR_ARGUMENT means that an option was wrong. A fault in a config has another status. */
+/* What `mmpm run` and `mmpm bench` do. Results go to `out`; progress and warnings go to `log`. */
 #ifndef MMPM_BENCH_BENCH_H
 #define MMPM_BENCH_BENCH_H
 

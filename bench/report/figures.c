@@ -1,0 +1,190 @@
+#include "bench/report/figures.h"
+
+#include "bench/output.h"
+#include "bench/record.h"
+#include "bench/report/chart.h"
+#include "bench/report/comparison.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const char *const STAGE_KEYS[] = {"rotate_seconds", "fold_seconds", "refine_seconds",
+                                         "switch_seconds", "wait_seconds"};
+static const char *const STAGE_NAMES[] = {"rotation", "fold", "refinement", "key switch",
+                                          "waiting"};
+
+static void add_measured(chart *const plot, const json_t *const record, const series_axis axis,
+                         const double y) {
+    const double x = field_number(record, axis == ALONG_BITS ? "bits" : "threads");
+    chart_add(plot, series_of(record, axis).text, CURVE_MEASURED, x, y);
+}
+
+static void add_time(chart *const plot, const json_t *const record) {
+    add_measured(plot, record, ALONG_BITS, field_number(record, "seconds_per_ciphertext"));
+}
+
+/* Series that differ only in how they run have the same keys, and would hide each other. */
+static void add_keys(chart *const plot, const json_t *const record) {
+    const double mebibytes = field_number(record, "eval_key_bytes") / 0x1p20;
+    if (comparison_platform(record) == NULL) {
+        add_measured(plot, record, ALONG_BITS, mebibytes);
+        return;
+    }
+    const double bits = field_number(record, "bits");
+    const series_name name = comparison_name(record, "ours");
+    for (size_t i = 0; i < plot->count; i++) {
+        for (size_t k = 0; k < plot->curves[i].count; k++) {
+            if (plot->curves[i].x[k] == bits && strcmp(plot->curves[i].name.text, name.text) == 0) {
+                return;
+            }
+        }
+    }
+    chart_add(plot, name.text, CURVE_MEASURED, bits, mebibytes);
+}
+
+static void add_speedup(chart *const plot, const json_t *const record) {
+    add_measured(plot, record, ALONG_THREADS, field_number(record, "speedup"));
+}
+
+static void add_efficiency(chart *const plot, const json_t *const record) {
+    add_measured(plot, record, ALONG_THREADS, 100 * field_number(record, "efficiency"));
+}
+
+static void add_stages(chart *const plot, const json_t *const record) {
+    double total = 0;
+    for (size_t k = 0; k < COUNT_OF(STAGE_KEYS); k++) {
+        total += field_number(record, STAGE_KEYS[k]);
+    }
+    char name[sizeof(series_name)];
+    (void)snprintf(name, sizeof name, "%.0f. %.280s", field_number(record, "point"),
+                   series_of(record, ALONG_NOTHING).text);
+    for (size_t k = 0; k < COUNT_OF(STAGE_KEYS); k++) {
+        chart_add(plot, name, CURVE_MEASURED, (double)k,
+                  100 * field_number(record, STAGE_KEYS[k]) / total);
+    }
+}
+
+static void add_prediction(chart *const plot, const json_t *const record) {
+    chart_add(plot, field_text(record, "series"), CURVE_ELSEWHERE, field_number(record, "threads"),
+              field_number(record, "predicted_speedup"));
+}
+
+static const struct {
+    const char *name;
+    const char *title;
+    const char *x_label;
+    const char *y_label;
+    const char *caption;
+    void (*add)(chart *plot, const json_t *record);
+} KINDS[FIGURE_KINDS] = {
+    {"time", "Time against plaintext size", "plaintext bits", "seconds per ciphertext",
+     "Median time per ciphertext", add_time},
+    {"keys", "Key size against plaintext size", "plaintext bits", "evaluation key (MiB)",
+     "Size of the evaluation key", add_keys},
+    {"speedup", "Measured speed-up", "threads", "speed-up", "Throughput over that of one thread",
+     add_speedup},
+    {"efficiency", "Measured parallel efficiency", "threads", "efficiency (%)",
+     "Speed-up divided by threads", add_efficiency},
+    {"stages", "Time by stage", "share of all threads' time (%)", "",
+     "Where each point spends its time", add_stages},
+    {"prediction", "Predicted speed-up: a model, not a measurement", "threads",
+     "predicted speed-up", "Prediction of the cost model; none of it is measured", add_prediction},
+};
+
+static void add_ideal(chart *const plot, const bool is_efficiency) {
+    double most = 0;
+    for (size_t i = 0; i < plot->count; i++) {
+        most = fmax(most, plot->curves[i].x[plot->curves[i].count - 1]);
+    }
+    if (most > 0) {
+        chart_add(plot, "ideal", CURVE_GUIDE, 1, is_efficiency ? 100 : 1);
+        chart_add(plot, "ideal", CURVE_GUIDE, most, is_efficiency ? 100 : most);
+    }
+}
+
+static void add_printed(chart *const plot, const json_t *const records, const figure_kind kind) {
+    for (size_t index = 0; index < 2 * PAPER_PLATFORMS; index++) {
+        const paper_platform *const platform = paper_platform_at(index / 2);
+        const bool large = index % 2 == 1;
+        const json_t *const ours = comparison_find(records, platform, NAN, large);
+        for (uint32_t bits = PAPER_LEAST_BITS; ours != NULL; bits++) {
+            const double seconds = paper_seconds(platform, bits, large);
+            if (isnan(seconds)) {
+                break;
+            }
+            chart_add(
+                plot, comparison_name(ours, kind == FIGURE_TIME ? "paper's machine" : "paper").text,
+                CURVE_ELSEWHERE, bits,
+                kind == FIGURE_TIME ? seconds : paper_key_bytes(platform, bits, large) / 0x1p20);
+        }
+    }
+}
+
+static void fill(chart *const plot, const json_t *const results, const figure_kind kind) {
+    memset(plot, 0, sizeof *plot);
+    plot->title = KINDS[kind].title;
+    plot->x_label = KINDS[kind].x_label;
+    plot->y_label = KINDS[kind].y_label;
+    plot->log_y = kind == FIGURE_TIME || kind == FIGURE_KEYS;
+    plot->parts = kind == FIGURE_STAGES ? STAGE_NAMES : NULL;
+    plot->part_count = COUNT_OF(STAGE_NAMES);
+    plot->insecure = field_flag(results, "insecure");
+    const bool predicted = kind == FIGURE_PREDICTION;
+    const json_t *const records = json_object_get(
+        predicted ? json_object_get(results, "predicted_scaling") : results, "points");
+    for (size_t i = 0; i < json_array_size(records); i++) {
+        const json_t *const record = json_array_get(records, i);
+        if (predicted || field_is(record, "status", "done")) {
+            KINDS[kind].add(plot, record);
+        }
+    }
+    if (plot->log_y) {
+        add_printed(plot, records, kind);
+    } else if (kind != FIGURE_STAGES) {
+        add_ideal(plot, kind == FIGURE_EFFICIENCY);
+    }
+}
+
+mmpm_status figures_draw(const char *const directory, const json_t *const results,
+                         figures *const drawn, mmpm_error *const error) {
+    chart *const plot = malloc(sizeof *plot);
+    mmpm_status status = plot == NULL ? OUT_OF_MEMORY(error, "a plot") : MMPM_OK;
+    for (figure_kind kind = 0; kind < FIGURE_KINDS && status == MMPM_OK; kind++) {
+        /* A plot of earlier results must not pass for one of these. */
+        if (access(output_join(directory, KINDS[kind].name, ".gp").text, F_OK) == 0) {
+            (void)unlink(output_join(directory, KINDS[kind].name, ".svg").text);
+            (void)unlink(output_join(directory, KINDS[kind].name, ".gp").text);
+        }
+        fill(plot, results, kind);
+        drawn->cut[kind] = plot->cut;
+        if (plot->count > 0) {
+            status = chart_draw(plot, directory, KINDS[kind].name, &drawn->svg[kind], error);
+        }
+        if (status == MMPM_ERROR_UNSUPPORTED) {
+            drawn->trouble = *error;
+            status = MMPM_OK;
+        }
+    }
+    free(plot);
+    return status;
+}
+
+void figures_place(const document page, const figures *const drawn, const figure_kind kind) {
+    if (drawn->svg[kind] == NULL) {
+        return;
+    }
+    char caption[160];
+    char file_name[32];
+    (void)snprintf(caption, sizeof caption, "%s.%s", KINDS[kind].caption,
+                   drawn->cut[kind] ? " Not everything fits; the tables are complete." : "");
+    (void)snprintf(file_name, sizeof file_name, "%s.svg", KINDS[kind].name);
+    document_figure(page, caption, file_name, drawn->svg[kind]);
+}
+
+void figures_release(figures *const drawn) {
+    for (figure_kind kind = 0; kind < FIGURE_KINDS; kind++) {
+        free(drawn->svg[kind]);
+    }
+}

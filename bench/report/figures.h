@@ -1,0 +1,31 @@
+/* The plots of a study. */
+#ifndef MMPM_BENCH_REPORT_FIGURES_H
+#define MMPM_BENCH_REPORT_FIGURES_H
+
+#include "bench/document.h"
+
+#include <mmpm/core.h>
+
+typedef enum figure_kind {
+    FIGURE_TIME,
+    FIGURE_KEYS,
+    FIGURE_SPEEDUP,
+    FIGURE_EFFICIENCY,
+    FIGURE_STAGES,
+    FIGURE_PREDICTION,
+    FIGURE_KINDS
+} figure_kind;
+
+/* Start it at zero. */
+typedef struct figures {
+    char *svg[FIGURE_KINDS]; /* NULL for one that has no data, or could not be drawn */
+    bool cut[FIGURE_KINDS];
+    mmpm_error trouble; /* with gnuplot, which stops nothing else */
+} figures;
+
+mmpm_status figures_draw(const char *directory, const json_t *results, figures *drawn,
+                         mmpm_error *error);
+void figures_place(document page, const figures *drawn, figure_kind kind);
+void figures_release(figures *drawn);
+
+#endif

@@ -1,0 +1,72 @@
+/* Carries each measured series on to the machine that the config names. */
+#include "bench/record.h"
+#include "bench/study/plan.h"
+#include "bench/study/series.h"
+
+/* Powers of two and whole sockets. */
+static uint32_t next_threads(const uint32_t threads, const uint32_t cores) {
+    const uint32_t socket = (threads / cores + 1) * cores;
+    uint32_t power = 1;
+    while (power <= threads) {
+        power *= 2;
+    }
+    return power < socket ? power : socket;
+}
+
+static double model_throughput(const study_plan *const plan, const planned_point *const planned,
+                               const uint32_t threads) {
+    const uint32_t batch = point_batch(planned->point, threads);
+    const model_job job = model_job_of(planned->params, batch, point_run_options(planned->point));
+    return batch / model_seconds(&plan->costs, &job, threads, plan->study->predict_cores);
+}
+
+/* The model gives the ratios, and the measured point with the fewest threads gives the scale. */
+static mmpm_status predict_series(const study_plan *const plan, const char *const name,
+                                  const json_t *const base, json_t *const curve,
+                                  mmpm_error *const error) {
+    const planned_point *const planned = &plan->points[(size_t)field_number(base, "point") - 1];
+    const uint32_t cores = plan->study->predict_cores;
+    const double scale = field_number(base, "throughput") /
+                         model_throughput(plan, planned, planned->evaluator.threads);
+    for (uint32_t threads = 1; threads <= cores * plan->study->predict_sockets;
+         threads = next_threads(threads, cores)) {
+        const double throughput = model_throughput(plan, planned, threads);
+        const double speedup = throughput / model_throughput(plan, planned, 1);
+        const uint32_t batch = point_batch(planned->point, threads);
+        json_t *record = NULL;
+        TRY(record_append(curve, &record, error));
+        TRY(record_set(record, error, "{ss si si so so so}", "series", name, "threads",
+                       (int)threads, "batch", (int)batch, "predicted_seconds",
+                       number(batch / (scale * throughput)), "predicted_speedup", number(speedup),
+                       "predicted_efficiency", number(speedup / threads)));
+    }
+    return MMPM_OK;
+}
+
+mmpm_status plan_predict_scaling(study_plan *const plan, mmpm_error *const error) {
+    if (plan->study->predict_cores == 0) {
+        return MMPM_OK;
+    }
+    TRY(model_measure(&plan->costs, error));
+    const model_costs *const costs = &plan->costs;
+    TRY(record_set(plan->results, error, "{s{si si so so so so so s[]}}", "predicted_scaling",
+                   "sockets", (int)plan->study->predict_sockets, "cores",
+                   (int)plan->study->predict_cores, "unit_seconds", number(costs->unit),
+                   "step_in_cache_seconds", number(costs->step_in_cache),
+                   "step_out_of_cache_seconds", number(costs->step_out_of_cache), "barrier_seconds",
+                   number(costs->barrier_level), "bytes_per_second", number(1 / costs->memory_byte),
+                   "points"));
+    json_t *const curve =
+        json_object_get(json_object_get(plan->results, "predicted_scaling"), "points");
+    json_t *const gathered = series_gather(plan->records, ALONG_THREADS);
+    mmpm_status status = gathered == NULL ? OUT_OF_MEMORY(error, "results") : MMPM_OK;
+    const char *name = NULL;
+    json_t *series = NULL;
+    json_object_foreach(gathered, name, series) {
+        if (status == MMPM_OK) {
+            status = predict_series(plan, name, series_base(series), curve, error);
+        }
+    }
+    json_decref(gathered);
+    return status;
+}

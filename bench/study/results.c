@@ -1,0 +1,276 @@
+#include "bench/study/results.h"
+
+#include "bench/output.h"
+#include "bench/record.h"
+#include "bench/study/series.h"
+#include "bench/workload.h"
+
+#include <csv.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define REMEDY "; choose another --out, or add --restart to discard it"
+
+mmpm_status results_lock(const char *const directory, int *const lock, mmpm_error *const error) {
+    if (directory == NULL || directory[0] == '\0') {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "a study needs --out DIR for its results");
+    }
+    output_path path = output_join(directory, "", "");
+    for (char *slash = strchr(path.text, '/'); slash != NULL; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        if (slash > path.text && mkdir(path.text, 0777) != 0 && errno != EEXIST) {
+            return output_failure("create", path.text, error);
+        }
+        *slash = '/';
+    }
+    *lock = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (*lock < 0) {
+        return output_failure("open", directory, error);
+    }
+    /* A file system without locks is no reason to stop. */
+    if (flock(*lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        return FAIL(error, MMPM_ERROR_EXISTS,
+                    "another study is running in %.300s; wait for it, or choose another --out",
+                    directory);
+    }
+    return MMPM_OK;
+}
+
+/* Budgets decide whether a point runs and not what it measures, so they may change. */
+static bool options_within(json_t *const some, const json_t *const others) {
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach(some, key, value) {
+        if (strstr(key, "_budget") == NULL && strcmp(key, "oversubscribe") != 0 &&
+            !fields_agree(some, others, key)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool same_point(const json_t *const a, const json_t *const b) {
+    json_t *const ours = json_object_get(a, "options");
+    json_t *const theirs = json_object_get(b, "options");
+    return fields_agree(a, b, "label") && fields_agree(a, b, "n") &&
+           fields_agree(a, b, "eval_key_bytes") && options_within(ours, theirs) &&
+           options_within(theirs, ours);
+}
+
+/* Searches from `start`, where the point still is unless the config has changed. */
+static json_t *find_unmeasured(const json_t *const records, const json_t *const earlier,
+                               const size_t start) {
+    const size_t count = json_array_size(records);
+    for (size_t i = 0; i < count; i++) {
+        json_t *const record = json_array_get(records, (start + i) % count);
+        if (!field_is(record, "status", "done") && same_point(record, earlier)) {
+            return record;
+        }
+    }
+    return NULL;
+}
+
+static mmpm_status take_over(json_t *const record, json_t *const earlier, mmpm_error *const error) {
+    static const char *const stale[] = {"point",  "options", "swept",
+                                        "reason", "speedup", "efficiency"};
+    for (size_t i = 0; i < COUNT_OF(stale); i++) {
+        (void)json_object_del(earlier, stale[i]);
+    }
+    (void)json_object_del(record, "reason");
+    return json_object_update(record, earlier) == 0 ? MMPM_OK : OUT_OF_MEMORY(error, "results");
+}
+
+static mmpm_status merge(const char *const path, const json_t *const earlier,
+                         const json_t *const results, mmpm_error *const error) {
+    static const char *const traits[] = {"cpu", "threads", "version", "compiler"};
+    const json_t *const records = json_object_get(earlier, "points");
+    if (!field_is(earlier, "format", RESULTS_FORMAT) || !json_is_array(records)) {
+        return FAIL(error, MMPM_ERROR_EXISTS, "%.300s is damaged or is not a study's" REMEDY, path);
+    }
+    for (size_t i = 0; i < json_array_size(records); i++) {
+        json_t *const measured = json_array_get(records, i);
+        if (!field_is(measured, "status", "done")) {
+            continue;
+        }
+        for (size_t k = 0; k < COUNT_OF(traits); k++) {
+            if (!fields_agree(json_object_get(earlier, "host"), json_object_get(results, "host"),
+                              traits[k])) {
+                return FAIL(error, MMPM_ERROR_MISMATCH,
+                            "%.300s was measured with a different '%s'" REMEDY, path, traits[k]);
+            }
+        }
+        json_t *const record = find_unmeasured(json_object_get(results, "points"), measured, i);
+        if (record == NULL) {
+            return FAIL(error, MMPM_ERROR_MISMATCH,
+                        "%.300s holds a point that this config lacks (%s)" REMEDY, path,
+                        shown(series_of(measured, ALONG_NOTHING).text).text);
+        }
+        TRY(take_over(record, measured, error));
+    }
+    return MMPM_OK;
+}
+
+mmpm_status results_resume(const char *const directory, json_t *const results,
+                           mmpm_error *const error) {
+    static const char *const others[] = {"results.csv", "report.html", "report.md"};
+    const output_path path = output_join(directory, "results.json", "");
+    if (access(path.text, F_OK) != 0) {
+        for (size_t i = 0; i < COUNT_OF(others); i++) {
+            const output_path other = output_join(directory, others[i], "");
+            if (access(other.text, F_OK) == 0) {
+                return FAIL(error, MMPM_ERROR_EXISTS, "%.300s would be replaced" REMEDY,
+                            other.text);
+            }
+        }
+        return MMPM_OK;
+    }
+    json_t *const earlier = json_load_file(path.text, 0, NULL);
+    const mmpm_status status = merge(path.text, earlier, results, error);
+    json_decref(earlier);
+    return status;
+}
+
+/* Every file has these columns, in this order. The parameters follow them. */
+static const char *const LEADING_COLUMNS[] = {
+    "point",
+    "label",
+    "status",
+    "reason",
+    "insecure",
+    "bits",
+    "paper",
+    "ring",
+    "function",
+    "kernel",
+    "threads",
+    "fft_threads",
+    "schedule",
+    "gang",
+    "batch",
+    "warmup",
+    "repetitions",
+    "median_seconds",
+    "min_seconds",
+    "max_seconds",
+    "stddev_seconds",
+    "seconds_per_ciphertext",
+    "throughput",
+    "speedup",
+    "efficiency",
+    "unit_seconds",
+    "rotate_seconds",
+    "fold_seconds",
+    "refine_seconds",
+    "switch_seconds",
+    "wait_seconds",
+    "peak_bytes",
+    "keygen_seconds",
+    "key_reused",
+    "checked",
+    "wrong",
+    "log2_measured_sigma",
+    "predicted_seconds",
+    "predicted_bytes",
+};
+static const char *const HOST_COLUMNS[] = {"cpu", "compiler", "version"};
+
+static void put_text(FILE *const file, const char *const text) {
+    /* A spreadsheet would take text that starts like this for a formula, quoted or not. */
+    const bool formula = text[0] != '\0' && strchr("=+-@\t\r", text[0]) != NULL;
+    char cell[1024];
+    (void)snprintf(cell, sizeof cell, "%s%s", formula ? "'" : "", text);
+    if (strpbrk(cell, ",;\"\t\r\n") == NULL) {
+        (void)fputs(cell, file);
+    } else {
+        (void)csv_fwrite(file, cell, strlen(cell));
+    }
+}
+
+/* The header, for a NULL record. */
+static void put_line(FILE *const file, json_t *const columns, const json_t *const record,
+                     const json_t *const host) {
+    const char *separator = "";
+    const char *key = NULL;
+    json_t *of_host = NULL;
+    json_object_foreach(columns, key, of_host) {
+        const json_t *const value = json_object_get(json_is_true(of_host) ? host : record, key);
+        (void)fputs(separator, file);
+        separator = ",";
+        if (record == NULL || json_is_string(value)) {
+            put_text(file, record == NULL ? key : json_string_value(value));
+        } else if (value != NULL && !json_is_null(value)) {
+            (void)json_dumpf(value, file, JSON_ENCODE_ANY | JSON_REAL_PRECISION(9));
+        }
+    }
+    (void)fputc('\n', file);
+}
+
+/* Fills an ordered set of names, each with whether it is a field of the host. */
+static bool list_columns(const json_t *const records, json_t *const columns) {
+    int failed = 0;
+    for (size_t i = 0; i < COUNT_OF(LEADING_COLUMNS); i++) {
+        failed |= json_object_set(columns, LEADING_COLUMNS[i], json_false());
+    }
+    for (size_t i = 0; i < json_array_size(records); i++) {
+        const char *key = NULL;
+        json_t *value = NULL;
+        json_object_foreach(json_array_get(records, i), key, value) {
+            if (!json_is_object(value) && !json_is_array(value)) {
+                failed |= json_object_set(columns, key, json_false());
+            }
+        }
+    }
+    for (size_t i = 0; i < COUNT_OF(HOST_COLUMNS); i++) {
+        failed |= json_object_set(columns, HOST_COLUMNS[i], json_true());
+    }
+    return failed == 0;
+}
+
+static mmpm_status write_csv(FILE *const file, const void *const results, mmpm_error *const error) {
+    const json_t *const records = json_object_get(results, "points");
+    json_t *const columns = json_object();
+    const bool listed = list_columns(records, columns);
+    put_line(file, columns, NULL, NULL);
+    for (size_t i = 0; i < json_array_size(records); i++) {
+        put_line(file, columns, json_array_get(records, i), json_object_get(results, "host"));
+    }
+    json_decref(columns);
+    return listed ? MMPM_OK : OUT_OF_MEMORY(error, "results");
+}
+
+static mmpm_status write_json(FILE *const file, const void *const results,
+                              mmpm_error *const error) {
+    return record_print(results, file, error);
+}
+
+mmpm_status results_save(const char *const directory, json_t *const results,
+                         mmpm_error *const error) {
+    const json_t *const records = json_object_get(results, "points");
+    const results_counts counts = results_count(records);
+    TRY(series_add_speedups(records, error));
+    TRY(record_set(results, error, "{sb sb}", "complete", counts.pending == 0, "insecure",
+                   counts.insecure > 0));
+    TRY(output_write(directory, "results.json", write_json, results, error));
+    return output_write(directory, "results.csv", write_csv, results, error);
+}
+
+results_counts results_count(const json_t *const records) {
+    results_counts counts = {0};
+    for (size_t i = 0; i < json_array_size(records); i++) {
+        const json_t *const record = json_array_get(records, i);
+        counts.pending += field_is(record, "status", "pending");
+        counts.skipped += field_is(record, "status", "skipped");
+        counts.insecure += field_flag(record, "insecure");
+        if (field_is(record, "status", "done")) {
+            counts.done++;
+            counts.checked += field_number(record, "checked");
+            counts.wrong += field_number(record, "wrong");
+            counts.suspect += !tally_is_plausible(record);
+        }
+    }
+    return counts;
+}

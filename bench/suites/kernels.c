@@ -1,0 +1,89 @@
+#include "bench/suites/suite.h"
+
+#include "bench/names.h"
+
+#include <math.h>
+
+enum { MOST_LEVELS = 4, ROWS_OUT_OF_CACHE = 1024 };
+
+/* 2l + 2 transforms, and two multiply-accumulates for each of 2l digits and each key. */
+static double step_flops(const uint32_t levels, const bool unrolled) {
+    const double keys = unrolled ? 3 : 1;
+    return (2.0 * levels + 2) * (5 * 1024 * 10) + keys * 4 * levels * (8 * 1024);
+}
+
+/* `widest_units` is the same step's cost on AVX-512, which is measured first. */
+static mmpm_status measure_step(const suite_run *const run, const mmpm_probe_options step,
+                                double *const widest_units, mmpm_error *const error) {
+    mmpm_probe_options far_step = step;
+    far_step.rows = ROWS_OUT_OF_CACHE;
+    double unit = INFINITY;
+    double flop = INFINITY;
+    double near = INFINITY;
+    double far = INFINITY;
+    for (uint32_t round = 0; round < run->repetitions; round++) {
+        TRY(host_flop(step.kernel, &flop, error));
+        TRY(host_unit(&unit, error));
+        TRY(host_probe(MMPM_PROBE_ROW_STEP, step, &near, error));
+        TRY(host_probe(MMPM_PROBE_ROW_STEP, far_step, &far, error));
+    }
+    *widest_units = step.kernel == MMPM_KERNEL_AVX512 ? near / unit : *widest_units;
+    json_t *record = NULL;
+    TRY(record_append(run->records, &record, error));
+    TRY(record_set(record, error, "{ss sb si sb so so}", "kernel", KERNEL_NAMES[step.kernel],
+                   "available", true, "levels", (int)step.levels, "unrolled", step.unrolled,
+                   "unit_seconds", number(unit), "peak_gflops", number(1e-9 / flop)));
+    TRY(record_set(record, error, "{so so so so}", "seconds", number(near), "units",
+                   number(near / unit), "units_per_transform",
+                   number(near / unit / (2 * step.levels + 2)), "peak_share",
+                   number(step_flops(step.levels, step.unrolled) * flop / near)));
+    return record_set(record, error, "{so so so so}", "out_of_cache_seconds", number(far),
+                      "out_of_cache_units", number(far / unit), "out_of_cache_ratio",
+                      number(far / near), "over_avx512", number(near / unit / *widest_units));
+}
+
+static mmpm_status measure_kernel(const suite_run *const run, const mmpm_kernel kernel,
+                                  double widest_units[2 * MOST_LEVELS], mmpm_error *const error) {
+    suite_log(run, "kernels: %s", KERNEL_NAMES[kernel]);
+    for (uint32_t i = 0; i < 2 * MOST_LEVELS; i++) {
+        const mmpm_probe_options step = {
+            .kernel = kernel, .levels = i % MOST_LEVELS + 1, .unrolled = i >= MOST_LEVELS};
+        TRY(measure_step(run, step, &widest_units[i], error));
+    }
+    return MMPM_OK;
+}
+
+static mmpm_status measure_kernels(const suite_run *const run, mmpm_error *const error) {
+    double widest_units[2 * MOST_LEVELS] = {0};
+    for (mmpm_kernel kernel = MMPM_KERNEL_AVX512; kernel != MMPM_KERNEL_AUTO; kernel--) {
+        if (suite_includes(run, kernel)) {
+            const mmpm_status status = measure_kernel(run, kernel, widest_units, error);
+            TRY(suite_allow_unavailable(run, kernel, status, error));
+        }
+    }
+    return MMPM_OK;
+}
+
+static const column COLUMNS[] = {
+    {"kernel", "kernel", AS_TEXT},
+    {"levels", "l", AS_COUNT},
+    {"unrolled", "unrolled", AS_TEXT},
+    {"unit_seconds", "U", AS_SECONDS},
+    {"seconds", "step", AS_SECONDS},
+    {"units", "in U", AS_REAL},
+    {"units_per_transform", "/(2l+2)", AS_REAL},
+    {"peak_gflops", "peak GFLOPS", AS_REAL},
+    {"peak_share", "of peak", AS_PERCENT},
+    {"out_of_cache_units", "r=1024, U", AS_REAL},
+    {"out_of_cache_ratio", "ratio", AS_REAL},
+    {"over_avx512", "/avx512", AS_REAL},
+    {"verdict", "note", AS_TEXT},
+};
+
+const suite KERNELS_SUITE = {
+    .name = "kernels",
+    .explanation = "One row step at N = 2048 with l levels. An unrolled step takes two key bits.",
+    .columns = COLUMNS,
+    .column_count = COUNT_OF(COLUMNS),
+    .measure = measure_kernels,
+};
