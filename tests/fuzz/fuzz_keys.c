@@ -69,14 +69,15 @@ static void use_eval(const mmpm_eval_key *const eval) {
 }
 
 static void try_file(const uint8_t *const bytes, const size_t length) {
-    const char *const path = disk_path("input");
-    disk_write(path, bytes, length);
+    const char *const path = fuzz_file(bytes, length);
     mmpm_file_info info = MMPM_INIT(mmpm_file_info);
     mmpm_params *params = NULL;
     mmpm_secret_key *secret = NULL;
     mmpm_eval_key *eval = NULL;
     mmpm_error error;
-    if (mmpm_file_inspect(path, &info, &params, &error) != MMPM_OK) {
+    const mmpm_status status = mmpm_file_inspect(path, &info, &params, &error);
+    if (status != MMPM_OK) {
+        expect_refusal(status, &error);
         return;
     }
     mmpm_prediction prediction = MMPM_INIT(mmpm_prediction);

@@ -1,20 +1,13 @@
-/* What the targets for key, ciphertext and partial files share. Their seeds are tests/fixtures/v1.
- */
+/* What the targets for key, ciphertext and partial files share. */
 #ifndef MMPM_TESTS_FUZZ_SEALED_H
 #define MMPM_TESTS_FUZZ_SEALED_H
 
+#include "tests/fuzz/harness.h"
 #include "tests/support/disk.h"
 
 #include <mmpm/mmpm.h>
 
-#include <stdio.h>
-#include <stdlib.h>
-
-#define EXPECT(condition) ((condition) ? (void)0 : (fputs(#condition "\n", stderr), abort()))
-
 enum { MOST_SEALED_BYTES = 1 << 15 };
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 /* Tries the input as it is, and then with its checksums and length put right. */
 static inline int try_raw_and_sealed(const uint8_t *const data, const size_t size,
