@@ -9,9 +9,11 @@
  * to 4% at real sizes. This covers keys three deviations worse than the mean. */
 static const double KEY_SPREAD = 1.12;
 
-/* A product through three transforms has a relative error variance of this times 2^-106 log2 N.
- * Fitted to the least exact kernel. */
-static const double TRANSFORM_ERROR = 0.75;
+/* A product through three transforms has a relative error variance of this times 2^-106 log2 N, in
+ * a step with one, two or three keys, and in a fold. Fitted to the least exact kernel, for N from
+ * 2^8 to 2^14. */
+static const double STEP_ERROR[] = {1.15, 1.6, 1.35};
+static const double FOLD_ERROR = 1.7;
 
 static double quarter_power(const uint32_t bits) { return ldexp(1, -2 * (int)bits); }
 
@@ -44,11 +46,14 @@ typedef struct product_noise {
     double gadget;    /* to the polynomial itself */
 } product_noise;
 
-static product_noise product(const mmpm_spec *const spec, const mmpm_gadget gadget) {
-    const double power = spec->N * digit_power(gadget, spec->ring_bits);
+/* `spread` is the polynomial's variance as a share of a uniform one's; it scales the top digit. */
+static product_noise product(const mmpm_spec *const spec, const mmpm_gadget gadget,
+                             const double error, const double spread) {
+    const double top = 1 / quarter_power(gadget_depth(gadget, 0, spec->ring_bits)) / 12;
+    const double power = spec->N * (digit_power(gadget, spec->ring_bits) - (1 - spread) * top);
     return (product_noise){
         .key = power * (exp2(2 * spec->log2_ring_sigma) + rounding(spec->ring_bits)),
-        .transform = power / 12 * TRANSFORM_ERROR * 0x1p-106 * log2_floor(spec->N),
+        .transform = power / 12 * error * 0x1p-106 * log2_floor(spec->N),
         .gadget = gadget_rounding(gadget, spec->ring_bits),
     };
 }
@@ -62,10 +67,10 @@ typedef struct parts {
 static double total(const parts noise) { return noise.exact + noise.precision; }
 
 static parts rotation_parts(const mmpm_spec *const spec) {
-    const product_noise mask = product(spec, spec->mask_gadget);
-    const product_noise body = product(spec, spec->body_gadget);
-    const double weight = spec->N * secret_power(spec);
     const uint32_t keys = params_step_keys(spec);
+    const product_noise mask = product(spec, spec->mask_gadget, STEP_ERROR[keys - 1], 1);
+    const product_noise body = product(spec, spec->body_gadget, STEP_ERROR[keys - 1], 1);
+    const double weight = spec->N * secret_power(spec);
     /* A step with several keys multiplies after decomposing, by x^e - 1, of squared norm 2. */
     const double steps = KEY_SPREAD * params_steps(spec) * (keys == 1 ? 1 : 2);
     /* The gadget's rounding passes only through a key that encrypts 1. */
@@ -76,23 +81,26 @@ static parts rotation_parts(const mmpm_spec *const spec) {
     };
 }
 
-/* Each output coefficient sums beta = N / window neighbours. The automorphism at level l leaves
- * noise in max(1, beta 2^l / N) of them. An error times a binary key's mean is the same in all
- * neighbours, so it adds up as their count squared; under the automorphism it alternates in sign,
- * and cancels. */
+/* Each output coefficient sums beta = N / window neighbours, and the automorphism at level l leaves
+ * noise in max(1, beta 2^l / N) of them. An error times a binary secret's mean is nearly the same
+ * in all neighbours, so the transform's adds up as their count squared. The gadget's is multiplied
+ * by the secret's image, whose mean alternates in sign, and all but cancels. */
 static parts fold_parts(const mmpm_spec *const spec, const uint32_t window) {
-    const product_noise each = product(spec, spec->fold_gadget);
+    /* The tree switches half a difference of two rows; the later levels, half of one row. */
+    const product_noise tree = product(spec, spec->fold_gadget, FOLD_ERROR, 1.0 / 2);
+    const product_noise later = product(spec, spec->fold_gadget, FOLD_ERROR, 1.0 / 4);
     const double beta = (double)spec->N / window;
-    const double lone = log2_floor(window);
-    const double independent = lone + 2 * (beta - 1);
-    const double coherent = lone + 4 * (beta * beta - 1) / 3;
-    const double alternating = lone + 2 * (beta - 1) * beta / spec->N * log2(beta);
-    const double bias = spec->N * secret_bias(spec);
-    const double spread = spec->N * secret_power(spec) - bias;
+    const double levels = log2_floor(window);
+    const double counts = 2 * (beta - 1);
+    const double squares = 4 * (beta * beta - 1) / 3;
+    const double uncancelled = 2 * beta * beta / spec->N * log2(beta);
+    const double mean = spec->N * secret_bias(spec);
+    const double centred = spec->N * secret_power(spec) - mean;
     return (parts){
-        KEY_SPREAD *
-            (independent * each.key + each.gadget * (independent * spread + alternating * bias)),
-        KEY_SPREAD * each.transform * (independent * (spread + 1) + coherent * bias),
+        KEY_SPREAD * (levels * tree.key + counts * later.key +
+                      tree.gadget * ((levels + counts) * centred + (levels + uncancelled) * mean)),
+        KEY_SPREAD * (levels * tree.transform * (centred + mean + 1) +
+                      later.transform * (counts * (centred + 1) + squares * mean)),
     };
 }
 
