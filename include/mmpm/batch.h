@@ -46,7 +46,8 @@ typedef struct mmpm_term {
 typedef struct mmpm_linear_options {
     size_t size;
     int64_t constant;
-    mmpm_sign sign; /* of the result; automatic: that of the terms if the result fits it */
+    /* Of the result. Automatic: signed if any term is, unless a padded sum fits only the other. */
+    mmpm_sign sign;
 } mmpm_linear_options;
 
 typedef struct mmpm_import_options {

@@ -1,7 +1,8 @@
 /* Key and ciphertext files; docs/formats.md gives their layout.
  *
- * A file is written under another name, synced and renamed. Nothing replaces a key file unless
- * `replace` is set. Ciphertext files are read and written in pieces, so they may exceed memory. */
+ * A file is written under another name, synced and renamed. A key replaces no file unless `replace`
+ * is set, and ciphertexts never replace a key. Ciphertext files are read and written in pieces, so
+ * they may exceed memory. */
 #ifndef MMPM_FILES_H
 #define MMPM_FILES_H
 
@@ -35,7 +36,7 @@ typedef struct mmpm_writer_options {
     uint64_t total;       /* for a shard; default: the file's count */
     const uint8_t *label; /* MMPM_LABEL_BYTES bytes that identify the job; default zeros */
     bool resumable;       /* write to PATH.partial, and keep that if the file is not finished */
-    bool resume;          /* go on after the last whole ciphertext in PATH.partial, if it exists */
+    bool resume;          /* the same, but go on after the sound ciphertexts already there */
 } mmpm_writer_options;
 
 typedef struct mmpm_reader mmpm_reader;
@@ -76,6 +77,7 @@ MMPM_API mmpm_status mmpm_writer_open(const char *path, const mmpm_batch *like, 
                                       mmpm_error *error);
 /* The ciphertexts in the file so far, resumed ones included. */
 MMPM_API uint64_t mmpm_writer_count(const mmpm_writer *writer);
+/* After a failed write, the writer can only be freed. */
 MMPM_API mmpm_status mmpm_writer_append(mmpm_writer *writer, const mmpm_batch *batch,
                                         mmpm_error *error);
 /* Gives the complete file its name. */

@@ -1,5 +1,4 @@
-/* Key generation. The secret key stays with the client; the evaluation key is all a server needs.
- */
+/* Key generation. The secret key stays with the client; a server needs only the evaluation key. */
 #ifndef MMPM_KEYS_H
 #define MMPM_KEYS_H
 
@@ -8,9 +7,8 @@
 typedef struct mmpm_keygen_options {
     size_t size;
     uint32_t threads;
-    bool allow_insecure; /* accept parameters, or an imported secret, under 128 bits */
-    const uint8_t
-        *seed; /* MMPM_SEED_BYTES bytes, for tests only; default: the system's randomness */
+    bool allow_insecure;   /* accept parameters, or an imported secret, under 128 bits */
+    const uint8_t *seed;   /* MMPM_SEED_BYTES bytes, for tests only; default: from the system */
     const int64_t *secret; /* an LWE secret to use instead of a new one */
     size_t secret_length;
 } mmpm_keygen_options;
