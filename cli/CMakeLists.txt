@@ -3,18 +3,6 @@ add_subdirectory(input)
 find_package(Threads REQUIRED)
 pkg_check_modules(COMMAND_DEPS REQUIRED IMPORTED_TARGET libsodium)
 
-if(NOT TARGET mmpm_bench)
-  file(CONFIGURE OUTPUT no_bench.c CONTENT [[
-#include "bench/bench.h"
-#include "cli/input/parse.h"
-#define ABSENT { (void)o; return FAIL(e, MMPM_ERROR_UNSUPPORTED, "bench/ is not in this build"); }
-mmpm_status bench_run(const bench_options *o, mmpm_error *e) ABSENT
-mmpm_status study_run(const study_options *o, mmpm_error *e) ABSENT
-]])
-  add_library(mmpm_bench STATIC ${CMAKE_CURRENT_BINARY_DIR}/no_bench.c)
-  target_link_libraries(mmpm_bench PUBLIC mmpm_input)
-endif()
-
 # All but the two programs: the command, and the generator of its manual.
 add_library(
   mmpm_command STATIC

@@ -7,9 +7,6 @@
 #include <string.h>
 #include <strings.h>
 
-const char *const KERNEL_NAMES[] = {"auto", "fftw", "avx2", "avx512", NULL};
-const char *const SCHEDULE_NAMES[] = {"auto", "rows", "batch", "hybrid", NULL};
-
 int64_t lowest_value(const uint64_t modulus, const bool is_signed) {
     return is_signed ? -(int64_t)(modulus / 2) : 0;
 }

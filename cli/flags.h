@@ -2,16 +2,13 @@
 #ifndef MMPM_CLI_FLAGS_H
 #define MMPM_CLI_FLAGS_H
 
+#include "bench/names.h"
 #include "cli/input/tables.h"
 #include "cli/options.h"
 
 #include <mmpm/mmpm.h>
 
 enum { MOST_BITS = 20, MOST_THREADS = 4096 };
-
-/* In the order of the library's enumerations. */
-extern const char *const KERNEL_NAMES[];
-extern const char *const SCHEDULE_NAMES[];
 
 // clang-format off
 #define FLAG_INPUT(value, help, more) \

@@ -76,18 +76,20 @@ static bool rename_unless_taken(const char *const from, const char *const to) {
     return errno != EEXIST && link(from, to) == 0 && unlink(from) == 0;
 }
 
-mmpm_status path_publish(const char *const temporary, const char *const path, const bool replace,
-                         mmpm_error *const error) {
-    if (replace ? rename(temporary, path) != 0 : !rename_unless_taken(temporary, path)) {
+mmpm_status path_rename(const char *const from, const char *const path, const bool replace,
+                        mmpm_error *const error) {
+    if (replace ? rename(from, path) != 0 : !rename_unless_taken(from, path)) {
         return FAIL(error, MMPM_ERROR_IO, "cannot write %s: %s", path, strerror(errno));
     }
-    /* The file is whole under either name, so a directory that cannot be synced loses nothing. */
+    return MMPM_OK;
+}
+
+void path_sync_directory(const char *const path) {
     const int directory = open(directory_of(path).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (directory >= 0) {
         (void)fsync(directory);
         (void)close(directory);
     }
-    return MMPM_OK;
 }
 
 static bool same_file(const char *const one, const char *const other) {

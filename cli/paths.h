@@ -27,8 +27,10 @@ mmpm_status path_target(const char *path, path_text *target, mmpm_error *error);
 /* An unused name beside `path`. */
 mmpm_status path_temporary(const char *path, path_text *temporary, mmpm_error *error);
 
-/* Renames a synced file, and syncs the directory. */
-mmpm_status path_publish(const char *temporary, const char *path, bool replace, mmpm_error *error);
+mmpm_status path_rename(const char *from, const char *path, bool replace, mmpm_error *error);
+
+/* Makes a rename last. The file is whole under either name, so a failure here loses nothing. */
+void path_sync_directory(const char *path);
 
 /* Refuses an output that cannot be made, or that is a key, another output or an input
  * under any of its names; and two inputs that both read standard input. */

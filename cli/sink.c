@@ -79,7 +79,8 @@ mmpm_status sink_finish(sink *const out, mmpm_error *const error) {
         return write_failed(out, error);
     }
     if (!direct) {
-        TRY(path_publish(out->temporary.text, out->path.text, true, error));
+        TRY(path_rename(out->temporary.text, out->path.text, true, error));
+        path_sync_directory(out->path.text);
     }
     out->temporary.text[0] = '\0';
     return MMPM_OK;
@@ -95,25 +96,29 @@ void sink_close(sink *const out) {
 }
 
 static mmpm_status write_integers(const char *const path, const int64_t *const values,
-                                  const size_t count, sink *const out, mmpm_error *const error) {
+                                  const size_t rows, const size_t columns, sink *const out,
+                                  mmpm_error *const error) {
+    const size_t count = rows * columns;
     TRY(sink_open(path, false, out, error));
     if (path != NULL && path_ends_with(path, ".npy")) {
-        TRY(sink_npy_header(out, &(npy_shape){1, count, 1, 64, 'i'}, error));
+        TRY(sink_npy_header(out, &(npy_shape){columns == 1 ? 1 : 2, rows, columns, 64, 'i'},
+                            error));
         TRY(sink_write(out, values, count * sizeof *values, error));
     } else {
         for (size_t i = 0; i < count; i++) {
             char line[24];
-            const int length = snprintf(line, sizeof line, "%" PRId64 "\n", values[i]);
+            const int length = snprintf(line, sizeof line, "%" PRId64 "%c", values[i],
+                                        (i + 1) % columns == 0 ? '\n' : ',');
             TRY(sink_write(out, line, (size_t)length, error));
         }
     }
     return sink_finish(out, error);
 }
 
-mmpm_status sink_integers(const char *const path, const int64_t *const values, const size_t count,
-                          mmpm_error *const error) {
+mmpm_status sink_integers(const char *const path, const int64_t *const values, const size_t rows,
+                          const size_t columns, mmpm_error *const error) {
     sink out = {0};
-    const mmpm_status status = write_integers(path, values, count, &out, error);
+    const mmpm_status status = write_integers(path, values, rows, columns, &out, error);
     sink_close(&out);
     return status;
 }

@@ -46,7 +46,7 @@ static mmpm_status run(const arguments *const given, mmpm_error *const error) {
 static const option OPTIONS[] = {
     FLAG_EVAL,
     {"table", OPTION_INPUT, "FILE",
-     "outputs from the lowest input up, or input,output pairs; may be repeated",
+     "f(0) to f(T - 1), or input,output pairs, which signed inputs need; may be repeated",
      .traits = REPEATED | STANDARD},
     {"function", OPTION_TEXT, "NAME", "a built-in function; may be repeated",
      .traits = REPEATED | FUNCTION},

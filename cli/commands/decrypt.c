@@ -39,7 +39,7 @@ static mmpm_status decrypt_file(const arguments *const given, decrypt_state *con
         return OUT_OF_MEMORY(error, "the values");
     }
     TRY(intake_visit(&state->input, decrypt_piece, state, error));
-    return sink_integers(argument_text(given, "output"), state->values, count, error);
+    return sink_integers(argument_text(given, "output"), state->values, count, 1, error);
 }
 
 static mmpm_status run(const arguments *const given, mmpm_error *const error) {

@@ -108,13 +108,16 @@ static mmpm_status choose_params(const arguments *const given, keygen_state *con
 static mmpm_status place_pair(key_file files[PAIR], const bool force, mmpm_error *const error) {
     for (size_t i = 0; force && i < PAIR; i++) {
         if (path_exists(files[i].path.text)) {
-            TRY(path_publish(files[i].path.text, files[i].old.text, true, error));
+            TRY(path_rename(files[i].path.text, files[i].old.text, true, error));
             files[i].set_aside = true;
         }
     }
     for (size_t i = 0; i < PAIR; i++) {
-        TRY(path_publish(files[i].fresh.text, files[i].path.text, false, error));
+        TRY(path_rename(files[i].fresh.text, files[i].path.text, false, error));
         files[i].placed = true;
+    }
+    for (size_t i = 0; i < PAIR; i++) {
+        path_sync_directory(files[i].path.text);
     }
     return MMPM_OK;
 }

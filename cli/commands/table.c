@@ -3,6 +3,25 @@
 
 #include <stdlib.h>
 
+/* A bare list of signed inputs' outputs would not say where it starts, so they get pairs. */
+static mmpm_status write_table(const char *const path, const table_entries *const entries,
+                               const int64_t lowest, mmpm_error *const error) {
+    if (lowest == 0) {
+        return sink_integers(path, entries->values, entries->count, 1, error);
+    }
+    int64_t *const pairs = calloc(2 * entries->count, sizeof *pairs);
+    if (pairs == NULL) {
+        return OUT_OF_MEMORY(error, "the table");
+    }
+    for (size_t i = 0; i < entries->count; i++) {
+        pairs[2 * i] = lowest + (int64_t)i;
+        pairs[2 * i + 1] = entries->values[i];
+    }
+    const mmpm_status status = sink_integers(path, pairs, entries->count, 2, error);
+    free(pairs);
+    return status;
+}
+
 static mmpm_status run(const arguments *const given, mmpm_error *const error) {
     const argument *const function = argument_find(given, "function");
     const argument *const origin = function != NULL ? function : argument_find(given, "table");
@@ -20,7 +39,7 @@ static mmpm_status run(const arguments *const given, mmpm_error *const error) {
     table_entries entries;
     TRY(flags_table(origin, &shape, &entries, error));
     const mmpm_status status =
-        sink_integers(argument_text(given, "output"), entries.values, entries.count, error);
+        write_table(argument_text(given, "output"), &entries, shape.lowest, error);
     free(entries.values);
     return status;
 }
@@ -40,8 +59,9 @@ const command TABLE = {
     .name = "table",
     .summary = "print a built-in function as a table file",
     .usage = "(--function NAME | --table FILE) (--bits B | --modulus T) [OPTIONS]",
-    .description = "Prints one output a line, from the lowest input up, as bootstrap --table reads "
-                   "it. Outputs have the inputs' modulus unless another is given.",
+    .description =
+        "Prints f(0) to f(T - 1), one a line, or input,output pairs for signed inputs, as "
+        "bootstrap --table reads it. Outputs have the inputs' modulus unless another is given.",
     .example = "mmpm table --function threshold:100 --bits 8 -o threshold.txt",
     .options = OPTIONS,
     .run = run,

@@ -1,5 +1,5 @@
 /* A job in one process. While the threads bootstrap a chunk, one more saves the chunk before it and
- * reads the chunk after: on many cores, checksums and I/O in between would cost a tenth. */
+ * reads the chunk after: otherwise every core would wait for the checksums and the disk. */
 #include "cli/job/job.h"
 
 #include "cli/process.h"
@@ -42,7 +42,7 @@ static void *transfer_main(void *const context) {
 static void advance(transfer *const disk) {
     disk->inputs = NULL;
     disk->position += disk->count;
-    disk->count = smaller(disk->work->chunks.next, disk->work->count - disk->position);
+    disk->count = pace_take(&disk->work->chunks, disk->work->count - disk->position);
 }
 
 /* Bootstraps the chunk that was read last, and leaves its results to be saved next. */

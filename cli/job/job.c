@@ -7,6 +7,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { MOST_SHARDS = 1000000 };
 
@@ -122,6 +123,16 @@ static mmpm_status size_chunks(job *const work, mmpm_error *const error) {
     return memory_check("this job", bytes, error);
 }
 
+static void warn_if_confined(const job *const work) {
+    const long used = (long)work->chunks.threads * ranks_on_this_machine();
+    const long cpus = sysconf(_SC_NPROCESSORS_ONLN);
+    if (ranks_is_first() && ranks_are_bound() && work->run.threads == 0 && 2 * used <= cpus) {
+        say("warning: mpirun's binding leaves the job %ld of this machine's %ld CPUs; give it "
+            "--bind-to none",
+            used, cpus);
+    }
+}
+
 mmpm_status job_prepare(job *const work, mmpm_error *const error) {
     const arguments *const given = work->given;
     work->run = (mmpm_run_options){.size = sizeof work->run,
@@ -136,7 +147,9 @@ mmpm_status job_prepare(job *const work, mmpm_error *const error) {
         TRY(job_check_outputs(work, error));
     }
     TRY(read_tables(work, error));
-    return size_chunks(work, error);
+    TRY(size_chunks(work, error));
+    warn_if_confined(work);
+    return MMPM_OK;
 }
 
 mmpm_status job_load(job *const work, mmpm_error *const error) {

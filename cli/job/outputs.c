@@ -166,16 +166,17 @@ mmpm_status job_finish_outputs(job *const work, mmpm_error *const error) {
 }
 
 void job_close_outputs(job *const work, mmpm_error *const failure) {
+    bool kept = false;
     for (size_t k = 0; k < work->table_count; k++) {
         const job_output *const out = &work->outputs[k];
         if (out->writer != NULL && mmpm_writer_count(out->writer) == 0 &&
             !path_is_stream(out->path.text)) {
             (void)unlink(out->partial.text);
         }
+        kept = kept || (out->writer != NULL && path_exists(out->partial.text));
         mmpm_writer_free(out->writer);
     }
-    if (failure != NULL && work->done > 0 &&
-        path_exists(work->outputs[work->table_count - 1].partial.text)) {
+    if (failure != NULL && kept) {
         error_append(failure, "; %" PRIu64 " of %" PRIu64 " are saved: run again with --resume",
                      work->done, work->count);
     }

@@ -13,6 +13,9 @@ enum { USUAL_BYTES = 16 << 20, MOST_BYTES = 1 << 30, MOST_GROWTH = 8 };
 
 static const double USUAL_SECONDS = 3;
 
+/* A slow core's time for a unit of predicted work. It only sizes the first chunks. */
+static const double GUESSED_UNIT_SECONDS = 3e-6;
+
 static mmpm_status count_threads(const uint32_t asked, uint64_t *const threads,
                                  mmpm_error *const error) {
     mmpm_topology *topology = NULL;
@@ -41,6 +44,11 @@ static double unshared(const mmpm_prediction *const prediction, const mmpm_sched
                : fmin(1, barriers + prediction->serial_work / prediction->work);
 }
 
+static void aim(pace *const chunks, const double count) {
+    const uint64_t wanted = (uint64_t)fmin(count, (double)chunks->most);
+    chunks->next = smaller(chunks->most, larger(chunks->least, wanted - wanted % chunks->threads));
+}
+
 mmpm_status pace_start(const mmpm_params *const params, const size_t tables,
                        const mmpm_run_options *const run, pace *const chunks,
                        mmpm_error *const error) {
@@ -52,6 +60,8 @@ mmpm_status pace_start(const mmpm_params *const params, const size_t tables,
         threads * (uint64_t)ceil(PER_THREAD * unshared(&prediction, run->schedule, threads));
     *chunks = (pace){threads, least, larger(least, USUAL_BYTES / bytes), least, bytes};
     pace_limit(chunks, MOST_BYTES / bytes);
+    aim(chunks, USUAL_SECONDS * (double)threads /
+                    (GUESSED_UNIT_SECONDS * prediction.work * (double)tables));
     return MMPM_OK;
 }
 
@@ -67,9 +77,11 @@ void pace_limit(pace *const chunks, const uint64_t most) {
 }
 
 void pace_record(pace *const chunks, const uint64_t count, const double seconds) {
-    const double growth = fmin(MOST_GROWTH, USUAL_SECONDS / fmax(seconds, 1e-6));
-    const uint64_t wanted = (uint64_t)(growth * (double)count);
-    chunks->next = smaller(chunks->most, larger(chunks->least, wanted - wanted % chunks->threads));
+    aim(chunks, (double)count * fmin(MOST_GROWTH, USUAL_SECONDS / fmax(seconds, 1e-6)));
+}
+
+uint64_t pace_take(const pace *const chunks, const uint64_t left) {
+    return left <= smaller(chunks->most, chunks->next + chunks->next / 2) ? left : chunks->next;
 }
 
 mmpm_status pace_memory(const pace *const chunks, const mmpm_params *const params,

@@ -24,6 +24,9 @@ void pace_limit(pace *chunks, uint64_t most);
 /* Sets `next` from the time that a chunk took. */
 void pace_record(pace *chunks, uint64_t count, double seconds);
 
+/* The size of the next chunk, which takes in a small remainder too. */
+uint64_t pace_take(const pace *chunks, uint64_t left);
+
 /* The most that one process needs with chunks of the largest size, the key included. */
 mmpm_status pace_memory(const pace *chunks, const mmpm_params *params, const mmpm_run_options *run,
                         uint64_t *bytes, mmpm_error *error);

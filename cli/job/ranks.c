@@ -25,6 +25,8 @@ int ranks_on_this_machine(void) {
 
 bool ranks_is_first(void) { return ranks_own() == 0; }
 
+bool ranks_are_bound(void) { return from_environment("OMPI_MCA_orte_bound_at_launch", 0) > 0; }
+
 #ifdef MMPM_WITH_MPI
 
 #include <mpi.h>

@@ -13,6 +13,9 @@ int ranks_own(void);
 int ranks_on_this_machine(void);
 bool ranks_is_first(void);
 
+/* Whether mpirun confined this process to some of the CPUs. */
+bool ranks_are_bound(void);
+
 mmpm_status ranks_start(mmpm_error *error);
 void ranks_finish(void);
 

@@ -1,0 +1,18 @@
+if(NOT TARGET mmpm)
+  return()
+endif()
+
+foreach(name usage keys pipeline programs exchange outputs resume shards)
+  mmpm_add_python_test(cli_${name} SCRIPT test_${name}.py)
+endforeach()
+
+# Sanitizers cannot run under a memory limit, and would report the MPI library's own leaks.
+mmpm_add_python_test(cli_real SCRIPT test_real.py LABELS real)
+if(MMPM_MPI AND MPI_C_FOUND AND MPIEXEC_EXECUTABLE)
+  mmpm_add_python_test(cli_ranks SCRIPT test_ranks.py LABELS real)
+  set_property(TEST cli_ranks APPEND PROPERTY ENVIRONMENT MPIRUN=${MPIEXEC_EXECUTABLE})
+endif()
+
+add_test(NAME cli_manual COMMAND ${CMAKE_COMMAND} -DGENERATOR=$<TARGET_FILE:mmpm_manual> -DCHECK=ON
+                                 -P ${PROJECT_SOURCE_DIR}/cli/manual.cmake)
+set_tests_properties(cli_manual PROPERTIES LABELS real)
