@@ -1,4 +1,5 @@
 /* Times the pieces that the cost of a bootstrap is made of. */
+#include "engine/cost.h"
 #include "engine/kernels/torus.h"
 #include "engine/kernels/transform.h"
 #include "engine/rotate.h"
@@ -64,8 +65,9 @@ static mmpm_status time_steps(const mmpm_evaluator *const evaluator,
     return MMPM_OK;
 }
 
-static mmpm_status time_row_step(const mmpm_probe_options *const options, double *const seconds,
-                                 mmpm_error *const error) {
+/* With `per_unit`, divides by what the cost model says that the step costs. */
+static mmpm_status time_row_step(const mmpm_probe_options *const options, const bool per_unit,
+                                 double *const seconds, mmpm_error *const error) {
     if (options->levels > LIMIT_LEVELS || options->rows > LIMIT_ROWS) {
         return FAIL(error, MMPM_ERROR_LIMIT, "a row step has at most %d levels and %d rows",
                     LIMIT_LEVELS, LIMIT_ROWS);
@@ -83,7 +85,9 @@ static mmpm_status time_row_step(const mmpm_probe_options *const options, double
     TRY(evaluator.code->create(VECTOR_DEGREE, 1, &evaluator.plan, error));
     const mmpm_status status = time_steps(&evaluator, options, seconds, error);
     evaluator.code->destroy(evaluator.plan);
-    return status;
+    TRY(status);
+    *seconds /= per_unit ? cost_row_step(&evaluator.params.spec) : 1;
+    return MMPM_OK;
 }
 
 static void run_spin(void *const context) { (void)(*(const kernel **)context)->spin(); }
@@ -166,7 +170,8 @@ mmpm_status mmpm_measure_time(const mmpm_probe probe, const mmpm_probe_options *
     case MMPM_PROBE_FLOP:
         return time_flop(&chosen, seconds, error);
     case MMPM_PROBE_ROW_STEP:
-        return time_row_step(&chosen, seconds, error);
+    case MMPM_PROBE_WORK:
+        return time_row_step(&chosen, probe == MMPM_PROBE_WORK, seconds, error);
     case MMPM_PROBE_BARRIER:
         return sched_measure_barrier(chosen.threads, chosen.seconds, seconds, error);
     case MMPM_PROBE_MEMORY:

@@ -4,28 +4,31 @@
 
 #include <math.h>
 
-/* At N = 2048, fitted to `mmpm bench`. */
-static const double TRANSFORM = 0.72;     /* with its share of decomposing or adding */
+/* Fitted to `mmpm bench`. A transform counts 1, with its share of decomposing or adding. */
 static const double MULTIPLY = 0.22;      /* one digit by one key row, in a step with one key */
 static const double TURN_MULTIPLY = 0.36; /* the same in a step with several keys */
 static const double PERMUTE = 1.3;        /* a fold's work around each key switch */
-static const double SWITCH_BYTE = 1.1e-5; /* a byte of the key-switching key, in a tile */
+static const double SWITCH_BYTE = 1.5e-5; /* a byte of the key-switching key, in a tile */
 
 static double ring_scale(const mmpm_spec *const spec) {
     return spec->N * (double)log2_floor(spec->N) / (2048.0 * 11);
 }
 
-double cost_rotation(const mmpm_spec *const spec) {
+double cost_row_step(const mmpm_spec *const spec) {
     const uint32_t keys = params_step_keys(spec);
     const double digits = params_digits(spec);
     const double multiply = keys == 1 ? MULTIPLY : keys * TURN_MULTIPLY;
-    return params_steps(spec) * ring_scale(spec) * ((digits + 2) * TRANSFORM + digits * multiply);
+    return ring_scale(spec) * (digits + 2 + digits * multiply);
+}
+
+double cost_rotation(const mmpm_spec *const spec) {
+    return params_steps(spec) * cost_row_step(spec);
 }
 
 static double cost_fold(const mmpm_spec *const spec, const uint32_t window) {
     const double digits = spec->fold_gadget.levels;
     const double switches = window - 1 + log2_floor(spec->N / window);
-    return switches * ring_scale(spec) * ((digits + 2) * TRANSFORM + digits * MULTIPLY + PERMUTE);
+    return switches * ring_scale(spec) * (digits + 2 + digits * MULTIPLY + PERMUTE);
 }
 
 double cost_key_switch(const mmpm_spec *const spec) {

@@ -1,9 +1,11 @@
-/* The cost model, in the time of one 1024-point FFT. Its constants are fixed, so that a request
+/* The cost model, in transforms of degree 2048. Its constants are fixed, so that a request
  * gives the same plan on every machine. */
 #ifndef MMPM_ENGINE_COST_H
 #define MMPM_ENGINE_COST_H
 
 #include "engine/params.h"
+
+double cost_row_step(const mmpm_spec *spec);
 
 /* Of one row through a whole rotation. */
 double cost_rotation(const mmpm_spec *spec);

@@ -10,7 +10,8 @@ typedef enum mmpm_probe {
     MMPM_PROBE_FLOP = 1,     /* one floating-point operation at the kernel's FMA peak */
     MMPM_PROBE_ROW_STEP = 2, /* one row of one CMux step at N = 2048 */
     MMPM_PROBE_BARRIER = 3,  /* one barrier of `threads` threads */
-    MMPM_PROBE_MEMORY = 4    /* one byte read from main memory, by `threads` threads together */
+    MMPM_PROBE_MEMORY = 4,   /* one byte read from main memory, by `threads` threads together */
+    MMPM_PROBE_WORK = 5      /* one unit of mmpm_prediction.work on this kernel, on one thread */
 } mmpm_probe;
 
 typedef struct mmpm_probe_options {

@@ -78,7 +78,7 @@ typedef struct mmpm_prediction {
     double log2_p_fail;        /* of one bootstrap of `norm` times a bootstrap's output */
     double log2_output_sigma;  /* of a bootstrap's output */
     double log2_fft_sigma;     /* the part of it that double precision causes */
-    double work;               /* per ciphertext in a batch, in the time of one 1024-point FFT */
+    double work;               /* per ciphertext in a batch, in transforms; see MMPM_PROBE_WORK */
     double serial_work;        /* the part of it in one-row stages, which one thread does alone */
     double barriers;           /* that a gang passes in one bootstrap */
     uint64_t eval_key_bytes;   /* in a file */
