@@ -113,8 +113,9 @@ static mmpm_status normalise(const char *const text, const bool is_key, char nam
         return FAIL(error, MMPM_ERROR_ARGUMENT, "a name must have 1 to %d characters", MAX_NAME);
     }
     for (size_t i = 0; i < length; i++) {
-        const char c = is_key && given.start[i] == '-' ? '_' : given.start[i];
-        name[i] = is_key && length == 1 ? c : (char)tolower((unsigned char)c);
+        const int c = (unsigned char)given.start[i];
+        const int folded = is_key && length == 1 ? c : tolower(c);
+        name[i] = (char)(is_key && c == '-' ? '_' : folded);
     }
     name[length] = '\0';
     return MMPM_OK;

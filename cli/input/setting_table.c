@@ -52,7 +52,8 @@ static const setting table[] = {
                    COUNT(n, 1),
                    .required = true},
     [SETTING_PRESET] = {{"preset", "preset", "NAME",
-                         "paper-pc-B or paper-workstation-B; both are insecure"}},
+                         "paper-pc-B or paper-workstation-B; both are insecure"},
+                        .type = FIELD_NONE},
     {{"N", NULL, "DEGREE", "the ring's degree"}, COUNT(N, 1), .required = true},
     {{"ciphertext_bits", NULL, "B", "log2 of the ciphertexts' modulus"},
      WIDTH(ciphertext_bits, 1),
@@ -66,18 +67,21 @@ static const setting table[] = {
     {{"unrolled", NULL, "true|false", "two key coefficients a step"}, FIELD(BOOL, unrolled, 0, 1)},
     {{"skewed_secret", NULL, "true|false", "the secret is not uniform"},
      FIELD(BOOL, skewed_secret, 0, 1)},
-#define GADGET(name, member, least)                                                                \
-    {{name "_base_log", NULL, "B", "log2 of the " name " gadget's base"},                          \
-     WIDTH(member.base_log, least),                                                                \
-     .required = (least) > 0},                                                                     \
-    {                                                                                              \
-        {name "_levels", NULL, "L", "the " name " gadget's digits"}, WIDTH(member.levels, least),  \
-            .required = (least) > 0                                                                \
-    }
-    GADGET("mask", mask_gadget, 1),
-    GADGET("body", body_gadget, 1),
-    GADGET("fold", fold_gadget, 0),
-    GADGET("switch", switch_gadget, 1),
+    {{"mask_base_log", NULL, "B", "log2 of the mask gadget's base"},
+     WIDTH(mask_gadget.base_log, 1),
+     .required = true},
+    {{"mask_levels", NULL, "L", "its digits"}, WIDTH(mask_gadget.levels, 1), .required = true},
+    {{"body_base_log", NULL, "B", "log2 of the body gadget's base"},
+     WIDTH(body_gadget.base_log, 1),
+     .required = true},
+    {{"body_levels", NULL, "L", "its digits"}, WIDTH(body_gadget.levels, 1), .required = true},
+    {{"fold_base_log", NULL, "B", "log2 of the fold gadget's base"},
+     WIDTH(fold_gadget.base_log, 0)},
+    {{"fold_levels", NULL, "L", "its digits"}, WIDTH(fold_gadget.levels, 0)},
+    {{"switch_base_log", NULL, "B", "log2 of the switch gadget's base"},
+     WIDTH(switch_gadget.base_log, 1),
+     .required = true},
+    {{"switch_levels", NULL, "L", "its digits"}, WIDTH(switch_gadget.levels, 1), .required = true},
     {{"folds", NULL, "F", "folds in the table pass"}, COUNT(route.folds, 0)},
     {{"window", NULL, "W", "coefficients that each keeps"}, COUNT(route.window, 0)},
     {{"sign_rows", NULL, "R", "rows in the full domain's first pass"}, COUNT(sign_route.rows, 0)},

@@ -58,8 +58,7 @@ static void one_column(void **const state) {
                                         "# it's \"raw\n5 # five, or so\n  #4\n-3\n31 #\n",
                                         "value\n5\n-3\n31\n",
                                         "x\n5\n-3\n31\n",
-                                        "Gr\xF6\xDF"
-                                        "e\n5\n-3\n31\n",
+                                        "Gr\366\337e\n5\n-3\n31\n",
                                         "\u50CF\u7D20\n5\n-3\n31\n",
                                         "Readings of 3 March\nvalue\n5\n-3\n31\n",
                                         "Readings\n\nvalue\n5\n-3\n31\n",
