@@ -22,6 +22,8 @@ mmpm_status batch_new(const mmpm_params *const params, const uint8_t key_id[cons
                     ceil((double)count * (double)each / 1e6));
     }
     *made = (mmpm_batch){.params = *params, .encoding = *kind, .count = count, .words = words};
+    /* Noise wraps round the torus, though under keys with no failure target its bound may not. */
+    made->encoding.sigma = fmin(kind->sigma, 1);
     memcpy(made->key_id, key_id, MMPM_ID_BYTES);
     *batch = made;
     return MMPM_OK;

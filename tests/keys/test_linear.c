@@ -1,4 +1,5 @@
 /* Sums between look-ups, with the cases that users of other libraries have tripped over. */
+#include "engine/keys.h"
 #include "tests/keys/kit.h"
 
 #include <math.h>
@@ -222,6 +223,19 @@ static void noise_is_refused_before_it_gives_a_wrong_value(void **const state) {
     kit_assert_values(full, look_up(full, x, 1, 0), &value, 1);
 }
 
+static void keys_without_a_target_still_give_valid_files(void **const state) {
+    (void)state;
+    const key_set keys = kit_keys(toy_spec(MODULUS, MMPM_DOMAIN_FULL), 1);
+    keys.secret->params.spec.p_fail = 0;
+    result = within(keys, 1, 0, 31);
+    for (int i = 0; i < 20; i++) {
+        assert_ok(SUM(0, {15, result}));
+    }
+    assert_near(kit_describe(result).log2_sigma, 0, 0);
+    assert_ok(mmpm_batch_save(result, disk_path("sum"), &why));
+    kit_free_keys(keys);
+}
+
 static void terms_must_belong_together(void **const state) {
     (void)state;
     const mmpm_batch *const x = within(full, 1, 0, 1);
@@ -263,6 +277,7 @@ int main(void) {
         cmocka_unit_test_teardown(related_noise_adds_linearly, free_batches),
         cmocka_unit_test_teardown(unknown_lineage_is_related_to_everything, free_batches),
         cmocka_unit_test_teardown(noise_is_refused_before_it_gives_a_wrong_value, free_batches),
+        cmocka_unit_test_teardown(keys_without_a_target_still_give_valid_files, free_batches),
         cmocka_unit_test_teardown(terms_must_belong_together, free_batches),
     };
     return cmocka_run_group_tests(tests, make_keys, free_keys) != 0;
