@@ -125,7 +125,7 @@ void gaussian_add(const gaussian shape, const stream source, const size_t count,
     const uint64_t cell = (uint64_t)1 << shape.dither_bits;
     const size_t draws = shape.dither_bits > 0 ? 2 : 1;
     uint8_t uniform[2 * 8 * CHUNK] = {0};
-    double normal[CHUNK];
+    double normal[CHUNK] = {0};
     for (size_t done = 0; done < count; done += CHUNK) {
         const size_t samples = min_size(CHUNK, count - done);
         const size_t pairs = divide_up(samples, 2);

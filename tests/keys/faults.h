@@ -17,7 +17,7 @@ typedef struct fault_plan {
     void (*on_release)(const void *block, size_t bytes);
 } fault_plan;
 
-void faults_start(fault_plan plan);
+void faults_start(fault_plan chosen);
 
 /* Returns whether the chosen call was reached. */
 bool faults_stop(void);

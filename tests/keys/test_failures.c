@@ -7,7 +7,7 @@
 
 #include <unistd.h>
 
-enum { VALUES = 3 };
+enum { VALUES = 3, PARAMS = 4, BATCHES = 9 };
 
 static const int64_t INPUTS[VALUES] = {1, 0, 2};
 static const int64_t TABLE[] = {3, 1, 0, 2};
@@ -17,7 +17,7 @@ static const uint8_t SEED[MMPM_SEED_BYTES] = {5};
 /* Everything that the job owns. A failed call must leave its slot NULL, or freeing would show. */
 typedef struct job {
     uint32_t threads;
-    mmpm_params *params[4];
+    mmpm_params *params[PARAMS];
     mmpm_topology *topology;
     key_set made;
     key_set loaded;
@@ -122,13 +122,13 @@ static mmpm_status look_around(job *const work) {
 }
 
 static void release(job *const work) {
-    mmpm_batch *const batches[] = {work->fresh, work->read,       work->imported,
-                                   work->sum,   work->outputs[0], work->outputs[1],
-                                   work->each,  work->piece,      work->result};
-    for (size_t i = 0; i < COUNT(batches); i++) {
+    mmpm_batch *const batches[BATCHES] = {work->fresh, work->read,       work->imported,
+                                          work->sum,   work->outputs[0], work->outputs[1],
+                                          work->each,  work->piece,      work->result};
+    for (size_t i = 0; i < BATCHES; i++) {
         mmpm_batch_free(batches[i]);
     }
-    for (size_t i = 0; i < COUNT(work->params); i++) {
+    for (size_t i = 0; i < PARAMS; i++) {
         mmpm_params_free(work->params[i]);
     }
     mmpm_topology_free(work->topology);
