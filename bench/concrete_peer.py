@@ -87,7 +87,9 @@ def describe(circuit: Any) -> Record:
         "keyswitch_key_bytes": circuit.size_of_keyswitch_keys,
         "complexity": circuit.complexity,
         "parameters": {
-            kind: [{name: getattr(key, name)() for name in names} for key in getattr(keyset, kind)()]
+            kind: [
+                {name: getattr(key, name)() for name in names} for key in getattr(keyset, kind)()
+            ]
             for kind, names in KEY_FIELDS.items()
         },
     }
@@ -123,7 +125,8 @@ def measure(case: Case, parent: Connection) -> None:
         parent.send({"status": "compiled"})
         return
     circuit.keygen()
-    parent.send({"evaluation_key_bytes": len(circuit.keys.evaluation.serialize())})
+    if circuit.packing_key_switch_count > 0:  # Concrete reports no size for these keys
+        parent.send({"all_evaluation_key_bytes": len(circuit.keys.evaluation.serialize())})
     runs: list[tuple[float, int]] = []
     # The first run also transforms the keys, so it is checked but not timed.
     for _ in range(1 + case.options.repetitions):
@@ -207,8 +210,10 @@ def main() -> int:
             for threads in options.threads[:1] if options.compile_only else options.threads:
                 case = Case(bits, threads, key_cache, options)
                 record = run_case(case)
-                summary = f"{record['status']}, seconds each: {record.get('seconds')}"
-                print(f"{bits} bits, {threads} threads: {summary}", file=sys.stderr)
+                timing = f", {record['seconds']:.3g} s each" if record.get("seconds") else ""
+                print(
+                    f"{bits} bits, {threads} threads: {record['status']}{timing}", file=sys.stderr
+                )
                 if options.mmpm and not options.compile_only:
                     record["mmpm"] = run_mmpm(case)
                 records.append(record)

@@ -46,9 +46,9 @@ model_job model_job_of(const mmpm_params *const params, const uint32_t batch,
     return job;
 }
 
-/* `count` bootstraps at once, each with an equal share of the threads. */
+/* `count` bootstraps at once, each with an equal share of the threads, in one of `waves` waves. */
 static double wave_seconds(const model_costs *const costs, const model_job *const job,
-                           const uint32_t count, const uint32_t threads,
+                           const uint32_t count, const uint32_t waves, const uint32_t threads,
                            const uint32_t cores_per_socket) {
     const mmpm_prediction *const plan = &job->prediction;
     const uint32_t share = threads / count;
@@ -63,8 +63,11 @@ static double wave_seconds(const model_costs *const costs, const model_job *cons
         costs->barrier_level * log2(gang) * (gang > cores_per_socket ? CROSS_SOCKET : 1);
     const double computing = (plan->serial_work + shared) * costs->unit + plan->barriers * barrier;
 
-    /* Each gang reads the keys once on every socket that it spans. */
-    const double copies = count * ceil(gang / cores_per_socket);
+    /* A gang reads the keys on every socket that it spans, once for a tile that fills half of L2.
+     */
+    const double tile =
+        fmax(1, fmin(waves, floor((double)costs->l2_bytes / (2 * own_rows * row_bytes))));
+    const double copies = count * ceil(gang / cores_per_socket) / tile;
     const double sockets = ceil((double)threads / cores_per_socket);
     const double reading = copies * (double)plan->evaluator_bytes * costs->memory_byte / sockets;
     return fmax(computing, reading);
@@ -75,6 +78,6 @@ double model_seconds(const model_costs *const costs, const model_job *const job,
     const uint32_t at_once = job->one_gang ? 1 : threads;
     const uint32_t waves = job->batch / at_once;
     const uint32_t rest = job->batch % at_once;
-    return waves * wave_seconds(costs, job, at_once, threads, cores_per_socket) +
-           (rest == 0 ? 0 : wave_seconds(costs, job, rest, threads, cores_per_socket));
+    return waves * wave_seconds(costs, job, at_once, waves, threads, cores_per_socket) +
+           (rest == 0 ? 0 : wave_seconds(costs, job, rest, 1, threads, cores_per_socket));
 }

@@ -58,7 +58,7 @@ static void put_string(FILE *const file, const char *text) {
         } else if (length > 1 || is_letter(*text) || is_digit(*text) || strchr(" ,.:=()-", *text)) {
             (void)fwrite(text, 1, length, file);
         } else {
-            (void)fprintf(file, "\\%03o", (unsigned)*text);
+            (void)fprintf(file, "\\%04o", (unsigned)*text); /* after a 0 it reads four digits */
         }
         /* The SVG terminal lets "&#x" and "]]>" through, and reads "\U+": part them invisibly. */
         if (strchr("&]\\", *text) != NULL) {
@@ -116,20 +116,18 @@ static void put_lines(FILE *const file, const chart *const plot) {
 }
 
 static void put_bars(FILE *const file, const chart *const plot) {
-    (void)fprintf(file,
-                  "set xrange [0:100]\nset yrange [%zu.5:-0.5]\nset style fill solid noborder\n"
-                  "unset grid\nset ytics scale 0 (",
-                  plot->count - 1);
+    /* Labels, since gnuplot takes a tic's text for a format and cuts it short. */
+    double longest = 0;
     for (size_t i = 0; i < plot->count; i++) {
-        /* A tic's label is a format, in which only %% is plain. */
-        char label[2 * sizeof(series_name)] = "";
-        char *end = label;
-        for (const char *text = plot->curves[i].name.text; *text != '\0'; text++) {
-            end = *text == '%' ? stpcpy(end, "%%") : mempcpy(end, text, 1);
-        }
-        put_string(file, label);
-        (void)fprintf(file, " %zu%s", i, i + 1 < plot->count ? ", " : ")\n$bars << END\n");
+        (void)fprintf(file, "set label %zu ", i + 1);
+        put_string(file, plot->curves[i].name.text);
+        (void)fprintf(file, " at 0,%zu right offset -1,0\n", i);
+        longest = fmax(longest, (double)strlen(plot->curves[i].name.text));
     }
+    (void)fprintf(file,
+                  "set lmargin %.0f\nset xrange [0:100]\nset yrange [%zu.5:-0.5]\n"
+                  "set style fill solid noborder\nunset grid\nunset ytics\n$bars << END\n",
+                  3 + 0.75 * fmin(longest, LONGEST_NAME), plot->count - 1);
     for (size_t i = 0; i < plot->count; i++) {
         double sum = 0;
         (void)fprintf(file, "%zu 0", i);

@@ -185,14 +185,14 @@ static void put_prediction(const document page, const report *const content) {
                      field_number(model, "sockets"), field_number(model, "cores"));
     document_paragraph(
         page,
-        "The model is fitted to costs measured here: a row step takes %s in cache "
-        "and %s out of it, a barrier %s for each doubling of its threads, and memory "
-        "gives %s a second. It assumes cores like these, that bandwidth for each "
-        "socket, and barriers twice as dear across sockets.",
+        "The model is fitted to costs measured here: a row step takes %s in cache and %s out of "
+        "it, and a barrier %s for each doubling of its threads. It assumes cores like these, "
+        "barriers twice as dear across sockets, and %s a second from each socket's memory (%s).",
         spell(field_number(model, "step_in_cache_seconds"), AS_SECONDS).text,
         spell(field_number(model, "step_out_of_cache_seconds"), AS_SECONDS).text,
         spell(field_number(model, "barrier_seconds"), AS_SECONDS).text,
-        spell(field_number(model, "bytes_per_second"), AS_BYTES).text);
+        spell(field_number(model, "bytes_per_second"), AS_BYTES).text,
+        field_flag(model, "bandwidth_assumed") ? "from the config" : "as measured here");
     figures_place(page, content->drawn, FIGURE_PREDICTION);
     document_table(page, columns, COUNT_OF(columns), json_object_get(model, "points"));
 }

@@ -109,6 +109,13 @@ static mmpm_status parse_amount(const char *const text, const char *const *const
     return MMPM_OK;
 }
 
+mmpm_status point_parse_bytes(const char *const text, double *const bytes,
+                              mmpm_error *const error) {
+    static const char *const units[] = {"GB", "kB", "MB", "TB", "KiB", "MiB", "GiB", "TiB"};
+    static const double scales[] = {1e9, 1e3, 1e6, 1e12, 0x1p10, 0x1p20, 0x1p30, 0x1p40};
+    return parse_amount(text, units, scales, COUNT_OF(units), bytes, error);
+}
+
 static mmpm_status set_choice(study_point *const point, const point_key key, const char *const text,
                               mmpm_error *const error) {
     size_t index = 0;
@@ -130,8 +137,7 @@ mmpm_status point_set(study_point *const point, const char *const key, const cha
                       mmpm_error *const error) {
     static const char *const times[] = {"s", "ms", "min", "h"};
     static const double seconds[] = {1, 1e-3, 60, 3600};
-    static const char *const sizes[] = {"GB", "kB", "MB", "TB", "KiB", "MiB", "GiB", "TiB"};
-    static const double bytes[] = {1e9, 1e3, 1e6, 1e12, 0x1p10, 0x1p20, 0x1p30, 0x1p40};
+
     switch (find_key(key)) {
     case KEY_PAPER:
     case KEY_KERNEL:
@@ -161,7 +167,7 @@ mmpm_status point_set(study_point *const point, const char *const key, const cha
     case KEY_TIME_BUDGET:
         return parse_amount(text, times, seconds, COUNT_OF(times), &point->time_budget, error);
     case KEY_MEMORY_BUDGET:
-        return parse_amount(text, sizes, bytes, COUNT_OF(sizes), &point->memory_budget, error);
+        return point_parse_bytes(text, &point->memory_budget, error);
     case KEY_OVERSUBSCRIBE:
         return parse_boolean(text, &point->oversubscribe, error);
     default:

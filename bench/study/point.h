@@ -39,6 +39,9 @@ size_t point_keys(const char *names[POINT_MOST_KEYS]);
 /* Checks the value of one of those keys and applies it. */
 mmpm_status point_set(study_point *point, const char *key, const char *text, mmpm_error *error);
 
+/* A number with a unit, such as "20 GB". */
+mmpm_status point_parse_bytes(const char *text, double *bytes, mmpm_error *error);
+
 /* Whether the key bears on point_params. */
 bool point_key_shapes_params(const char *key);
 

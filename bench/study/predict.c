@@ -48,14 +48,16 @@ mmpm_status plan_predict_scaling(study_plan *const plan, mmpm_error *const error
         return MMPM_OK;
     }
     TRY(model_measure(&plan->costs, error));
-    const model_costs *const costs = &plan->costs;
-    TRY(record_set(plan->results, error, "{s{si si so so so so so s[]}}", "predicted_scaling",
+    model_costs *const costs = &plan->costs;
+    const bool assumed = plan->study->predict_bandwidth > 0;
+    costs->memory_byte = assumed ? 1 / plan->study->predict_bandwidth : costs->memory_byte;
+    TRY(record_set(plan->results, error, "{s{si si so so so so so sb s[]}}", "predicted_scaling",
                    "sockets", (int)plan->study->predict_sockets, "cores",
                    (int)plan->study->predict_cores, "unit_seconds", number(costs->unit),
                    "step_in_cache_seconds", number(costs->step_in_cache),
                    "step_out_of_cache_seconds", number(costs->step_out_of_cache), "barrier_seconds",
                    number(costs->barrier_level), "bytes_per_second", number(1 / costs->memory_byte),
-                   "points"));
+                   "bandwidth_assumed", assumed, "points"));
     json_t *const curve =
         json_object_get(json_object_get(plan->results, "predicted_scaling"), "points");
     json_t *const gathered = series_gather(plan->records, ALONG_THREADS);

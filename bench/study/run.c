@@ -10,6 +10,8 @@
 
 #include <unistd.h>
 
+enum { ALWAYS_SAVED = 200 };
+
 typedef struct runner {
     const study_options *options;
     study_plan plan;
@@ -110,10 +112,10 @@ static void log_point(runner *const state, const json_t *const record) {
                        field_number(record, "wrong"), field_number(record, "checked"));
 }
 
-/* Saving gets at most a tenth of the time, which matters only for many very quick points. */
+/* A save rewrites every point, so in a very large study it gets at most a tenth of the time. */
 static mmpm_status save_when_due(runner *const state, mmpm_error *const error) {
     const double start = host_clock();
-    if (start >= state->next_save) {
+    if (state->plan.study->count <= ALWAYS_SAVED || start >= state->next_save) {
         TRY(results_save(state->options->directory, state->plan.results, error));
         state->next_save = start + 10 * (host_clock() - start);
     }

@@ -8,8 +8,8 @@
 
 enum { MOST_SWEEPS = 200, LONGEST_LABEL = 100, LONGEST_PROSE = 2000 };
 
-static const char *const STUDY_KEYS[] = {"title", "description", "allow_insecure",
-                                         "predict_sockets", "predict_cores"};
+static const char *const STUDY_KEYS[] = {"title",           "description",   "allow_insecure",
+                                         "predict_sockets", "predict_cores", "predict_bandwidth"};
 
 static bool among(const char *const word, const char *const *const names, const size_t count) {
     for (size_t i = 0; i < count; i++) {
@@ -46,19 +46,28 @@ static mmpm_status check_length(const char *const text, const size_t most,
                : FAIL(error, MMPM_ERROR_LIMIT, "this is over %zu bytes long; shorten it", most);
 }
 
+static mmpm_status set_prediction(study *const made, const config_entry *const entry,
+                                  mmpm_error *const error) {
+    if (config_find(made->config, "study", "predict_cores") == NULL) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "give predict_cores too");
+    }
+    if (strcmp(entry->key, "predict_bandwidth") == 0) {
+        return point_parse_bytes(entry->value, &made->predict_bandwidth, error);
+    }
+    const bool sockets = strcmp(entry->key, "predict_sockets") == 0;
+    uint64_t count = 0;
+    TRY(parse_unsigned(entry->value, 1, sockets ? 8 : 256, &count, error));
+    *(sockets ? &made->predict_sockets : &made->predict_cores) = (uint32_t)count;
+    return MMPM_OK;
+}
+
 static mmpm_status set_study_key(study *const made, const config_entry *const entry,
                                  mmpm_error *const error) {
     if (strcmp(entry->key, "allow_insecure") == 0) {
         return parse_boolean(entry->value, &made->allow_insecure, error);
     }
-    const bool sockets = strcmp(entry->key, "predict_sockets") == 0;
-    if (sockets || strcmp(entry->key, "predict_cores") == 0) {
-        uint64_t count = 0;
-        TRY(parse_unsigned(entry->value, 1, sockets ? 8 : 256, &count, error));
-        *(sockets ? &made->predict_sockets : &made->predict_cores) = (uint32_t)count;
-        return config_find(made->config, "study", "predict_cores") != NULL
-                   ? MMPM_OK
-                   : FAIL(error, MMPM_ERROR_ARGUMENT, "give predict_cores too");
+    if (strncmp(entry->key, "predict_", strlen("predict_")) == 0) {
+        return set_prediction(made, entry, error);
     }
     *(strcmp(entry->key, "title") == 0 ? &made->title : &made->description) = entry->value;
     return check_length(entry->value, LONGEST_PROSE, error);

@@ -13,7 +13,8 @@ typedef struct study {
     const char *description;
     bool allow_insecure;
     uint32_t predict_sockets;
-    uint32_t predict_cores; /* of each socket; 0 for no prediction */
+    uint32_t predict_cores;   /* of each socket; 0 for no prediction */
+    double predict_bandwidth; /* bytes a second for each socket; 0 to measure it */
     size_t count;
     study_point *points;
 } study;

@@ -1,0 +1,73 @@
+"""The shipped configs and `mmpm bench`, at real parameters."""
+
+import json
+import shutil
+import subprocess
+import sys
+import unittest
+
+from study_case import ROOT, StudyCase
+
+
+class Configs(StudyCase):
+    def test_the_quick_study(self):
+        self.mmpm("run", ROOT / "configs/quick.ini", "--out", self.out)
+        results = self.results()
+        done = [point for point in results["points"] if point["status"] == "done"]
+        self.assertGreaterEqual(len(done), 4)
+        self.assertFalse(results["insecure"])
+        for point in done:
+            self.assertEqual(point["wrong"], 0)
+            # The peak is the point's own, although a point before it had larger keys.
+            self.assertLess(abs(point["peak_bytes"] - point["evaluator_bytes"]), 30e6)
+        self.assertEqual(results["predicted_scaling"]["points"][-1]["threads"], 56)
+        self.assertIn("a prediction for 2 × 28 cores", self.read("report.html"))
+
+    def test_every_config_plans(self):
+        for config in (ROOT / "configs").glob("*.ini"):
+            if "[study]" in config.read_text():
+                listing = self.mmpm("run", config, "--dry-run").stdout
+                self.assertEqual("insecure" in listing, "paper" in config.name, config)
+
+    @unittest.skipUnless(shutil.which("gnuplot"), "gnuplot is not installed")
+    def test_the_paper_comparison_reaches_the_docs(self):
+        # A small n keeps the keys cheap.
+        (self.home / "paper.ini").write_text(
+            "[study]\nallow_insecure = yes\npaper = pc\nbits = 6\nn = 8\nthreads = 1\n"
+            "kernel = fftw\nring = small, large\n"
+        )
+        self.mmpm("run", "paper.ini", "--out", self.out)
+        shutil.copy(ROOT / "docs/paper.md", self.home)
+        script = ROOT / "bench/paper_docs.py"
+        subprocess.run([sys.executable, script, self.out, "--docs", self.home], check=True)
+        page = (self.home / "paper.md").read_text(encoding="utf-8")
+        self.assertIn("| 6 | 2 | 1.36 s | 3.70 s | 2.71 |", page)
+        self.assertRegex(page, r"\| 6 \| 256 MiB \+ 2.35 GiB \|.*\| 512 MiB \+ 4.70 GiB \|")
+        self.assertTrue((self.home / "plots/paper-n512-keys.svg").exists())
+
+
+class Bench(StudyCase):
+    def test_figures_are_checked_and_in_units(self):
+        flags = ["--suite", "bootstrap,soak", "--bits", 2, "--count", 21, "--repetitions", 1]
+        figures = json.loads(self.mmpm("bench", "--json", *flags, TMPDIR=str(self.home)).stdout)
+        (bootstrap,), (soak,) = figures["bootstrap"], figures["soak"]
+        self.assertEqual((bootstrap["checked"], bootstrap["wrong"]), (22, 0))
+        units = bootstrap["batch_seconds"] / bootstrap["unit_seconds"]
+        self.assertAlmostEqual(bootstrap["batch_units"] / units, 1)
+        self.assertEqual((soak["checked"], soak["links"], soak["verdict"]), (40, 2, "steady"))
+        self.assertEqual(list(self.home.iterdir()), [])
+
+    def test_a_wrong_request_is_refused_before_any_work(self):
+        for flags, words in [
+            (["--suite", "kernels,nosie"], "did you mean 'noise'"),
+            (["--bits", "8,21"], "--bits"),
+            (["--suite", "scaling", "--bits", 8], "fixed sizes"),
+            (["--suite", "all"], "--allow-insecure"),
+        ]:
+            done = self.mmpm("bench", *flags, fails=True)
+            self.assertIn(words, done.stderr)
+            self.assertEqual(done.stdout, "")
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,174 @@
+/* The arithmetic of studies: lists, the paper's formulas, the scaling model and chance failures. */
+#include "bench/document.h"
+#include "bench/model.h"
+#include "bench/paper.h"
+#include "bench/record.h"
+#include "bench/sweep.h"
+#include "bench/workload.h"
+
+#include <math.h>
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <cmocka.h>
+
+static void assert_expands(const char *const text, const char *const expected) {
+    mmpm_error error;
+    json_t *values = NULL;
+    assert_int_equal(sweep_expand(text, &values, &error), MMPM_OK);
+    char joined[128] = "";
+    for (size_t i = 0; i < json_array_size(values); i++) {
+        const size_t used = strlen(joined);
+        (void)snprintf(joined + used, sizeof joined - used, "%s%s", i == 0 ? "" : "|",
+                       json_string_value(json_array_get(values, i)));
+    }
+    assert_string_equal(joined, expected);
+    json_decref(values);
+}
+
+static void lists_and_ranges_expand(void **const state) {
+    (void)state;
+    assert_expands("7", "7");
+    assert_expands(" plain ,fold", "plain|fold");
+    assert_expands("4, 8, 11 .. 13", "4|8|11|12|13");
+    assert_expands("2..14 step 6, 1.5", "2|8|14|1.5");
+    assert_expands("1..20 times 3", "1|3|9");
+    assert_expands("-2..-1, 5..5", "-2|-1|5");
+    assert_expands("2147483647..2147483647 times 2147483647", "2147483647");
+}
+
+static void bad_lists_are_refused(void **const state) {
+    (void)state;
+    static const char *const cases[][2] = {
+        {"1,,2", "empty item"}, {"1,", "empty item"},
+        {"9..5", "write 5..9"}, {"5-9", "did you mean '5..9'"},
+        {"1..3, 2", "twice"},   {"1..9 step 0", "0"},
+        {"0..9 times 2", "0"},  {"1..2000000000", "at most 1000"},
+        {"a..b", "'a'"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        mmpm_error error;
+        json_t *values = NULL;
+        assert_int_not_equal(sweep_expand(cases[i][0], &values, &error), MMPM_OK);
+        assert_null(values);
+        assert_non_null(strstr(error.message, cases[i][1]));
+    }
+}
+
+static void formulas_give_the_printed_sizes(void **const state) {
+    (void)state;
+    static const struct {
+        size_t platform;
+        double bits;
+        bool large_ring;
+        const char *bootstrap;
+        const char *key_switch;
+    } printed[] = {
+        {0, 5, false, "256 MiB", "2.35 GiB"},  {0, 11, false, "256 MiB", "2.35 GiB"},
+        {0, 6, true, "512 MiB", "4.70 GiB"},   {0, 7, true, "1.00 GiB", "9.39 GiB"},
+        {1, 15, false, "512 MiB", "4.69 GiB"}, {1, 6, true, "1.00 GiB", "9.38 GiB"},
+        {1, 7, true, "2.00 GiB", "18.8 GiB"},  {1, 8, true, "4.00 GiB", "37.5 GiB"},
+        {1, 9, true, "8.00 GiB", "75.1 GiB"},  {1, 10, true, "16.0 GiB", "150 GiB"},
+        {1, 11, true, "32.0 GiB", "300 GiB"},
+    };
+    for (size_t i = 0; i < COUNT_OF(printed); i++) {
+        const paper_platform *const platform = paper_platform_at(printed[i].platform);
+        const quantity_text first = spell(
+            paper_bootstrap_key_bytes(platform, printed[i].bits, printed[i].large_ring), AS_BYTES);
+        const quantity_text second = spell(
+            paper_switch_key_bytes(platform, printed[i].bits, printed[i].large_ring), AS_BYTES);
+        assert_string_equal(first.text, printed[i].bootstrap);
+        assert_string_equal(second.text, printed[i].key_switch);
+    }
+}
+
+static mmpm_prediction predict_preset(const uint32_t bits, const bool large_ring) {
+    mmpm_params *small = NULL;
+    mmpm_params *large = NULL;
+    mmpm_error error;
+    assert_int_equal(
+        mmpm_params_preset(paper_preset(paper_platform_at(1), bits).text, &small, &error), MMPM_OK);
+    assert_true(!large_ring || paper_enlarge_ring(small, &large, &error) == MMPM_OK);
+    mmpm_prediction prediction = MMPM_INIT(mmpm_prediction);
+    mmpm_params_predict(large_ring ? large : small, &prediction);
+    mmpm_params_free(small);
+    mmpm_params_free(large);
+    return prediction;
+}
+
+static void only_the_large_ring_grows_with_r(void **const state) {
+    (void)state;
+    const mmpm_prediction least = predict_preset(5, false);
+    const mmpm_prediction large = predict_preset(11, true);
+    assert_int_equal(predict_preset(15, false).eval_key_bytes, least.eval_key_bytes);
+    assert_int_equal(large.ring_key_bytes, 64 * least.ring_key_bytes);
+    /* Double precision is negligible at N = 2^11, and over a quarter of the variance at 2^17. */
+    assert_true(least.log2_fft_sigma < least.log2_output_sigma - 10);
+    assert_true(large.log2_fft_sigma > large.log2_output_sigma - 1);
+}
+
+static void assert_seconds(const model_costs costs, const model_job job, const uint32_t threads,
+                           const double expected) {
+    assert_true(fabs(model_seconds(&costs, &job, threads, 4) - expected) < 1e-9);
+}
+
+static void the_model_charges_each_cost(void **const state) {
+    (void)state;
+    const model_costs work = {.unit = 1};
+    const model_job one = {
+        .rows = 16,
+        .N = 64,
+        .batch = 1,
+        .prediction = {.work = 180, .serial_work = 20, .barriers = 10, .evaluator_bytes = 100}};
+    assert_seconds(work, one, 1, 180);
+    assert_seconds(work, one, 4, 20 + 40);
+    assert_seconds(work, one, 5, 20 + 40); /* some thread still has four rows */
+    assert_seconds(work, one, 64, 20 + 10);
+    assert_seconds((model_costs){.unit = 1, .barrier_level = 1}, one, 4, 60 + 10 * 2);
+    assert_seconds((model_costs){.unit = 1, .barrier_level = 1}, one, 8, 40 + 10 * 3 * 2);
+    assert_seconds((model_costs){.unit = 1, .memory_byte = 1}, one, 4, 100);
+
+    const model_costs caches = {
+        .unit = 1, .step_in_cache = 2, .step_out_of_cache = 3, .l2_bytes = 4096};
+    assert_seconds(caches, one, 2, 20 + 80 * 1.5);
+    assert_seconds(caches, one, 4, 20 + 40);
+
+    model_job many = one;
+    many.batch = 9;
+    assert_seconds(work, many, 4, 2 * 180 + 60); /* the last one has all four threads */
+    many.widest_gang = 1;
+    assert_seconds(work, many, 4, 3 * 180);
+}
+
+static bool is_plausible(const uint64_t checked, const uint64_t wrong, const double log2_p_fail) {
+    mmpm_error error;
+    json_t *const record = json_pack("{sf}", "log2_p_fail", log2_p_fail);
+    assert_int_equal(tally_record((tally){checked, wrong, 0}, record, &error), MMPM_OK);
+    const bool plausible = tally_is_plausible(record);
+    json_decref(record);
+    return plausible;
+}
+
+static void chance_explains_only_so_many_failures(void **const state) {
+    (void)state;
+    assert_true(is_plausible(20000, 0, -64));
+    assert_false(is_plausible(20000, 1, -64));
+    assert_false(is_plausible(1, 1, -1074));
+    assert_true(is_plausible(3, 1, -8.5));
+    assert_true(is_plausible(25600, 130, -8));
+    assert_false(is_plausible(25600, 200, -8));
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(lists_and_ranges_expand),
+        cmocka_unit_test(bad_lists_are_refused),
+        cmocka_unit_test(formulas_give_the_printed_sizes),
+        cmocka_unit_test(only_the_large_ring_grows_with_r),
+        cmocka_unit_test(the_model_charges_each_cost),
+        cmocka_unit_test(chance_explains_only_so_many_failures),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
