@@ -37,7 +37,7 @@ def chacha20(key, nonce, length):
             for p, q, r, turn in ((a, b, d, 16), (c, d, b, 12), (a, b, d, 8), (c, d, b, 7)):
                 x[p] = (x[p] + x[q]) % 2**32
                 x[r] = ((x[r] ^ x[p]) * (2**32 + 1) >> (32 - turn)) % 2**32
-        out += struct.pack("<16I", *((u + v) % 2**32 for u, v in zip(x, start)))
+        out += struct.pack("<16I", *((u + v) % 2**32 for u, v in zip(x, start, strict=True)))
     return out[:length]
 
 
@@ -52,7 +52,7 @@ def distance(phase, expected):
 
 
 def dot(mask, secret):
-    return sum(a * s for a, s in zip(mask, secret))
+    return sum(a * s for a, s in zip(mask, secret, strict=True))
 
 
 class Formats(unittest.TestCase):
