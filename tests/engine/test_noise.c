@@ -1,0 +1,138 @@
+/* The noise model against measurements: variances, and the failure rates of weakened parameters. */
+#include "tests/support/rig.h"
+#include "tests/support/toy.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Not lower than the measurement by four standard errors, nor more than twice as high. */
+static void check_stage(const rig *keys, mmpm_stage stage, uint32_t trials) {
+    mmpm_noise noise = MMPM_INIT(mmpm_noise);
+    SUCCEEDS(mmpm_measure_noise(keys->secret, keys->evaluator, stage, trials, &noise, &error));
+    print_message("stage %d: measured / predicted = %.2f\n", stage,
+                  noise.measured / noise.predicted);
+    assert_true(noise.standard_error < noise.measured / 6);
+    assert_true(noise.predicted >= noise.measured - 4 * noise.standard_error);
+    assert_true(noise.predicted <= 2 * noise.measured);
+}
+
+/* Real gadgets, on every kernel. A short secret keeps it quick; the ring's noise is linear in n. */
+static void each_stage_of_real_plans(void **state) {
+    (void)state;
+    const mmpm_plan_options plans[] = {{.modulus = 1 << 8},
+                                       {.modulus = 1 << 15, .method = MMPM_METHOD_PLAIN},
+                                       {.modulus = 1 << 12, .secret = MMPM_SECRET_TERNARY}};
+    for (size_t i = 0; i < COUNT(plans); i++) {
+        mmpm_spec spec = rig_plan(plans[i]);
+        spec.n = 96;
+        spec.p_fail = 0;
+        rig keys = rig_open(spec, MMPM_KERNEL_FFTW);
+        check_stage(&keys, MMPM_STAGE_MODULUS_SWITCH, 4000);
+        check_stage(&keys, MMPM_STAGE_KEY_SWITCH, 300);
+        mmpm_evaluator_options options = MMPM_INIT(mmpm_evaluator_options);
+        for (options.kernel = 1; options.kernel <= MMPM_KERNEL_AVX512; options.kernel++) {
+            mmpm_evaluator *previous = keys.evaluator;
+            const mmpm_status status =
+                mmpm_evaluator_create(keys.eval, &options, &keys.evaluator, NULL);
+            if (status != MMPM_ERROR_UNSUPPORTED) {
+                assert_int_equal(status, MMPM_OK);
+                mmpm_evaluator_free(previous);
+                check_stage(&keys, MMPM_STAGE_ROTATION, 24);
+                if (spec.route.folds > 0) {
+                    check_stage(&keys, MMPM_STAGE_FOLD, 24);
+                }
+            }
+        }
+        rig_close(&keys);
+    }
+}
+
+static void a_whole_folded_bootstrap(void **state) {
+    (void)state;
+    mmpm_spec spec = toy_folded_spec(16, MMPM_DOMAIN_FULL);
+    spec.n = 64;
+    spec.mask_gadget.base_log = 11;
+    spec.fold_gadget = (mmpm_gadget){11, 2};
+    rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+    check_stage(&keys, MMPM_STAGE_BOOTSTRAP, 300);
+    rig_close(&keys);
+}
+
+/* Runs `count` inputs, `worn` by a first bootstrap or not, and holds the number of wrong results
+ * between `least` times the prediction and the prediction, give or take four deviations. */
+static void check_rate(mmpm_spec spec, double log2_rate, bool worn, double least) {
+    rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+    const double rate = exp2(keys.prediction.log2_p_fail);
+    assert_true(fabs(log2(rate) - log2_rate) < 1);
+    const size_t count = (size_t)((log2_rate > -8 ? 200 : 60) / rate);
+    int64_t *values = rig_values(count, spec.modulus, 1);
+    int64_t *table = rig_values(spec.modulus, 1, 0);
+    for (size_t m = 0; m < spec.modulus; m++) {
+        table[m] = (int64_t)m;
+    }
+    mmpm_batch *inputs = rig_encrypt(&keys, values, count, 0);
+    for (int round = 0; round <= worn; round++) {
+        mmpm_batch *outputs = rig_bootstrap(&keys, inputs, table, 0, NULL);
+        mmpm_batch_free(inputs);
+        inputs = outputs;
+    }
+    const double observed = (double)rig_wrong(&keys, inputs, values, table);
+    const double expected = rate * (double)count;
+    print_message("2^%.1f: %.0f wrong of %zu, %.0f predicted\n", log2(rate), observed, count,
+                  expected);
+    assert_true(observed <= expected + 4 * sqrt(expected));
+    assert_true(observed >= least * expected - 4 * sqrt(least * expected));
+    mmpm_batch_free(inputs);
+    free(table);
+    free(values);
+    rig_close(&keys);
+}
+
+static mmpm_spec small_spec(uint64_t modulus, uint32_t n, mmpm_route route) {
+    mmpm_spec spec = toy_folded_spec(modulus, MMPM_DOMAIN_PADDED);
+    spec.n = n;
+    spec.N = 32;
+    spec.unrolled = true;
+    spec.mask_gadget = spec.body_gadget = spec.fold_gadget = (mmpm_gadget){22, 1};
+    spec.switch_gadget = (mmpm_gadget){20, 1};
+    spec.route = route;
+    return spec;
+}
+
+/* The rounding's variance is known exactly. The model also counts the body's 1/12, which cannot
+ * cross a cell's edge; at so small an n that alone raises the rate by 15% and 40%. */
+static void rounding_fails_at_the_predicted_rate(void **state) {
+    (void)state;
+    check_rate(small_spec(4, 124, (mmpm_route){1, 0, 0}), -6, false, 0.85);
+    check_rate(small_spec(4, 68, (mmpm_route){1, 0, 0}), -10, false, 0.7);
+    check_rate(small_spec(8, 124, (mmpm_route){1, 1, 16}), -6, false, 0.8);
+}
+
+/* The model takes a missed window to be one position nearer than it is. */
+static void windows_are_missed_no_more_than_predicted(void **state) {
+    (void)state;
+    check_rate(small_spec(32, 70, (mmpm_route){1, 2, 8}), -5, false, 0.05);
+}
+
+/* The model allows 12% more variance for an unlucky key, which a short secret's weight can double.
+ */
+static void worn_inputs_fail_at_the_predicted_rate(void **state) {
+    (void)state;
+    mmpm_spec spec = small_spec(4, 16, (mmpm_route){4, 0, 0});
+    spec.switch_gadget = (mmpm_gadget){2, 12};
+    spec.log2_lwe_sigma = -10.05;
+    check_rate(spec, -6, true, 0.5);
+    spec.log2_lwe_sigma = -10.45;
+    check_rate(spec, -10, true, 0.4);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_stage_of_real_plans),
+        cmocka_unit_test(a_whole_folded_bootstrap),
+        cmocka_unit_test(rounding_fails_at_the_predicted_rate),
+        cmocka_unit_test(windows_are_missed_no_more_than_predicted),
+        cmocka_unit_test(worn_inputs_fail_at_the_predicted_rate),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
