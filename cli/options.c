@@ -223,6 +223,7 @@ mmpm_status arguments_parse(const command *const which, char *const *const words
         return MMPM_OK;
     }
     command_options(which, &given->options);
+    given->count = 0;
     given->items = calloc(count + 1, sizeof *given->items);
     if (given->items == NULL) {
         return OUT_OF_MEMORY(error, "the arguments");

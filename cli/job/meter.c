@@ -24,7 +24,7 @@ static int terminal_columns(void) {
 }
 
 static void show(const meter *const gauge, const uint64_t done, const double elapsed) {
-    const double share = gauge->total == 0 ? 1 : (double)done / (double)gauge->total;
+    const double share = (double)done / (double)gauge->total;
     char line[LINE_BYTES];
     const int used = snprintf(line, sizeof line, "%" PRIu64 " of %" PRIu64 " (%.0f%%)", done,
                               gauge->total, floor(100 * share));
@@ -39,7 +39,7 @@ static void show(const meter *const gauge, const uint64_t done, const double ela
         return;
     }
     char bar[BAR_WIDTH + 1] = "";
-    memset(bar, '#', (size_t)(BAR_WIDTH * fmin(share, 1)));
+    memset(bar, '#', (size_t)(BAR_WIDTH * share));
     char whole[2 * LINE_BYTES];
     (void)snprintf(whole, sizeof whole, "[%-*s] %s", BAR_WIDTH, bar, line);
     /* A line that wrapped could not be drawn over. */
@@ -61,7 +61,7 @@ void meter_start(meter *const gauge, const uint64_t resumed, const uint64_t tota
 
 void meter_update(meter *const gauge, const uint64_t done) {
     const double now = seconds_now();
-    if (gauge->running && now >= gauge->due) {
+    if (gauge->running && now >= gauge->due && done < gauge->total) {
         const double elapsed = now - gauge->start;
         show(gauge, done, elapsed);
         /* Lines come at doubling times, so a log of days stays short. */
