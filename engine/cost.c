@@ -8,6 +8,7 @@
 static const double MULTIPLY = 0.22;      /* one digit by one key row, in a step with one key */
 static const double TURN_MULTIPLY = 0.36; /* the same in a step with several keys */
 static const double PERMUTE = 1.3;        /* a fold's work around each key switch */
+static const double LEAF = 0.5;           /* and for each leaf */
 static const double SWITCH_BYTE = 1.5e-5; /* a byte of the key-switching key, in a tile */
 
 static double ring_scale(const mmpm_spec *const spec) {
@@ -25,10 +26,12 @@ double cost_rotation(const mmpm_spec *const spec) {
     return params_steps(spec) * cost_row_step(spec);
 }
 
-static double cost_fold(const mmpm_spec *const spec, const uint32_t window) {
+static double cost_fold(const mmpm_spec *const spec, const uint32_t window, const uint32_t rows) {
     const double digits = spec->fold_gadget.levels;
-    const double switches = window - 1 + log2_floor(spec->N / window);
-    return switches * ring_scale(spec) * (digits + 2 + digits * MULTIPLY + PERMUTE);
+    const uint32_t shared = rows == 1 ? fold_shared_levels(window) : 0;
+    const double switches = (1U << shared) + (window >> shared) - 2 + log2_floor(spec->N / window);
+    return ring_scale(spec) *
+           (switches * (digits + 2 + digits * MULTIPLY + PERMUTE) + window * LEAF);
 }
 
 double cost_key_switch(const mmpm_spec *const spec) {
@@ -59,7 +62,9 @@ static double cost_refining(const mmpm_spec *const spec, const mmpm_route route)
     /* One amount in beta is zero, and a step whose amounts are all zero is skipped. */
     const double zero = (double)route.window / spec->N;
     const double taken = 1 - (spec->unrolled ? zero * zero : zero);
-    return route.folds * (cost_fold(spec, route.window) + taken * cost_rotation(spec));
+    return cost_fold(spec, route.window, route.rows) +
+           (route.folds - 1) * cost_fold(spec, route.window, 1) +
+           route.folds * taken * cost_rotation(spec);
 }
 
 double cost_serial(const mmpm_spec *const spec, const mmpm_route route) {

@@ -1,5 +1,11 @@
 /* The packing is that of Chen, Dai, Kim and Song, with a halving at each level in place of their
- * inverse of N, which a power-of-two modulus lacks. */
+ * inverse of N, which a power-of-two modulus lacks.
+ *
+ * Leaf i of the tree is a row whose constant term is coefficient i + 1 - window/2. Node i of level
+ * l merges nodes i and i + window/2^l of the level below. When the accumulator has one row, leaf i
+ * is x^-i times leaf 0, and so node i of a low level is a sum of x^(-ik) times parts that do not
+ * depend on i, one for each product k of the automorphisms' powers. Making those parts once takes 7
+ * key switches where the three lowest levels of the tree take 112. */
 #include "engine/fold.h"
 
 #include "engine/kernels/torus.h"
@@ -9,54 +15,104 @@
 #include <string.h>
 
 /* The working memory, in rows. Subtrees that wait for their sibling follow. */
-enum { EVEN, ODD, TURNED, ZERO, STACK };
+enum { ODD, HALF, IMAGE, ZERO, PARTS, STACK = PARTS + (1 << FOLD_SHARED_LEVELS) };
 
-size_t fold_rows(const uint32_t window) { return window == 0 ? 0 : STACK + log2_floor(window); }
+size_t fold_rows(const uint32_t window) { return window == 0 ? 0 : STACK + log2_floor(window) + 1; }
 
 static double *memory_row(const worker *const self, const size_t index) {
     return self->fold_memory + index * row_length(self->spec->N);
 }
 
-static turned turn_further(const turned row, const size_t shift, const size_t degree) {
-    return (turned){row.data, (uint32_t)((row.shift + shift) % (2 * degree))};
+static turned turn(const double *const data, const size_t shift, const size_t degree) {
+    return (turned){data, (uint32_t)(shift % (2 * degree))};
 }
 
-/* Keeps `even` at the even multiples of N / 2^level, and brings `odd` to the odd ones. The
- * automorphism fixes the former and negates the latter, so with h = (even - odd) / 2 the result is
- * odd + h + automorphism(h). Halving is ambiguous by 1/2, but that doubles to 0 or cancels. */
-static void merge(const worker *const self, const turned even, const turned odd,
-                  const uint32_t level, double *const out) {
-    static const double halves[2] = {0.5, -0.5};
+static size_t automorphism_power(const uint32_t level) { return ((size_t)1 << level) + 1; }
+
+/* Newton's iteration doubles the number of correct bits, from 3. */
+static size_t odd_inverse(const size_t odd) {
+    size_t inverse = odd;
+    for (int i = 0; i < 4; i++) {
+        inverse *= 2 - odd * inverse;
+    }
+    return inverse;
+}
+
+/* Keeps `even` at the even multiples of N / 2^level, and brings x^shift times `odd` to the odd
+ * ones. The automorphism fixes the former and negates the latter, so with h = (even - odd) / 2 the
+ * result is odd + h + automorphism(h). Halving is ambiguous by 1/2, but that doubles to 0 or
+ * cancels. odd + h replaces `even`, and the last term is added to `image_sum`, which may be `even`
+ * too. */
+static void merge(const worker *const self, double *const even, const double *const odd,
+                  const size_t shift, const uint32_t level, double *const image_sum) {
     const size_t degree = self->spec->N;
-    const size_t power = ((size_t)1 << level) + 1;
-    double *restrict const left = memory_row(self, EVEN);
-    double *restrict const right = memory_row(self, ODD);
-    double *restrict const image = memory_row(self, TURNED);
-    const uint32_t odd_shift = turn_further(odd, degree >> level, degree).shift;
+    const size_t inverse = odd_inverse(automorphism_power(level));
+    double *restrict const moved = memory_row(self, ODD);
+    double *restrict const half = memory_row(self, HALF); /* continued to 2N coefficients */
+    double *const image = memset(memory_row(self, IMAGE), 0, degree * sizeof(double));
     for (size_t at = 0; at < row_length(degree); at += poly_length(degree)) {
-        poly_turn((turned){even.data + at, even.shift}, degree, left);
-        poly_turn((turned){odd.data + at, odd_shift}, degree, right);
-        for (size_t i = 0, to = 0; i < degree; i++, to += power) {
-            image[at + (to & (degree - 1))] = halves[(to & degree) != 0] * (left[i] - right[i]);
-        }
-        /* The image's body is added as it is; its mask goes through the key switch. */
-        const double kept = at == 0 ? 0 : 1;
+        poly_turn(turn(odd + at, shift + (degree >> level), degree), degree, moved);
         for (size_t i = 0; i < degree; i++) {
-            out[at + i] = (left[i] + right[i]) / 2 + kept * image[at + i];
+            half[i] = (even[at + i] - moved[i]) / 2;
+            half[degree + i] = -half[i];
+            even[at + i] = moved[i] + half[i];
+        }
+        /* The image's mask goes through the key switch; its body is added as it is. */
+        double *const to = at == 0 ? image : image_sum + at;
+        for (size_t i = 0, from = 0; i < degree; i++, from += inverse) {
+            to[i] += half[from & (2 * degree - 1)];
         }
     }
     const double *const key = fold_key(self->spec, self->keys, level);
     const row_step step = {self->evaluator->plan, &self->evaluator->fold, key, self->kernel_scratch,
                            (lookahead){key, 0}};
-    self->evaluator->code->add_product(&step, image, out);
+    self->evaluator->code->add_product(&step, image, image_sum);
 }
 
-/* A row whose constant term is coefficient `1 - window / 2 + index` of the accumulator. */
-static turned leaf(const size_t degree, const double *const rows, const size_t count,
-                   const uint32_t window, const size_t index) {
-    const uint64_t positions = 2 * degree * count;
-    const phi_entry from = phi(degree, count, (positions + window / 2 - 1 - index) % positions, 0);
-    return (turned){rows + from.row * row_length(degree), from.shift};
+typedef struct tree {
+    const double *rows;
+    size_t count;
+    uint32_t window;
+    uint32_t shared_levels;
+    size_t powers[1 << FOLD_SHARED_LEVELS]; /* k, for each part */
+} tree;
+
+static void make_parts(const worker *const self, tree *const shape) {
+    const size_t bytes = row_length(self->spec->N) * sizeof(double);
+    memcpy(memory_row(self, PARTS), shape->rows, bytes);
+    shape->powers[0] = 1;
+    for (uint32_t level = 1; level <= shape->shared_levels; level++) {
+        const size_t parts = (size_t)1 << (level - 1);
+        for (size_t p = 0; p < parts; p++) {
+            double *const part = memory_row(self, PARTS + p);
+            double *const image = memset(memory_row(self, PARTS + parts + p), 0, bytes);
+            merge(self, part, part, -(shape->powers[p] * (shape->window >> level)), level, image);
+            shape->powers[parts + p] = shape->powers[p] * automorphism_power(level);
+        }
+    }
+}
+
+/* Writes node `index` of the highest shared level, or that leaf if none is shared. */
+static void make_node(const worker *const self, const tree *const shape, const size_t index,
+                      double *const out) {
+    const size_t degree = self->spec->N;
+    const uint64_t positions = 2 * degree * shape->count;
+    const phi_entry leaf =
+        phi(degree, shape->count, (positions + shape->window / 2 - 1 - index) % positions, 0);
+    const double *const parts = shape->shared_levels > 0
+                                    ? memory_row(self, PARTS)
+                                    : shape->rows + leaf.row * row_length(degree);
+    double *restrict const moved = memory_row(self, ODD);
+    for (size_t at = 0; at < row_length(degree); at += poly_length(degree)) {
+        poly_turn((turned){parts + at, leaf.shift}, degree, out + at);
+        for (size_t p = 1; p < (size_t)1 << shape->shared_levels; p++) {
+            const double *const part = parts + p * row_length(degree) + at;
+            poly_turn(turn(part, leaf.shift * shape->powers[p], degree), degree, moved);
+            for (size_t i = 0; i < degree; i++) {
+                out[at + i] = torus_reduce(out[at + i] + moved[i]);
+            }
+        }
+    }
 }
 
 static size_t reverse_bits(const size_t value, const uint32_t bits) {
@@ -69,17 +125,14 @@ static size_t reverse_bits(const size_t value, const uint32_t bits) {
 
 /* Packs leaf i into coefficient i beta of the stack's first row. The tree is walked depth first, so
  * that at most one subtree of each level waits. */
-static void pack(const worker *const self, const double *const rows, const size_t count,
-                 const uint32_t window) {
-    const size_t degree = self->spec->N;
+static void pack(const worker *const self, const tree *const shape) {
+    const uint32_t height = log2_floor(shape->window) - shape->shared_levels;
     size_t top = STACK;
-    for (size_t pair = 0; pair < window / 2; pair++) {
-        const size_t index = reverse_bits(pair, log2_floor(window) - 1);
-        merge(self, leaf(degree, rows, count, window, index),
-              leaf(degree, rows, count, window, index + window / 2), 1, memory_row(self, top++));
-        for (uint32_t level = 2; (pair + 1) % ((size_t)1 << (level - 1)) == 0; level++) {
+    for (size_t node = 0; node < (size_t)1 << height; node++) {
+        make_node(self, shape, reverse_bits(node, height), memory_row(self, top++));
+        for (uint32_t up = 1; (node + 1) % ((size_t)1 << up) == 0; up++) {
             double *const even = memory_row(self, --top - 1);
-            merge(self, (turned){even, 0}, (turned){memory_row(self, top), 0}, level, even);
+            merge(self, even, memory_row(self, top), 0, shape->shared_levels + up, even);
         }
     }
 }
@@ -89,21 +142,23 @@ void fold(const worker *const self, const double *const rows, const size_t count
     const size_t degree = self->spec->N;
     const size_t beta = degree / window;
     double *const packed = memory_row(self, STACK);
-    double *const shifted = memory_row(self, EVEN);
+    double *const moved = memory_row(self, ODD);
     double *const zero = memset(memory_row(self, ZERO), 0, row_length(degree) * sizeof(double));
-    pack(self, rows, count, window);
+    tree shape = {rows, count, window, count == 1 ? fold_shared_levels(window) : 0, {0}};
+    make_parts(self, &shape);
+    pack(self, &shape);
+    /* The remaining levels clear the coefficients between the leaves. */
     for (uint32_t level = log2_floor(window) + 1; level <= log2_floor(degree); level++) {
-        merge(self, (turned){packed, 0}, (turned){zero, 0}, level, packed);
+        merge(self, packed, zero, 0, level, packed);
     }
     for (size_t at = 0; at < row_length(degree); at += poly_length(degree)) {
         for (size_t repeats = 1; repeats < beta; repeats *= 2) {
-            poly_turn((turned){packed + at, (uint32_t)(2 * degree - repeats)}, degree, shifted);
+            poly_turn(turn(packed + at, -repeats, degree), degree, moved);
             for (size_t i = 0; i < degree; i++) {
-                packed[at + i] = torus_reduce(packed[at + i] + shifted[i]);
+                packed[at + i] = torus_reduce(packed[at + i] + moved[i]);
             }
         }
-        poly_turn(turn_further((turned){packed + at, 0}, 2 * degree - degree / 2 + beta, degree),
-                  degree, out + at);
+        poly_turn(turn(packed + at, beta - degree / 2, degree), degree, out + at);
         poly_seal(out + at, degree);
     }
 }

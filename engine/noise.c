@@ -90,7 +90,9 @@ static parts fold_parts(const mmpm_spec *const spec, const uint32_t window) {
     const product_noise tree = product(spec, spec->fold_gadget, FOLD_ERROR, 1.0 / 2);
     const product_noise later = product(spec, spec->fold_gadget, FOLD_ERROR, 1.0 / 4);
     const double beta = (double)spec->N / window;
-    const double levels = log2_floor(window);
+    /* The key switches whose noise reaches a leaf's place: one a level, and one a shared part. */
+    const uint32_t shared = fold_shared_levels(window);
+    const double levels = log2_floor(window) - shared + (1U << shared) - 1;
     const double counts = 2 * (beta - 1);
     const double squares = 4 * (beta * beta - 1) / 3;
     const double uncancelled = 2 * beta * beta / spec->N * log2(beta);

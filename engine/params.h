@@ -87,6 +87,13 @@ static inline size_t params_switch_bytes(const mmpm_spec *const spec) {
  * parameters which meet their target exactly do so however the variance was stored. */
 double params_target(const mmpm_spec *spec);
 
+/* The lowest levels of a one-row fold, which work on shared parts instead of on every node. */
+enum { FOLD_SHARED_LEVELS = 3 };
+static inline uint32_t fold_shared_levels(const uint32_t window) {
+    const uint32_t levels = (uint32_t)__builtin_ctz(window) / 2;
+    return levels < FOLD_SHARED_LEVELS ? levels : FOLD_SHARED_LEVELS;
+}
+
 /* Message m sits at the phase m / result. */
 static inline uint64_t params_scale(const mmpm_spec *const spec, const uint64_t modulus) {
     return spec->domain == MMPM_DOMAIN_PADDED ? 2 * modulus : modulus;
