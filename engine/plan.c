@@ -1,5 +1,6 @@
 /* The planner: a search of gadgets, dimension and routes for the least cost at 128 bits. */
 #include "engine/cost.h"
+#include "engine/keys.h"
 #include "engine/noise.h"
 #include "engine/route.h"
 #include "engine/security.h"
@@ -11,7 +12,9 @@
 enum {
     /* A smaller ring needs too much noise, and a larger one gains nothing in double precision. */
     DEGREE = 2048,
-    RING_BITS = 56, /* seven bytes a word; the ring's noise covers the last */
+    /* Seven bytes a word carry the least noise allowed; six make a smaller key with more. */
+    MOST_RING_BITS = 56,
+    LEAST_RING_BITS = 48,
     FIRST_N = 512,
     LAST_N = 2048,
     COARSE_STEP = 128,
@@ -22,8 +25,9 @@ enum {
     TYPICAL_WINDOW = 128,
 };
 
-/* The worth of a word of ring key, which must be made, sent, loaded and streamed. */
-static const double KEY_WORD_COST = 1e-5;
+/* A ring key must be made, sent, loaded and streamed, so 100 MB less of it is worth 6% more work.
+ */
+static const double KEY_BYTE_SHARE = 0.06 / 100e6;
 
 typedef struct search {
     mmpm_plan_options request;
@@ -56,13 +60,13 @@ static double tune(mmpm_spec *const spec, mmpm_gadget *const gadget, const uint3
     return least;
 }
 
-static double key_cost(const mmpm_spec *const spec) {
-    return KEY_WORD_COST * (double)params_ring_rows(spec) * DEGREE;
+/* The work that no plan with these keys avoids. */
+static double least_work(const search *const state, const mmpm_spec *const spec) {
+    return state->least_rows * cost_rotation(spec);
 }
 
-/* No plan with these keys costs less. */
-static double cost_bound(const search *const state, const mmpm_spec *const spec) {
-    return state->least_rows * cost_rotation(spec) + key_cost(spec);
+static double key_cost(const search *const state, const mmpm_spec *const spec) {
+    return KEY_BYTE_SHARE * (double)eval_key_ring_bytes(spec) * least_work(state, spec);
 }
 
 /* Completes the spec's routes, of which only the table's shape is set, and returns its cost.
@@ -70,7 +74,7 @@ static double cost_bound(const search *const state, const mmpm_spec *const spec)
 static double complete(const search *const state, mmpm_spec *const spec) {
     const double sign_bound = spec->domain == MMPM_DOMAIN_FULL ? cost_rotation(spec) : 0;
     spec->route.rows = (uint32_t)divide_up(spec->modulus, DEGREE);
-    if (cost_pass(spec, spec->route) + sign_bound + key_cost(spec) >= state->cost ||
+    if (cost_pass(spec, spec->route) + sign_bound + key_cost(state, spec) >= state->cost ||
         noise_output(spec, spec->route) > state->most_noise) {
         return INFINITY;
     }
@@ -83,7 +87,7 @@ static double complete(const search *const state, mmpm_spec *const spec) {
     }
     spec->route = routes.table;
     spec->sign_route = routes.sign;
-    return route_cost(spec, &routes) + key_cost(spec);
+    return route_cost(spec, &routes) + key_cost(state, spec);
 }
 
 /* The cost of the routes alone if the key switch added no noise. It only grows with n. */
@@ -126,7 +130,7 @@ static void try_key_switches(search *const state, mmpm_spec spec, const double i
 static void try_dimensions(search *const state, mmpm_spec spec) {
     const uint32_t last = state->request.n > 0 ? state->request.n : LAST_N;
     for (spec.n = state->first_n; spec.n <= last; spec.n += state->n_step) {
-        if (cost_bound(state, &spec) >= state->cost) {
+        if (least_work(state, &spec) >= state->cost) {
             return;
         }
         const double ideal = ideal_cost(state, spec);
@@ -151,7 +155,7 @@ static void try_shapes(search *const state, mmpm_spec spec) {
 static void try_folds(search *const state, mmpm_spec spec) {
     const uint32_t most_levels = state->request.method == MMPM_METHOD_PLAIN ? 0 : MOST_LEVELS;
     for (uint32_t levels = 1; levels <= most_levels; levels++) {
-        const double noise = tune(&spec, &spec.fold_gadget, levels, RING_BITS, typical_fold);
+        const double noise = tune(&spec, &spec.fold_gadget, levels, spec.ring_bits, typical_fold);
         if (noise < state->most_noise) {
             try_shapes(state, spec);
         }
@@ -172,11 +176,18 @@ static void try_rotations(search *const state, mmpm_spec spec) {
             for (int unrolled = may_unroll; unrolled >= 0; unrolled--) {
                 spec.unrolled = unrolled != 0;
                 spec.body_gadget = (mmpm_gadget){32 / (body + 1), body};
-                (void)tune(&spec, &spec.mask_gadget, mask, RING_BITS, noise_rotation);
-                (void)tune(&spec, &spec.body_gadget, body, RING_BITS, noise_rotation);
+                (void)tune(&spec, &spec.mask_gadget, mask, spec.ring_bits, noise_rotation);
+                (void)tune(&spec, &spec.body_gadget, body, spec.ring_bits, noise_rotation);
                 try_folds(state, spec);
             }
         }
+    }
+}
+
+static void try_rings(search *const state, mmpm_spec spec) {
+    for (spec.ring_bits = MOST_RING_BITS; spec.ring_bits >= LEAST_RING_BITS; spec.ring_bits -= 8) {
+        spec.log2_ring_sigma = security_log2_sigma(DEGREE, spec.ring_bits);
+        try_rotations(state, spec);
     }
 }
 
@@ -203,7 +214,7 @@ static mmpm_spec first_spec(const mmpm_plan_options *const request) {
         .n = request->n > 0 ? request->n : FIRST_N,
         .N = DEGREE,
         .ciphertext_bits = 64,
-        .ring_bits = RING_BITS,
+        .ring_bits = MOST_RING_BITS,
         .switch_bits = 64,
         .mask_gadget = {1, 1},
         .body_gadget = {1, 1},
@@ -211,7 +222,7 @@ static mmpm_spec first_spec(const mmpm_plan_options *const request) {
         .route = {request->rows > 0 ? request->rows : 1, 0, 0},
         .sign_route = {request->domain == MMPM_DOMAIN_FULL, 0, 0},
         .log2_lwe_sigma = security_log2_sigma(FIRST_N, 64),
-        .log2_ring_sigma = security_log2_sigma(DEGREE, RING_BITS),
+        .log2_ring_sigma = security_log2_sigma(DEGREE, MOST_RING_BITS),
         .norm = request->norm != 0 ? request->norm : 1,
         .p_fail = request->p_fail != 0 ? request->p_fail : DEFAULT_P_FAIL,
     };
@@ -231,9 +242,9 @@ static bool find(const mmpm_plan_options *const request, mmpm_spec *const found)
     }
     /* A coarse search first gives the fine one a bound to prune with. */
     state.n_step = COARSE_STEP;
-    try_rotations(&state, spec);
+    try_rings(&state, spec);
     state.n_step = FINE_STEP;
-    try_rotations(&state, spec);
+    try_rings(&state, spec);
     *found = state.best;
     return isfinite(state.cost) && security_bits(found) >= SECURE_BITS;
 }
