@@ -1,6 +1,7 @@
 # Each directory here that has a CMakeLists.txt registers its own tests. Labels:
 #   (none)    quick; also run under the sanitizers and on emulated CPUs
-#   real      real parameters, or otherwise too slow for those
+#   native    runs under the sanitizers, but is too slow on an emulated CPU
+#   real      real parameters, or otherwise too slow for both
 #   long      outside `./run test`
 #   valgrind  runs itself under valgrind; outside `./run test`
 # The functions below add `unit` to C programs and `python` to scripts.
