@@ -19,7 +19,7 @@ mmpm_status model_measure(model_costs *const costs, mmpm_error *const error) {
     const mmpm_probe_options meeting = {.threads = all.threads < 2 ? 2 : all.threads};
     *costs = (model_costs){INFINITY, INFINITY, INFINITY, INFINITY, INFINITY, all.l2_bytes};
     for (int round = 0; round < ROUNDS; round++) {
-        TRY(host_unit(&costs->unit, error));
+        TRY(host_probe(MMPM_PROBE_WORK, (mmpm_probe_options){0}, &costs->work, error));
         TRY(host_probe(MMPM_PROBE_ROW_STEP, near, &costs->step_in_cache, error));
         TRY(host_probe(MMPM_PROBE_ROW_STEP, far, &costs->step_out_of_cache, error));
         TRY(host_probe(MMPM_PROBE_BARRIER, meeting, &costs->barrier_level, error));
@@ -61,7 +61,7 @@ static double wave_seconds(const model_costs *const costs, const model_job *cons
     const double shared = (plan->work - plan->serial_work) * own_rows / job->rows * slowdown;
     const double barrier =
         costs->barrier_level * log2(gang) * (gang > cores_per_socket ? CROSS_SOCKET : 1);
-    const double computing = (plan->serial_work + shared) * costs->unit + plan->barriers * barrier;
+    const double computing = (plan->serial_work + shared) * costs->work + plan->barriers * barrier;
 
     /* A gang reads the keys on every socket that it spans, once for a tile that fills half of L2.
      */

@@ -7,7 +7,7 @@
 
 /* Measured costs, in seconds. A cost left at zero is not charged. */
 typedef struct model_costs {
-    double unit;
+    double work; /* one unit of a prediction's work */
     double step_in_cache;
     double step_out_of_cache;
     double barrier_level; /* a barrier, for each doubling of its threads */

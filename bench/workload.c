@@ -84,7 +84,16 @@ void workload_release(workload *const work) {
 
 mmpm_status sample_encrypt(workload *const work, const size_t count, sample *const inputs,
                            mmpm_error *const error) {
-    *inputs = (sample){.count = count, .values = calloc(count, sizeof *inputs->values)};
+    *inputs = (sample){.count = count};
+    mmpm_prediction prediction = MMPM_INIT(mmpm_prediction);
+    mmpm_params_predict(mmpm_secret_key_params(work->secret), &prediction);
+    const double bytes = 2.0 * (double)count * (double)prediction.ciphertext_bytes;
+    if (bytes > (double)mmpm_memory_available()) {
+        return FAIL(error, MMPM_ERROR_MEMORY,
+                    "%zu inputs and their outputs need %s, more than is available; use fewer",
+                    count, spell(bytes, AS_BYTES).text);
+    }
+    inputs->values = calloc(count, sizeof *inputs->values);
     if (inputs->values == NULL) {
         return OUT_OF_MEMORY(error, "inputs");
     }
@@ -94,7 +103,10 @@ mmpm_status sample_encrypt(workload *const work, const size_t count, sample *con
     uint8_t seed[MMPM_SEED_BYTES];
     draw_seed(work, seed);
     const mmpm_encrypt_options options = {.size = sizeof options, .threads = 1, .seed = seed};
-    return mmpm_encrypt(work->secret, inputs->values, count, &options, &inputs->batch, error);
+    mmpm_batch *batch = NULL;
+    TRY(mmpm_encrypt(work->secret, inputs->values, count, &options, &batch, error));
+    inputs->batch = batch;
+    return MMPM_OK;
 }
 
 /* One ciphertext at a time, since a result so wrong that it is out of range fails a whole call. */

@@ -165,6 +165,7 @@ static mmpm_status write_script(FILE *const file, const void *const content,
                   bars ? "horizontal" : "horizontal maxcols 2");
     put_setting(file, "title", title);
     put_setting(file, "xlabel", plot->x_label);
+    (void)fputs("set xlabel offset 0,1\nset xtics offset 0,0.4\n", file);
     (bars ? put_bars : put_lines)(file, plot);
     (void)fputc('\n', file);
     return MMPM_OK;

@@ -79,18 +79,19 @@ static const struct {
     const char *caption;
     void (*add)(chart *plot, const json_t *record);
 } KINDS[FIGURE_KINDS] = {
-    {"time", "Time against plaintext size", "plaintext bits", "seconds per ciphertext",
-     "Median time per ciphertext", add_time},
-    {"keys", "Key size against plaintext size", "plaintext bits", "evaluation key (MiB)",
-     "Size of the evaluation key", add_keys},
-    {"speedup", "Measured speed-up", "threads", "speed-up", "Throughput over that of one thread",
-     add_speedup},
-    {"efficiency", "Measured parallel efficiency", "threads", "efficiency (%)",
-     "Speed-up divided by threads", add_efficiency},
-    {"stages", "Time by stage", "share of all threads' time (%)", "",
-     "Where each point spends its time", add_stages},
-    {"prediction", "Predicted speed-up: a model, not a measurement", "threads",
-     "predicted speed-up", "Prediction of the cost model; none of it is measured", add_prediction},
+    [FIGURE_TIME] = {"time", "Time against plaintext size", "plaintext bits",
+                     "seconds per ciphertext", "Median time per ciphertext", add_time},
+    [FIGURE_KEYS] = {"keys", "Key size against plaintext size", "plaintext bits",
+                     "evaluation key (MiB)", "Size of the evaluation key", add_keys},
+    [FIGURE_SPEEDUP] = {"speedup", "Measured speed-up", "threads", "speed-up",
+                        "Throughput over that of one thread", add_speedup},
+    [FIGURE_EFFICIENCY] = {"efficiency", "Measured parallel efficiency", "threads",
+                           "efficiency (%)", "Speed-up divided by threads", add_efficiency},
+    [FIGURE_STAGES] = {"stages", "Time by stage", "share of all threads' time (%)", "",
+                       "Where each point spends its time", add_stages},
+    [FIGURE_PREDICTION] = {"prediction", "Predicted speed-up: a model, not a measurement",
+                           "threads", "predicted speed-up",
+                           "Prediction of the cost model; none of it is measured", add_prediction},
 };
 
 static void add_ideal(chart *const plot, const bool is_efficiency) {

@@ -7,8 +7,8 @@
 #include <mmpm/core.h>
 
 typedef enum figure_kind {
-    FIGURE_TIME,
     FIGURE_KEYS,
+    FIGURE_TIME,
     FIGURE_SPEEDUP,
     FIGURE_EFFICIENCY,
     FIGURE_STAGES,

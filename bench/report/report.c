@@ -102,69 +102,75 @@ typedef struct report {
     medium medium;
 } report;
 
-static mmpm_status put_times(const document page, const report *const content,
-                             mmpm_error *const error) {
-    static const column columns[] = {
-        {"kernel", "kernel", AS_TEXT},
-        {"threads", "threads", AS_COUNT},
-        {"gang", "gang", AS_COUNT},
-        {"batch", "batch", AS_COUNT},
-        {"repetitions", "runs", AS_COUNT},
-        {"median_seconds", "median", AS_SECONDS},
-        {"min_seconds", "least", AS_SECONDS},
-        {"max_seconds", "most", AS_SECONDS},
-        {"throughput", "per second", AS_REAL},
-        {"speedup", "speed-up", AS_REAL},
-        {"efficiency", "efficiency", AS_PERCENT},
-        {"peak_bytes", "peak memory", AS_BYTES},
-        {"checked", "checked", AS_COUNT},
-        {"wrong", "wrong", AS_COUNT},
-    };
-    document_heading(page, "Time");
-    for (figure_kind kind = FIGURE_TIME; kind <= FIGURE_EFFICIENCY; kind++) {
-        if (kind != FIGURE_KEYS) {
+static const column TIME_COLUMNS[] = {
+    {"kernel", "kernel", AS_TEXT},
+    {"threads", "threads", AS_COUNT},
+    {"gang", "gang", AS_COUNT},
+    {"batch", "batch", AS_COUNT},
+    {"repetitions", "runs", AS_COUNT},
+    {"median_seconds", "median", AS_SECONDS},
+    {"min_seconds", "least", AS_SECONDS},
+    {"max_seconds", "most", AS_SECONDS},
+    {"throughput", "per second", AS_REAL},
+    {"speedup", "speed-up", AS_REAL},
+    {"efficiency", "efficiency", AS_PERCENT},
+    {"peak_bytes", "peak memory", AS_BYTES},
+    {"checked", "checked", AS_COUNT},
+    {"wrong", "wrong", AS_COUNT},
+};
+
+static const column STAGE_COLUMNS[] = {
+    {"rotate_seconds", "rotation", AS_SECONDS},
+    {"fold_seconds", "fold", AS_SECONDS},
+    {"refine_seconds", "refinement", AS_SECONDS},
+    {"switch_seconds", "key switch", AS_SECONDS},
+    {"wait_seconds", "waiting at barriers", AS_SECONDS},
+};
+
+static const column KEY_COLUMNS[] = {
+    {"n", "n", AS_COUNT},
+    {"N", "N", AS_COUNT},
+    {"rows", "rows", AS_COUNT},
+    {"folds", "folds", AS_COUNT},
+    {"security_bits", "security (bits)", AS_COUNT},
+    {"eval_key_bytes", "key file", AS_BYTES},
+    {"keygen_seconds", "key generation", AS_SECONDS},
+    {"log2_measured_sigma", "measured noise", AS_POWER},
+    {"log2_output_sigma", "predicted noise", AS_POWER},
+    {"log2_fft_sigma", "its part from double precision", AS_POWER},
+    {"log2_p_fail", "predicted failure", AS_POWER},
+};
+
+/* Each has a run of figures, a note and a table of the measured points. */
+static const struct {
+    const char *heading;
+    figure_kind first;
+    figure_kind last;
+    const column *columns;
+    size_t count;
+    const char *note;
+} SECTIONS[] = {
+    {"Time", FIGURE_TIME, FIGURE_EFFICIENCY, TIME_COLUMNS, COUNT_OF(TIME_COLUMNS),
+     "Times are for a whole batch, key switch included."},
+    {"Stages", FIGURE_STAGES, FIGURE_STAGES, STAGE_COLUMNS, COUNT_OF(STAGE_COLUMNS),
+     "Times are those of the median run, summed over its threads."},
+    {"Keys and noise", FIGURE_KEYS, FIGURE_KEYS, KEY_COLUMNS, COUNT_OF(KEY_COLUMNS),
+     "Noise is the standard deviation of an output, relative to the modulus. Measured on a few "
+     "results, it is rough."},
+};
+
+static mmpm_status put_measurements(const document page, const report *const content,
+                                    mmpm_error *const error) {
+    for (size_t i = 0; i < COUNT_OF(SECTIONS); i++) {
+        document_heading(page, SECTIONS[i].heading);
+        for (figure_kind kind = SECTIONS[i].first; kind <= SECTIONS[i].last; kind++) {
             figures_place(page, content->drawn, kind);
         }
+        document_paragraph(page, "%s", SECTIONS[i].note);
+        TRY(put_points(page, content->records, "done", SECTIONS[i].columns, SECTIONS[i].count,
+                       error));
     }
-    document_paragraph(page, "Times are for a whole batch, key switch included.");
-    return put_points(page, content->records, "done", columns, COUNT_OF(columns), error);
-}
-
-static mmpm_status put_stages(const document page, const report *const content,
-                              mmpm_error *const error) {
-    static const column columns[] = {
-        {"rotate_seconds", "rotation", AS_SECONDS},
-        {"fold_seconds", "fold", AS_SECONDS},
-        {"refine_seconds", "refinement", AS_SECONDS},
-        {"switch_seconds", "key switch", AS_SECONDS},
-        {"wait_seconds", "waiting at barriers", AS_SECONDS},
-    };
-    document_heading(page, "Stages");
-    figures_place(page, content->drawn, FIGURE_STAGES);
-    document_paragraph(page, "Times are those of the median run, summed over its threads.");
-    return put_points(page, content->records, "done", columns, COUNT_OF(columns), error);
-}
-
-static mmpm_status put_parameters(const document page, const report *const content,
-                                  mmpm_error *const error) {
-    static const column columns[] = {
-        {"n", "n", AS_COUNT},
-        {"N", "N", AS_COUNT},
-        {"rows", "rows", AS_COUNT},
-        {"folds", "folds", AS_COUNT},
-        {"security_bits", "security (bits)", AS_COUNT},
-        {"eval_key_bytes", "key file", AS_BYTES},
-        {"keygen_seconds", "key generation", AS_SECONDS},
-        {"log2_measured_sigma", "measured noise", AS_POWER},
-        {"log2_output_sigma", "predicted noise", AS_POWER},
-        {"log2_fft_sigma", "its part from double precision", AS_POWER},
-        {"log2_p_fail", "predicted failure", AS_POWER},
-    };
-    document_heading(page, "Keys and noise");
-    figures_place(page, content->drawn, FIGURE_KEYS);
-    document_paragraph(page, "Noise is the standard deviation of an output, relative to the "
-                             "modulus. Measured on a few results, it is rough.");
-    return put_points(page, content->records, "done", columns, COUNT_OF(columns), error);
+    return MMPM_OK;
 }
 
 static void put_prediction(const document page, const report *const content) {
@@ -230,9 +236,7 @@ static mmpm_status write_report(FILE *const file, const void *const context,
     }
     TRY(comparison_write(page, content->records, error));
     if (counts.done > 0) {
-        TRY(put_times(page, content, error));
-        TRY(put_stages(page, content, error));
-        TRY(put_parameters(page, content, error));
+        TRY(put_measurements(page, content, error));
         put_prediction(page, content);
     }
     if (counts.skipped > 0) {

@@ -8,6 +8,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum { VECTOR_DEGREE = 2048 };
+
 mmpm_status plan_skip(json_t *const record, mmpm_error *const error, const char *const format,
                       ...) {
     va_list arguments;
@@ -22,6 +24,7 @@ typedef struct planner {
     study_plan *plan;
     host_teams all;
     double memory;
+    double work_seconds[MMPM_KERNEL_AVX512 + 1]; /* by kernel; 0 until it is measured */
     json_t *requests;   /* the first point with given parameter keys, by their text */
     json_t *parameters; /* the first point with given parameters, by their text */
 } planner;
@@ -147,7 +150,21 @@ static mmpm_status check_budgets(const planner *const state, const planned_point
     return MMPM_OK;
 }
 
-static mmpm_status predict_cost(const planner *const state, const planned_point *const planned,
+static mmpm_status time_work(planner *const state, const planned_point *const planned,
+                             double *const seconds, mmpm_error *const error) {
+    const bool falls_back = planned->evaluator.kernel == MMPM_KERNEL_AUTO &&
+                            field_number(planned->record, "N") != VECTOR_DEGREE;
+    const mmpm_kernel kernel = falls_back ? MMPM_KERNEL_FFTW : planned->evaluator.kernel;
+    if (state->work_seconds[kernel] == 0) {
+        double least = INFINITY;
+        TRY(host_probe(MMPM_PROBE_WORK, (mmpm_probe_options){.kernel = kernel}, &least, error));
+        state->work_seconds[kernel] = least;
+    }
+    *seconds = state->work_seconds[kernel];
+    return MMPM_OK;
+}
+
+static mmpm_status predict_cost(planner *const state, const planned_point *const planned,
                                 mmpm_error *const error) {
     mmpm_run_options run = point_run_options(planned->point);
     run.threads = planned->evaluator.threads;
@@ -156,15 +173,19 @@ static mmpm_status predict_cost(const planner *const state, const planned_point 
     const model_job job = model_job_of(planned->params, planned->batch, run);
     const bool crowded = planned->point->oversubscribe && run.threads > state->all.threads;
     const uint32_t cores = crowded ? state->all.threads : run.threads;
-    const model_costs work_alone = {.unit = state->plan->costs.unit};
+    model_costs work_alone = {0};
+    const mmpm_status status = time_work(state, planned, &work_alone.work, error);
+    if (status == MMPM_ERROR_UNSUPPORTED) {
+        return plan_skip(planned->record, error, "%s", error->message);
+    }
+    TRY(status);
     const double seconds = model_seconds(&work_alone, &job, cores, cores);
     TRY(record_set(planned->record, error, "{so sI}", "predicted_seconds", number(seconds),
                    "predicted_bytes", (json_int_t)bytes));
     return check_budgets(state, planned, seconds, (double)bytes, error);
 }
 
-static mmpm_status plan_point(const planner *const state, const size_t index,
-                              mmpm_error *const error) {
+static mmpm_status plan_point(planner *const state, const size_t index, mmpm_error *const error) {
     planned_point *const planned = &state->plan->points[index];
     TRY(record_append(state->plan->records, &planned->record, error));
     TRY(choose_threads(state, planned, error));
@@ -202,12 +223,12 @@ mmpm_status plan_study(const char *const config, study_plan *const plan, mmpm_er
     if (plan->points == NULL || plan->results == NULL) {
         return OUT_OF_MEMORY(error, "a study");
     }
-    plan->costs.unit = INFINITY;
-    TRY(host_unit(&plan->costs.unit, error));
+    double unit = INFINITY;
+    TRY(host_unit(&unit, error));
     TRY(record_set(plan->results, error, "{ss ss ss s{} so ss s[]}", "format", RESULTS_FORMAT,
                    "title", plan->study->title, "description", plan->study->description, "host",
-                   "unit_seconds", number(plan->costs.unit), "config",
-                   config_text(plan->study->config), "points"));
+                   "unit_seconds", number(unit), "config", config_text(plan->study->config),
+                   "points"));
     plan->records = json_object_get(plan->results, "points");
     TRY(host_describe(json_object_get(plan->results, "host"), error));
 

@@ -5,12 +5,11 @@
 
 /* Powers of two and whole sockets. */
 static uint32_t next_threads(const uint32_t threads, const uint32_t cores) {
-    const uint32_t socket = (threads / cores + 1) * cores;
-    uint32_t power = 1;
-    while (power <= threads) {
-        power *= 2;
+    uint32_t next = threads + 1;
+    while ((next & (next - 1)) != 0 && cores > 0 && next % cores != 0) {
+        next++;
     }
-    return power < socket ? power : socket;
+    return next;
 }
 
 static double model_throughput(const study_plan *const plan, const planned_point *const planned,
@@ -53,7 +52,7 @@ mmpm_status plan_predict_scaling(study_plan *const plan, mmpm_error *const error
     costs->memory_byte = assumed ? 1 / plan->study->predict_bandwidth : costs->memory_byte;
     TRY(record_set(plan->results, error, "{s{si si so so so so so sb s[]}}", "predicted_scaling",
                    "sockets", (int)plan->study->predict_sockets, "cores",
-                   (int)plan->study->predict_cores, "unit_seconds", number(costs->unit),
+                   (int)plan->study->predict_cores, "work_seconds", number(costs->work),
                    "step_in_cache_seconds", number(costs->step_in_cache),
                    "step_out_of_cache_seconds", number(costs->step_out_of_cache), "barrier_seconds",
                    number(costs->barrier_level), "bytes_per_second", number(1 / costs->memory_byte),

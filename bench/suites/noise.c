@@ -10,7 +10,7 @@ static const struct {
     uint32_t trials;
 } STAGES[] = {
     [MMPM_STAGE_MODULUS_SWITCH] = {"modulus switch", 4000},
-    [MMPM_STAGE_ROTATION] = {"rotation", 8},
+    [MMPM_STAGE_ROTATION] = {"rotation", 32},
     [MMPM_STAGE_FOLD] = {"fold", 32},
     [MMPM_STAGE_KEY_SWITCH] = {"key switch", 400},
     [MMPM_STAGE_BOOTSTRAP] = {"bootstrap", 100},

@@ -34,7 +34,7 @@ static mmpm_status run_chains(const suite_run *const run, const workload *const 
         if (link > result->links - tenth) {
             tally_add(&result->last, sum);
         }
-        if (link % tenth == 0) {
+        if (link * TENTHS / result->links > (link - 1) * TENTHS / result->links) {
             suite_log(run, "soak: %.0f of %.0f, %.0f wrong", (double)result->total.checked,
                       (double)result->links * CHAINS, (double)result->total.wrong);
         }

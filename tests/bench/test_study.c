@@ -116,7 +116,7 @@ static void assert_seconds(const model_costs costs, const model_job job, const u
 
 static void the_model_charges_each_cost(void **const state) {
     (void)state;
-    const model_costs work = {.unit = 1};
+    const model_costs work = {.work = 1};
     const model_job one = {
         .rows = 16,
         .N = 64,
@@ -126,12 +126,12 @@ static void the_model_charges_each_cost(void **const state) {
     assert_seconds(work, one, 4, 20 + 40);
     assert_seconds(work, one, 5, 20 + 40); /* some thread still has four rows */
     assert_seconds(work, one, 64, 20 + 10);
-    assert_seconds((model_costs){.unit = 1, .barrier_level = 1}, one, 4, 60 + 10 * 2);
-    assert_seconds((model_costs){.unit = 1, .barrier_level = 1}, one, 8, 40 + 10 * 3 * 2);
-    assert_seconds((model_costs){.unit = 1, .memory_byte = 1}, one, 4, 100);
+    assert_seconds((model_costs){.work = 1, .barrier_level = 1}, one, 4, 60 + 10 * 2);
+    assert_seconds((model_costs){.work = 1, .barrier_level = 1}, one, 8, 40 + 10 * 3 * 2);
+    assert_seconds((model_costs){.work = 1, .memory_byte = 1}, one, 4, 100);
 
     const model_costs caches = {
-        .unit = 1, .step_in_cache = 2, .step_out_of_cache = 3, .l2_bytes = 4096};
+        .work = 1, .step_in_cache = 2, .step_out_of_cache = 3, .l2_bytes = 4096};
     assert_seconds(caches, one, 2, 20 + 80 * 1.5);
     assert_seconds(caches, one, 4, 20 + 40);
 
