@@ -13,6 +13,9 @@
 
 INLINE vec splat(const double x) { return _mm256_set1_pd(x); }
 INLINE vec multiply_add(const vec a, const vec b, const vec c) { return _mm256_fmadd_pd(a, b, c); }
+INLINE vec multiply_deduct(const vec a, const vec b, const vec c) {
+    return _mm256_fnmadd_pd(a, b, c);
+}
 
 INLINE vec fraction(const vec x) {
     return x - _mm256_round_pd(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);

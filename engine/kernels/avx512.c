@@ -11,6 +11,9 @@
 #include "engine/kernels/eight_lanes.h"
 
 INLINE vec multiply_add(const vec a, const vec b, const vec c) { return _mm512_fmadd_pd(a, b, c); }
+INLINE vec multiply_deduct(const vec a, const vec b, const vec c) {
+    return _mm512_fnmadd_pd(a, b, c);
+}
 
 INLINE vec fraction(const vec x) {
     return _mm512_reduce_pd(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC);

@@ -17,8 +17,9 @@ INLINE void store(double *const to, const vec x) { *(loose_vec *)to = x; }
 
 INLINE vec splat(double x);
 
-/* a b + c, rounded once. */
+/* c + a b and c - a b, rounded once. */
 INLINE vec multiply_add(vec a, vec b, vec c);
+INLINE vec multiply_deduct(vec a, vec b, vec c);
 
 /* x less the nearest integer. */
 INLINE vec fraction(vec x);

@@ -106,17 +106,17 @@ INLINE complex_vec splat_complex(const double x[2]) {
 }
 
 INLINE complex_vec times(const complex_vec a, const complex_vec b) {
-    return (complex_vec){multiply_add(-a.im, b.im, a.re * b.re),
+    return (complex_vec){multiply_deduct(a.im, b.im, a.re * b.re),
                          multiply_add(a.im, b.re, a.re * b.im)};
 }
 
 INLINE complex_vec times_conjugate(const complex_vec a, const complex_vec b) {
     return (complex_vec){multiply_add(a.im, b.im, a.re * b.re),
-                         multiply_add(-a.re, b.im, a.im * b.re)};
+                         multiply_deduct(a.re, b.im, a.im * b.re)};
 }
 
 INLINE complex_vec times_plus(const complex_vec a, const complex_vec b, const complex_vec c) {
-    return (complex_vec){multiply_add(-a.im, b.im, multiply_add(a.re, b.re, c.re)),
+    return (complex_vec){multiply_deduct(a.im, b.im, multiply_add(a.re, b.re, c.re)),
                          multiply_add(a.im, b.re, multiply_add(a.re, b.im, c.im))};
 }
 

@@ -125,6 +125,16 @@ INLINE row_vec add_times_key(const row_vec sum, const complex_vec digit, const d
                      times_plus(digit, load_complex(key + PAIR), sum.body)};
 }
 
+/* One vector of `count` digits times one RGSW key. */
+INLINE row_vec times_key(const double *const digits, const size_t count, const double *const key) {
+    const complex_vec first = load_complex(digits);
+    row_vec sum = {times(first, load_complex(key)), times(first, load_complex(key + PAIR))};
+    for (size_t digit = 1; digit < count; digit++) {
+        sum = add_times_key(sum, load_complex(digits + digit * PITCH), key + digit * 2 * PAIR);
+    }
+    return sum;
+}
+
 INLINE void store_row_vec(double *const to, const row_vec x) {
     store_complex(to, x.mask);
     store_complex(to + PITCH, x.body);
@@ -140,12 +150,8 @@ static void finish_product(const row_step *const step, double *const digits,
         double *const from = digits + quarter * count * PITCH;
         double *const to = step->scratch + quarter * 2 * PITCH;
         forward_quarters(step->plan, quarter, count, from, &ahead);
-        for (size_t at = 0; at < 2 * QUARTER; at += PAIR) {
-            row_vec sum = {0};
-            for (size_t digit = 0; digit < count; digit++, key += 2 * PAIR) {
-                sum = add_times_key(sum, load_complex(from + digit * PITCH + at), key);
-            }
-            store_row_vec(to + at, sum);
+        for (size_t at = 0; at < 2 * QUARTER; at += PAIR, key += count * 2 * PAIR) {
+            store_row_vec(to + at, times_key(from + at, count, key));
         }
         inverse_quarters(step->plan, quarter, to, &ahead);
     }
@@ -177,6 +183,25 @@ static void analyse(const row_step *const step, const double *const row, double 
     }
 }
 
+/* Adds one vector of key * (root other - own). */
+INLINE row_vec add_turned(row_vec sum, const double *const own, const double *const other,
+                          const complex_vec root, const size_t count, const double *const key) {
+    if (other == own) {
+        /* Turning the product's two spectra costs less than turning every digit's. */
+        const row_vec product = times_key(own, count, key);
+        const complex_vec factor = {root.re - 1, root.im};
+        return (row_vec){times_plus(product.mask, factor, sum.mask),
+                         times_plus(product.body, factor, sum.body)};
+    }
+    for (size_t digit = 0; digit < count; digit++) {
+        const complex_vec mine = load_complex(own + digit * PITCH);
+        const complex_vec theirs = load_complex(other + digit * PITCH);
+        sum = add_times_key(sum, times_plus(theirs, root, (complex_vec){-mine.re, -mine.im}),
+                            key + digit * 2 * PAIR);
+    }
+    return sum;
+}
+
 static void combine(const row_step *const step, const double *const own, const turned *const others,
                     const size_t keys, double *const row) {
     const fft_plan *const plan = step->plan;
@@ -198,16 +223,10 @@ static void combine(const row_step *const step, const double *const own, const t
             const size_t at = quarter * count * PITCH + v * PAIR;
             const uint32_t exponent = plan->vector_exponents[quarter * VECTORS + v];
             row_vec sum = {0};
-            for (size_t k = 0; k < keys; k++) {
-                const complex_vec root =
-                    times(splat_complex(plan->roots[others[k].shift * exponent % (2 * DEGREE)]),
-                          lane_roots[k]);
-                for (size_t digit = 0; digit < count; digit++, key += 2 * PAIR) {
-                    const complex_vec mine = load_complex(own + at + digit * PITCH);
-                    const complex_vec theirs = load_complex(others[k].data + at + digit * PITCH);
-                    sum = add_times_key(
-                        sum, times_plus(theirs, root, (complex_vec){-mine.re, -mine.im}), key);
-                }
+            for (size_t k = 0; k < keys; k++, key += count * 2 * PAIR) {
+                const double *const root = plan->roots[others[k].shift * exponent % (2 * DEGREE)];
+                sum = add_turned(sum, own + at, others[k].data + at,
+                                 times(splat_complex(root), lane_roots[k]), count, key);
             }
             store_row_vec(to + v * PAIR, sum);
         }

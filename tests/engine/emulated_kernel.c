@@ -1,4 +1,4 @@
-/* The AVX-512 kernel with its two intrinsics written out, so that any CPU can test the rest. */
+/* The AVX-512 kernel with its intrinsics written out, so that any CPU can test the rest. */
 #include "engine/kernels/kernel.h"
 
 #include <math.h>
@@ -19,6 +19,8 @@ INLINE vec multiply_add(const vec a, const vec b, vec c) {
     fuse(&a, &b, &c);
     return c;
 }
+
+INLINE vec multiply_deduct(const vec a, const vec b, const vec c) { return multiply_add(-a, b, c); }
 
 INLINE vec fraction(const vec x) { return x - (x + 0x1.8p52 - 0x1.8p52); }
 
