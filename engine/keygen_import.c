@@ -35,11 +35,11 @@ static verdict weigh(const int64_t *const secret, const size_t n, const bool ter
     }
     const count_range each = plausible_count(n, ternary ? 1.0 / 3 : 1.0 / 2);
     const int64_t zeros = (int64_t)n - weight;
-    verdict found = {is_outside(zeros, each.least, each.most), 0};
+    verdict found = {is_outside(zeros, each.least, each.most),
+                     is_outside(zeros, each.least, (int64_t)n)};
     if (ternary) {
         found.skewed |= is_outside(negative, each.least, each.most) |
                         is_outside(weight - negative, each.least, each.most);
-        found.dense = is_outside(zeros, each.least, (int64_t)n);
     }
     declassify(&found, sizeof found);
     return found;
@@ -70,8 +70,9 @@ mmpm_status keygen_check_import(const mmpm_keygen_options *const options, mmpm_s
     const verdict found = weigh(options->secret, length, ternary);
     if (found.dense != 0) {
         return FAIL(error, MMPM_ERROR_NOISE,
-                    "far more than two thirds of the imported secret's coefficients are nonzero, "
-                    "so bootstraps would miss the failure target; use a uniform ternary secret");
+                    "far more than %s of the imported secret's coefficients are nonzero, "
+                    "so bootstraps would miss the failure target; use a uniform secret",
+                    ternary ? "two thirds" : "half");
     }
     spec->skewed_secret = spec->skewed_secret || found.skewed != 0;
     return MMPM_OK;

@@ -259,6 +259,7 @@ static void imported_secrets_are_checked(void **const state) {
     const int64_t thirds[] = {-1, 0, 1, 1, 0, -1};
     const int64_t sparse[] = {0, 0, 0, 0, 0, 1};
     const int64_t dense[] = {1, -1, 1, -1, 1, -1};
+    const int64_t ones[] = {1, 1, 1, 1, 1, 0};
     const int64_t huge[] = {0, 1, INT64_MIN, 0, 257, 1};
     bool skewed = true;
     assert_ok(import(binary, even, LENGTH, true, &skewed));
@@ -271,6 +272,7 @@ static void imported_secrets_are_checked(void **const state) {
     assert_true(skewed);
     assert_refused(import(binary, sparse, LENGTH, false, &skewed), MMPM_ERROR_INSECURE, "uniform");
     assert_refused(import(ternary, dense, LENGTH, true, &skewed), MMPM_ERROR_NOISE, "two thirds");
+    assert_refused(import(binary, ones, LENGTH, true, &skewed), MMPM_ERROR_NOISE, "half");
     assert_refused(import(binary, thirds, LENGTH, true, &skewed), MMPM_ERROR_RANGE, "ternary");
     assert_refused(import(ternary, huge, LENGTH, true, &skewed), MMPM_ERROR_RANGE, "coefficient 3");
     assert_refused(import(binary, even, 299, true, &skewed), MMPM_ERROR_MISMATCH, "n = 299");
