@@ -27,7 +27,7 @@ static double key_bits(const uint32_t dimension, const double log2_sigma,
     const double needed = fmax((CURVE_OFFSET - 2 * log2_sigma) / CURVE_SLOPE, LEAST_DIMENSION);
     const double share = fmin(dimension / needed, 1);
     size_t upper = 1;
-    while (shares[upper] < share) {
+    while (upper + 1 < sizeof shares / sizeof *shares && shares[upper] < share) {
         upper++;
     }
     const double along = (share - shares[upper - 1]) / (shares[upper] - shares[upper - 1]);
