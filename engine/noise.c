@@ -140,10 +140,17 @@ double noise_pass(const mmpm_spec *const spec, const mmpm_route route) {
     return total(ring_parts(spec, route)) + noise_key_switch(spec);
 }
 
+double noise_word_rounding(const mmpm_spec *const spec, const uint32_t bits) {
+    return KEY_SPREAD * (spec->n * secret_power(spec) + 1) * rounding(bits);
+}
+
 double noise_output(const mmpm_spec *const spec, const mmpm_route route) {
-    const double words =
-        spec->ciphertext_bits < spec->switch_bits ? spec->n * secret_power(spec) + 1 : 0;
-    return noise_pass(spec, route) + KEY_SPREAD * words * rounding(spec->ciphertext_bits);
+    if (spec->ciphertext_bits >= spec->switch_bits) {
+        return noise_pass(spec, route);
+    }
+    /* Ties, as in the modulus switch. */
+    const double coarseness = 1 + 2 * quarter_power(spec->switch_bits - spec->ciphertext_bits);
+    return noise_pass(spec, route) + coarseness * noise_word_rounding(spec, spec->ciphertext_bits);
 }
 
 double noise_precision(const mmpm_spec *const spec, const mmpm_route route) {

@@ -12,6 +12,9 @@ double noise_rotation(const mmpm_spec *spec);
 double noise_fold(const mmpm_spec *spec, uint32_t window);
 double noise_key_switch(const mmpm_spec *spec);
 
+/* Of rounding a ciphertext's words to their top `bits`. */
+double noise_word_rounding(const mmpm_spec *spec, uint32_t bits);
+
 /* Of a pass's result, before and after the final switch to the modulus q. */
 double noise_pass(const mmpm_spec *spec, mmpm_route route);
 double noise_output(const mmpm_spec *spec, mmpm_route route);

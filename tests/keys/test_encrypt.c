@@ -225,16 +225,51 @@ static void raw_ciphertexts_are_imported(void **const state) {
                    MMPM_ERROR_RANGE, "word 3 of ciphertext 2");
 }
 
+static void a_modulus_that_the_masks_belie_is_refused(void **const state) {
+    const key_set keys = *(key_set *)*state;
+    enum { ROWS = 8 };
+    const int64_t values[ROWS] = {0};
+    mmpm_batch *const fresh = kit_encrypt(keys, values, ROWS, NULL);
+    const uint64_t *const whole = mmpm_batch_words(fresh);
+    uint64_t narrow[ROWS * WIDTH];
+    uint64_t coarse[ROWS * WIDTH];
+    uint64_t fine[ROWS * WIDTH];
+    for (size_t i = 0; i < COUNT(narrow); i++) {
+        narrow[i] = whole[i] >> 32;
+        coarse[i] = whole[i] >> 52 << 52;
+        fine[i] = whole[i] >> 24 << 24;
+    }
+    mmpm_batch *batch = NULL;
+    assert_refused(mmpm_batch_import(keys.eval, narrow, ROWS, NULL, &batch, &why), MMPM_ERROR_RANGE,
+                   "--word-bits 32");
+    assert_refused(mmpm_batch_import(keys.eval, coarse, ROWS, NULL, &batch, &why), MMPM_ERROR_RANGE,
+                   "--word-bits 12");
+    assert_ok(mmpm_batch_import(keys.eval, fine, ROWS, NULL, &batch, &why));
+    kit_assert_values(keys, batch, values, ROWS);
+    mmpm_batch_free(batch);
+    mmpm_batch_free(fresh);
+
+    /* The default noise includes rounding n / 2 + 1 words. */
+    const mmpm_import_options options = {.size = sizeof options, .word_bits = 16};
+    assert_ok(mmpm_batch_import(keys.eval, NULL, 0, &options, &batch, &why));
+    assert_true(kit_describe(batch).log2_sigma > log2((WIDTH + 1) / 24.0) / 2 - 16);
+    mmpm_batch_free(batch);
+}
+
 static void impossible_imports_are_refused_even_when_empty(void **const state) {
     const key_set keys = *(key_set *)*state;
     const struct {
         mmpm_import_options options;
         mmpm_status status;
     } cases[] = {
-        {{.modulus = 1}, MMPM_ERROR_ARGUMENT},      {{.word_bits = 65}, MMPM_ERROR_ARGUMENT},
-        {{.log2_sigma = 1.7}, MMPM_ERROR_ARGUMENT}, {{.log2_sigma = NAN}, MMPM_ERROR_ARGUMENT},
-        {{.log2_sigma = -8}, MMPM_ERROR_NOISE},     {{.word_bits = 5}, MMPM_ERROR_NOISE},
+        {{.modulus = 1}, MMPM_ERROR_ARGUMENT},
+        {{.word_bits = 65}, MMPM_ERROR_ARGUMENT},
+        {{.log2_sigma = 1.7}, MMPM_ERROR_ARGUMENT},
+        {{.log2_sigma = NAN}, MMPM_ERROR_ARGUMENT},
+        {{.log2_sigma = -8}, MMPM_ERROR_NOISE},
+        {{.word_bits = 5}, MMPM_ERROR_NOISE},
         {{.modulus = 1 << 20}, MMPM_ERROR_NOISE},
+        {{.word_bits = 16, .log2_sigma = -19}, MMPM_ERROR_NOISE},
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
         mmpm_import_options options = cases[i].options;
@@ -267,6 +302,7 @@ int main(void) {
         cmocka_unit_test(a_modulus_that_the_key_cannot_bootstrap_is_refused),
         cmocka_unit_test(another_key_set_is_refused),
         cmocka_unit_test(raw_ciphertexts_are_imported),
+        cmocka_unit_test(a_modulus_that_the_masks_belie_is_refused),
         cmocka_unit_test(impossible_imports_are_refused_even_when_empty),
     };
     return cmocka_run_group_tests(tests, make_keys, free_keys) != 0;
