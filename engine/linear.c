@@ -204,16 +204,33 @@ static mmpm_status bound_noise(const mmpm_term *const terms, const size_t count,
     return MMPM_OK;
 }
 
-/* An even weight clears low bits of the mask, which makes its grid coarser. */
-static uint32_t sum_word_bits(const mmpm_term *const terms, const size_t count) {
-    uint32_t bits = 1;
+/* An even weight clears low bits of the mask, which makes its grid coarser. Independent terms keep
+ * the finest of their grids. Related ones, such as x + x, can cancel down to the coarsest, and
+ * their weights can add up to any power of two within their total. */
+static uint32_t sum_word_bits(const mmpm_term *const terms, const size_t count,
+                              const lineage *const descent) {
+    int64_t finest = 1;
+    int64_t coarsest = 64;
+    uint64_t total = 0;
+    size_t roots = 0;
+    size_t live = 0;
     for (size_t i = 0; i < count; i++) {
-        const uint64_t weight = (uint64_t)least_weight(terms + i);
-        const uint32_t cleared = weight == 0 ? 64 : (uint32_t)__builtin_ctzll(weight);
-        const uint32_t own = terms[i].batch->encoding.word_bits;
-        bits = own > bits + cleared ? own - cleared : bits;
+        const uint64_t weight = (uint64_t)llabs(least_weight(terms + i));
+        if (weight != 0) {
+            const int64_t own = terms[i].batch->encoding.word_bits;
+            const int64_t left = own - __builtin_ctzll(weight);
+            finest = left > finest ? left : finest;
+            coarsest = own < coarsest ? own : coarsest;
+            total += weight;
+            roots += terms[i].batch->encoding.lineage.count;
+            live++;
+        }
     }
-    return bits;
+    if (live < 2 || (lineage_is_known(descent) && roots == descent->count)) {
+        return (uint32_t)finest;
+    }
+    const int64_t left = coarsest - log2_floor(total);
+    return left > 1 ? (uint32_t)left : 1;
 }
 
 /* The phase that the constant adds, with every term's offset taken out and the sum's put in. */
@@ -256,9 +273,10 @@ mmpm_status mmpm_linear(const mmpm_term *const terms, const size_t count,
     TRY(encoding_check_sign(chosen.sign, error));
     TRY(check_terms(terms, count, error));
     const mmpm_batch *const first = terms[0].batch;
-    encoding kind = {.modulus = first->encoding.modulus, .word_bits = sum_word_bits(terms, count)};
+    encoding kind = {.modulus = first->encoding.modulus};
     TRY(bound_values(terms, count, &chosen, &kind, error));
     TRY(bound_noise(terms, count, &kind, error));
+    kind.word_bits = sum_word_bits(terms, count, &kind.lineage);
     TRY(encoding_check_usable(&first->params.spec, &kind, "the sum is too noisy", error));
     mmpm_batch *made = NULL;
     TRY(batch_new(&first->params, first->key_id, &kind, first->count, &made, error));

@@ -18,10 +18,12 @@ static inline double torus_from_word(const uint64_t word) {
 
 static inline uint64_t torus_to_word(const double x) { return 2 * (uint64_t)(int64_t)(x * 0x1p63); }
 
-/* The nearest word of which only the top `bits` are set. */
+/* The nearest word of which only the top `bits` are set. Ties go to the even side, since always
+ * going up would shift a phase by half the secret's weight. */
 static inline uint64_t word_round(const uint64_t word, const uint32_t bits) {
     const uint64_t unit = UINT64_C(1) << (64 - bits);
-    return (word + unit / 2) & -unit;
+    const uint64_t odd = (word & unit) != 0;
+    return (word + (unit - 1 + odd) / 2) & -unit;
 }
 
 #endif

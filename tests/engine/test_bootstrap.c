@@ -88,6 +88,23 @@ static void small_moduli_and_narrow_words(void **state) {
     check_all(spec, 0);
 }
 
+/* Half the words are ties. Rounding those up would shift every output by n/4 units, past its cell.
+ */
+static void the_final_switch_has_no_bias(void **state) {
+    (void)state;
+    mmpm_spec spec = toy_spec(2, MMPM_DOMAIN_PADDED);
+    spec.n = 2048;
+    spec.N = 32;
+    spec.route.rows = 8;
+    spec.switch_bits = 20;
+    spec.ciphertext_bits = 19;
+    spec.log2_lwe_sigma = -20;
+    spec.switch_gadget = (mmpm_gadget){2, 10};
+    spec.out_modulus = 512;
+    spec.p_fail = 40;
+    check_all(spec, 0.01);
+}
+
 /* With n = 2 the rounding moves a binary phase by at most 1/2 + 2/4 positions, and a cell is 16
  * wide. So a push of just under 7 never leaves the cell, and one of just over 9 always does: a
  * rotation that is off by one position fails. */
@@ -138,6 +155,7 @@ int main(void) {
         cmocka_unit_test(any_ring_degree),
         cmocka_unit_test(other_output_moduli),
         cmocka_unit_test(small_moduli_and_narrow_words),
+        cmocka_unit_test(the_final_switch_has_no_bias),
         cmocka_unit_test(the_margin_is_exact),
         cmocka_unit_test(the_sign_pass_keeps_the_margin),
     };

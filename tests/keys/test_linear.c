@@ -1,4 +1,5 @@
 /* Sums between look-ups, with the cases that users of other libraries have tripped over. */
+#include "engine/batch.h"
 #include "engine/keys.h"
 #include "tests/keys/kit.h"
 
@@ -63,6 +64,17 @@ static const mmpm_batch *look_up(const key_set keys, const mmpm_batch *const bat
         table[x] = (factor * x + offset) % MODULUS;
     }
     return keep(kit_bootstrap(keys, batch, table, MODULUS));
+}
+
+static void related_terms_have_a_coarser_grid(void **const state) {
+    (void)state;
+    const mmpm_batch *const x = within(padded, 1, 0, 3);
+    assert_ok(SUM(0, {4, x}));
+    assert_int_equal(result->encoding.word_bits, 62);
+    assert_ok(SUM(0, {3, x}, {1, x}));
+    assert_int_equal(result->encoding.word_bits, 62);
+    assert_ok(SUM(0, {4, x}, {1, within(padded, 1, 0, 3)}));
+    assert_int_equal(result->encoding.word_bits, 64);
 }
 
 static void a_sum_past_the_modulus_wraps_or_is_refused(void **const state) {
@@ -268,6 +280,7 @@ static int free_keys(void **const state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(a_sum_past_the_modulus_wraps_or_is_refused, free_batches),
+        cmocka_unit_test_teardown(related_terms_have_a_coarser_grid, free_batches),
         cmocka_unit_test_teardown(a_constant_wraps_in_the_full_domain, free_batches),
         cmocka_unit_test_teardown(a_fresh_eight_and_twice_four_look_up_alike, free_batches),
         cmocka_unit_test_teardown(two_inputs_go_through_one_table, free_batches),
