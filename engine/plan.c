@@ -249,6 +249,16 @@ static bool find(const mmpm_plan_options *const request, mmpm_spec *const found)
     return isfinite(state.cost) && security_bits(found) >= SECURE_BITS;
 }
 
+/* Bisects between a dimension that has no plan and one that has. */
+static uint32_t nearest_dimension(mmpm_plan_options request, uint32_t bad, uint32_t good) {
+    mmpm_spec found;
+    for (request.n = (bad + good) / 2; request.n != bad && request.n != good;
+         request.n = (bad + good) / 2) {
+        *(find(&request, &found) ? &good : &bad) = request.n;
+    }
+    return good;
+}
+
 /* Names the limit that the request ran into, by planning again without each constraint. */
 static mmpm_status refuse(const mmpm_plan_options *const request, mmpm_error *const error) {
     const mmpm_spec asked = first_spec(request);
@@ -264,10 +274,10 @@ static mmpm_status refuse(const mmpm_plan_options *const request, mmpm_error *co
     relaxed.n = 0;
     if (request->n > 0 && find(&relaxed, &found)) {
         return FAIL(error, MMPM_ERROR_NO_PLAN,
-                    "n = %u does not suit modulus %" PRIu64 " at 128-bit security and failure "
-                    "2^-%g: it is too %s; use a secret of about n = %u, or a smaller table",
-                    request->n, asked.modulus, asked.p_fail,
-                    request->n < found.n ? "small" : "large", found.n);
+                    "n = %u is too %s for modulus %" PRIu64 " at 128-bit security and failure "
+                    "2^-%g; n = %u would do, and %u is fastest",
+                    request->n, request->n < found.n ? "small" : "large", asked.modulus,
+                    asked.p_fail, nearest_dimension(relaxed, request->n, found.n), found.n);
     }
     return FAIL(error, MMPM_ERROR_NO_PLAN,
                 "no secure parameters reach modulus %" PRIu64 " (output %" PRIu64 ") with norm %g "

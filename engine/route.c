@@ -200,17 +200,18 @@ mmpm_status route_choose(const mmpm_spec *const spec, const route_input input,
     itinerary best = own_routes(spec, input, negacyclic);
     const double own_failure = fmin(1, best.failure);
     const double own_cost = route_cost(spec, &best);
-    bool found = best.failure <= budget;
-    if (!found || negacyclic || input.modulus != spec->modulus) {
+    const bool own_fits = best.failure <= budget;
+    bool found = own_fits;
+    if (!own_fits || negacyclic || input.modulus != spec->modulus) {
         const double widening = fmax(1, (double)input.modulus / (double)spec->modulus);
-        double least = found ? own_cost : DETOUR_FACTOR * widening * own_cost;
+        double least = own_fits ? own_cost : DETOUR_FACTOR * widening * own_cost;
         mmpm_route shape = {0};
         do {
             itinerary trial;
-            /* A route noisier than the key's own could make an output that cannot be used. */
+            /* Speed is no reason for an output noisier than the key was planned for. */
             if (route_fit(spec, input, negacyclic, shape, budget, &trial) &&
                 route_cost(spec, &trial) < least &&
-                (!found || noise_pass(spec, shape) <= noise_pass(spec, spec->route))) {
+                (!own_fits || noise_pass(spec, shape) <= noise_pass(spec, spec->route))) {
                 least = route_cost(spec, &trial);
                 best = trial;
                 found = true;

@@ -78,7 +78,8 @@ const command BOOTSTRAP = {
     .usage = "--eval FILE (--table FILE | --function NAME) -i X.ct -o Y.ct [OPTIONS]",
     .description =
         "Looks up every encrypted value in a table, and gives the results fresh noise. Several "
-        "tables in one call share part of the work. Outputs have the key's output modulus if the "
+        "tables in one call share the loaded key and, in the full domain, the first pass. Outputs "
+        "have the key's output modulus if the "
         "inputs have the key's modulus, and otherwise that of the inputs; they are signed if the "
         "table has a negative entry. Work is saved in Y.ct.partial as it is done. Under mpirun "
         "the ranks share the job.",

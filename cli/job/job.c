@@ -139,6 +139,11 @@ mmpm_status job_prepare(job *const work, mmpm_error *const error) {
                                    .threads = flags_threads(given),
                                    .schedule = (mmpm_schedule)argument_integer(given, "schedule"),
                                    .gang = (uint32_t)argument_integer(given, "gang")};
+    if (work->run.gang > 0 &&
+        (work->run.schedule == MMPM_SCHEDULE_ROWS || work->run.schedule == MMPM_SCHEDULE_BATCH)) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "that --schedule fixes the gang's width; leave out --gang, or use hybrid");
+    }
     TRY(name_outputs(work, error));
     TRY(open_range(work, error));
     TRY(intake_check_key(&work->input, argument_text(given, "eval"), MMPM_FILE_EVAL_KEY, error));

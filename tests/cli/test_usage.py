@@ -52,6 +52,7 @@ class Usage(CommandTest):
             ("plan -bits 8", "did you mean '--bits'"),
             ("plan", "bits"),
             ("plan 8", "unexpected '8'"),
+            (f"{job} --function sign --schedule batch --gang 2", "leave out --gang"),
             ("plan --bits", "needs a value"),
             ("plan --bits --json", "needs a value"),
             ("plan --bits=", "empty"),

@@ -105,6 +105,7 @@ static void refusals_name_the_limit(void **state) {
     refused((mmpm_plan_options){.modulus = 256, .method = MMPM_METHOD_PLAIN, .rows = 2},
             MMPM_ERROR_NO_PLAN, "rows are too few");
     refused((mmpm_plan_options){.modulus = 256, .n = 600}, MMPM_ERROR_NO_PLAN, "too small");
+    refused((mmpm_plan_options){.modulus = 2, .n = 500}, MMPM_ERROR_NO_PLAN, "would do");
     refused((mmpm_plan_options){.modulus = 1 << 20, .norm = 1000}, MMPM_ERROR_NO_PLAN, "ring");
 }
 
