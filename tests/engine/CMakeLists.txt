@@ -11,3 +11,5 @@ set_source_files_properties(emulated_kernel.c PROPERTIES COMPILE_OPTIONS "-Wno-p
 
 add_test(NAME test_real_long COMMAND test_real long)
 set_tests_properties(test_real_long PROPERTIES LABELS long TIMEOUT 7200)
+
+set_property(TEST test_bootstrap test_properties APPEND PROPERTY LABELS native)

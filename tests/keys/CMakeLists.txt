@@ -4,6 +4,7 @@ target_link_libraries(keys_kit PUBLIC mmpm_test_support)
 foreach(area sampler keygen encrypt linear fixtures damage outputs)
   mmpm_add_test(test_keys_${area} SOURCES test_${area}.c LIBRARIES keys_kit)
 endforeach()
+set_property(TEST test_keys_sampler test_keys_damage APPEND PROPERTY LABELS native)
 
 mmpm_add_test(test_keys_failures SOURCES test_failures.c faults.c LIBRARIES keys_kit)
 foreach(name malloc calloc aligned_alloc sodium_malloc pages_allocate free sodium_free pages_free
