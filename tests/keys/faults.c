@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 enum { MOST_BLOCKS = 256, MOST_FILES = 256, SHORT_BYTES = 200 };
@@ -49,6 +50,10 @@ static bool strikes(const fault_kind kind) {
 }
 
 static void *enter(void *const block, const size_t bytes) {
+    /* Recycled memory may hold a secret key's file, which the tests themselves read and free. */
+    if (block != NULL && plan.on_release != NULL) {
+        memset(block, 0, bytes);
+    }
     pthread_mutex_lock(&ledger_lock);
     if (live == MOST_BLOCKS) {
         abort();
