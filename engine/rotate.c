@@ -12,7 +12,7 @@ typedef struct cmux {
     worker *self;
     row_step call;
     lookahead ahead; /* what is left to fetch */
-    size_t calls;    /* of the kernel, still to come */
+    size_t visits;   /* of the kernel to a row, still to come */
     size_t rows;
     size_t stride; /* between live rows */
     span mine;     /* of the live rows */
@@ -32,13 +32,15 @@ static void step_turns(const mmpm_spec *const spec, const uint64_t *const amount
     }
 }
 
-/* The arguments for the next call of the kernel. `next` is what the call after it will read. */
-static const row_step *next_call(cmux *const step, const double *const next, const size_t length) {
-    const size_t bytes = step->ahead.bytes / step->calls--;
+/* The arguments for the kernel's next call, on `rows` rows. `next` is a row that the call after it
+ * will read, or NULL. */
+static const row_step *next_call(cmux *const step, const size_t rows, const double *const next) {
+    const size_t bytes = step->ahead.bytes * rows / step->visits;
+    step->visits -= rows;
     step->call.ahead = (lookahead){step->ahead.start, bytes};
     step->ahead = (lookahead){(const char *)step->ahead.start + bytes, step->ahead.bytes - bytes};
     if (next != NULL && step->mine.end - step->mine.begin > DISTANT_ROWS) {
-        step->call.ahead = (lookahead){next, length * sizeof *next};
+        step->call.ahead = (lookahead){next, row_length(step->self->spec->N) * sizeof *next};
     }
     return &step->call;
 }
@@ -50,7 +52,7 @@ static void cmux_in_place(cmux *const step, double *const rows) {
     const size_t degree = step->self->spec->N;
     const size_t length = row_length(degree);
     const uint64_t turn = step->turns[0];
-    for (size_t start = 0; step->calls > 0; start += step->stride) {
+    for (size_t start = 0; step->visits > 0; start += step->stride) {
         const double *first = rows + start * length;
         if (turn % step->rows != 0) {
             first = memcpy(step->self->beside, first, length * sizeof *rows);
@@ -60,8 +62,8 @@ static void cmux_in_place(cmux *const step, double *const rows) {
             const phi_entry from = phi(degree, step->rows, turn, j);
             const double *const other = from.row == start ? first : rows + from.row * length;
             const double *const next = rows + phi(degree, step->rows, turn, from.row).row * length;
-            code->cmux(next_call(step, next, length), rows + j * length,
-                       (turned){other, from.shift}, rows + j * length);
+            code->cmux(next_call(step, 1, next), rows + j * length, (turned){other, from.shift},
+                       rows + j * length);
             j = from.row;
         } while (j != start);
     }
@@ -77,7 +79,7 @@ static void cmux_between_buffers(cmux *const step, accumulator *const acc) {
         const size_t j = i * step->stride;
         const phi_entry from = phi(degree, step->rows, step->turns[0], j);
         const double *const next = rows + (from.row + step->stride) % step->rows * length;
-        code->cmux(next_call(step, next, length), rows + j * length,
+        code->cmux(next_call(step, 1, next), rows + j * length,
                    (turned){rows + from.row * length, from.shift}, acc->beside + j * length);
     }
     acc->rows = acc->beside;
@@ -96,19 +98,21 @@ static void cmux_by_spectra(cmux *const step, const accumulator *const acc) {
     for (size_t i = step->mine.begin; i < step->mine.end; i++) {
         const size_t j = i * step->stride;
         const double *const next = acc->rows + (j + step->stride) % step->rows * length;
-        code->analyse(next_call(step, next, length), acc->rows + j * length,
-                      acc->beside + j * spectra);
+        code->analyse(next_call(step, 1, next), acc->rows + j * length, acc->beside + j * spectra);
     }
     worker_sync(step->self);
-    for (size_t i = step->mine.begin; i < step->mine.end; i++) {
-        const size_t j = i * step->stride;
-        turned others[MOST_STEP_KEYS];
-        for (size_t k = 0; k < keys; k++) {
-            const phi_entry from = phi(spec->N, step->rows, step->turns[k], j);
-            others[k] = (turned){acc->beside + from.row * spectra, from.shift};
+    for (size_t first = step->mine.begin; first < step->mine.end; first += MOST_TARGETS) {
+        const size_t count = min_size(MOST_TARGETS, step->mine.end - first);
+        target targets[MOST_TARGETS];
+        for (size_t i = 0; i < count; i++) {
+            const size_t j = (first + i) * step->stride;
+            targets[i] = (target){.row = acc->rows + j * length, .own = acc->beside + j * spectra};
+            for (size_t k = 0; k < keys; k++) {
+                const phi_entry from = phi(spec->N, step->rows, step->turns[k], j);
+                targets[i].others[k] = (turned){acc->beside + from.row * spectra, from.shift};
+            }
         }
-        code->combine(next_call(step, acc->rows + j * length, length), acc->beside + j * spectra,
-                      others, keys, acc->rows + j * length);
+        code->combine(next_call(step, count, NULL), keys, targets, count);
     }
     worker_sync(step->self);
 }
@@ -126,7 +130,7 @@ void rotation_step(worker *const self, accumulator *const acc, const size_t step
         .stride = rows / live,
         .mine = crew_share(self->members, live),
     };
-    work.calls = (work.mine.end - work.mine.begin) * (one_key ? 1 : 2);
+    work.visits = (work.mine.end - work.mine.begin) * (one_key ? 1 : 2);
     step_turns(spec, acc->amounts, step, 2 * (uint64_t)spec->N * rows, work.turns);
     if (!one_key) {
         cmux_by_spectra(&work, acc);

@@ -134,8 +134,7 @@ static void cmux(const row_step *const step, const double *const own, const turn
     product(step, difference, own, out);
 }
 
-static void combine(const row_step *const step, const double *const own, const turned *const others,
-                    const size_t keys, double *const row) {
+static void combine_one(const row_step *const step, const size_t keys, const target *const one) {
     const portable_plan *const plan = step->plan;
     const size_t degree = plan->degree;
     const size_t count = splitter_digits(step->split);
@@ -144,12 +143,12 @@ static void combine(const row_step *const step, const double *const own, const t
     clear_sums(step);
     for (size_t k = 0; k < keys; k++) {
         for (size_t i = 0; i < degree; i += 2) {
-            const size_t exponent = (others[k].shift * (1 - 2 * i)) & (2 * degree - 1);
+            const size_t exponent = (one->others[k].shift * (1 - 2 * i)) & (2 * degree - 1);
             memcpy(monomial + i, plan->roots[exponent], sizeof plan->roots[0]);
         }
         for (size_t digit = 0; digit < count; digit++) {
-            const double *const mine = own + digits_length(degree, digit);
-            const double *const theirs = others[k].data + digits_length(degree, digit);
+            const double *const mine = one->own + digits_length(degree, digit);
+            const double *const theirs = one->others[k].data + digits_length(degree, digit);
             for (size_t i = 0; i < degree; i += 2) {
                 const double *const x = monomial + i;
                 difference[i] = theirs[i] * x[0] - theirs[i + 1] * x[1] - mine[i];
@@ -158,7 +157,14 @@ static void combine(const row_step *const step, const double *const own, const t
             accumulate(step, difference, k * count + digit);
         }
     }
-    add_sums(step, row, row);
+    add_sums(step, one->row, one->row);
+}
+
+static void combine(const row_step *const step, const size_t keys, const target *const targets,
+                    const size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        combine_one(step, keys, &targets[i]);
+    }
 }
 
 const kernel kernel_fftw = {

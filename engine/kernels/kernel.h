@@ -9,7 +9,13 @@
 
 #include <mmpm/bootstrap.h>
 
-enum { POLY_TAIL = 8, SPLIT_LEVELS = 16, MOST_STEP_KEYS = 3, DIGIT_PADDING = 32 };
+enum {
+    POLY_TAIL = 8,
+    SPLIT_LEVELS = 16,
+    MOST_STEP_KEYS = 3,
+    MOST_TARGETS = 16,
+    DIGIT_PADDING = 32
+};
 
 static inline size_t poly_length(const size_t degree) { return degree + POLY_TAIL; }
 static inline size_t row_length(const size_t degree) { return 2 * poly_length(degree); }
@@ -26,7 +32,7 @@ static inline size_t digits_length(const size_t degree, const size_t count) {
     return count * (degree + DIGIT_PADDING);
 }
 static inline size_t scratch_length(const size_t degree, const size_t count) {
-    return digits_length(degree, count + 5);
+    return digits_length(degree, count + 2 * MOST_TARGETS);
 }
 
 /* How to split a row's two polynomials. Adding and subtracting a level's rounder rounds to that
@@ -73,6 +79,13 @@ static inline void poly_turn(const turned poly, const size_t degree, double *res
     }
 }
 
+/* row += sum over k of key[k] * (others[k] - own), given the spectra of their digits. */
+typedef struct target {
+    double *row;
+    const double *own;
+    turned others[MOST_STEP_KEYS];
+} target;
+
 /* A multiple of one row of the key-switching key. */
 typedef struct switch_term {
     const void *words;
@@ -95,11 +108,10 @@ typedef struct kernel {
     /* row += key * other. `other` may be `row`. */
     void (*add_product)(const row_step *step, const double *other, double *row);
 
-    /* A step with several keys, in two halves: the spectra of each row's digits, and then
-     * row += sum over k of key[k] * (others[k] - own), from those spectra. */
+    /* A step with several keys, in two halves: the spectra of each row's digits, and then the
+     * products for up to MOST_TARGETS rows. */
     void (*analyse)(const row_step *step, const double *row, double *digits);
-    void (*combine)(const row_step *step, const double *own, const turned *others, size_t keys,
-                    double *row);
+    void (*combine)(const row_step *step, size_t keys, const target *targets, size_t count);
 
     /* sum -= the terms, over `blocks` of 64 bytes; for 4-byte words, then for 8-byte ones. */
     void (*subtract_terms[2])(const switch_term *terms, size_t count, size_t blocks, void *sum);

@@ -61,7 +61,7 @@ mmpm_status kernel_self_check(const kernel *const code, const void *const plan, 
     bool right = agrees(row, shift, out, degree, spare);
     memcpy(out, row, row_length(degree) * sizeof *out);
     code->analyse(&step, row, digits);
-    code->combine(&step, digits, &(turned){digits, shift}, 1, out);
+    code->combine(&step, 1, &(target){out, digits, {{digits, shift}}}, 1);
     right &= agrees(row, shift, out, degree, spare);
     pages_free(row, length * sizeof(double));
     return right ? MMPM_OK

@@ -202,37 +202,50 @@ INLINE row_vec add_turned(row_vec sum, const double *const own, const double *co
     return sum;
 }
 
-static void combine(const row_step *const step, const double *const own, const turned *const others,
-                    const size_t keys, double *const row) {
+/* One quarter of a target's products. */
+static void multiply_quarter(const row_step *const step, const size_t keys, const target one,
+                             const size_t quarter, double *const to) {
     const fft_plan *const plan = step->plan;
     const size_t count = splitter_digits(step->split);
     /* The spectrum of x^shift is a root for the vector times a root for the lane. */
     complex_vec lane_roots[MOST_STEP_KEYS];
     for (size_t k = 0; k < keys; k++) {
         for (size_t lane = 0; lane < LANES; lane++) {
-            const uint32_t exponent = others[k].shift * plan->lane_exponents[lane];
+            const uint32_t exponent = one.others[k].shift * plan->lane_exponents[lane];
             lane_roots[k].re[lane] = plan->roots[exponent % (2 * DEGREE)][0];
             lane_roots[k].im[lane] = plan->roots[exponent % (2 * DEGREE)][1];
         }
     }
-    const double *key = step->key;
-    fetcher ahead = fetcher_for(step->ahead, 2);
-    for (size_t quarter = 0; quarter < 4; quarter++) {
-        double *const to = step->scratch + quarter * 2 * PITCH;
-        for (size_t v = 0; v < VECTORS; v++) {
-            const size_t at = quarter * count * PITCH + v * PAIR;
-            const uint32_t exponent = plan->vector_exponents[quarter * VECTORS + v];
-            row_vec sum = {0};
-            for (size_t k = 0; k < keys; k++, key += count * 2 * PAIR) {
-                const double *const root = plan->roots[others[k].shift * exponent % (2 * DEGREE)];
-                sum = add_turned(sum, own + at, others[k].data + at,
-                                 times(splat_complex(root), lane_roots[k]), count, key);
-            }
-            store_row_vec(to + v * PAIR, sum);
+    const double *key = step->key + quarter * VECTORS * keys * count * 2 * PAIR;
+    for (size_t v = 0; v < VECTORS; v++) {
+        const size_t at = quarter * count * PITCH + v * PAIR;
+        const uint32_t exponent = plan->vector_exponents[quarter * VECTORS + v];
+        row_vec sum = {0};
+        for (size_t k = 0; k < keys; k++, key += count * 2 * PAIR) {
+            const double *const root = plan->roots[one.others[k].shift * exponent % (2 * DEGREE)];
+            sum = add_turned(sum, one.own + at, one.others[k].data + at,
+                             times(splat_complex(root), lane_roots[k]), count, key);
         }
-        inverse_quarters(plan, quarter, to, &ahead);
+        store_row_vec(to + v * PAIR, sum);
     }
-    join_row(plan, step->scratch, row, row);
+}
+
+/* A quarter of the keys and of every row's digits fits in L2, where the whole of them does not. So
+ * all the targets take a quarter before any takes the next. */
+static void combine(const row_step *const step, const size_t keys, const target *const targets,
+                    const size_t count) {
+    const size_t spectra = digits_length(DEGREE, 2);
+    fetcher ahead = fetcher_for(step->ahead, 2 * count);
+    for (size_t quarter = 0; quarter < 4; quarter++) {
+        for (size_t i = 0; i < count; i++) {
+            double *const to = step->scratch + i * spectra + quarter * 2 * PITCH;
+            multiply_quarter(step, keys, targets[i], quarter, to);
+            inverse_quarters(step->plan, quarter, to, &ahead);
+            if (quarter == 3) {
+                join_row(step->plan, step->scratch + i * spectra, targets[i].row, targets[i].row);
+            }
+        }
+    }
 }
 
 /* Keys are stored in the order in which a step reads them, and carry the inverse's scale. */

@@ -23,7 +23,7 @@ enum {
 
 typedef struct bench {
     _Alignas(64) double spectra[SLOTS * N];
-    double scratch[(DIGITS + 5) * (N + DIGIT_PADDING)];
+    double scratch[(DIGITS + 2 * MOST_TARGETS) * (N + DIGIT_PADDING)];
     double digits[KEYS + 1][DIGITS * (N + DIGIT_PADDING)];
     double rows[KEYS + 2][2 * POLY];
     double poly[N];
@@ -122,15 +122,17 @@ static void check_one_key(bench *b) {
 static void check_several_keys(bench *b, size_t keys, bool one_row) {
     const uint32_t shifts[KEYS] = {2 * N - 1, 777, N + 2};
     const row_step step = step_of(b);
-    turned others[KEYS];
+    target targets[2] = {{.row = b->rows[KEYS + 1], .own = b->digits[1]},
+                         {.row = b->rows[0], .own = b->digits[0]}};
     fill(b, keys);
     for (size_t row = 0; row <= keys; row++) {
         b->code->analyse(&step, b->rows[row], b->digits[row]);
     }
     for (size_t key = 0; key < keys; key++) {
-        others[key] = (turned){b->digits[one_row ? 0 : key + 1], shifts[key]};
+        targets[0].others[key] = targets[1].others[key] =
+            (turned){b->digits[one_row ? 0 : key + 1], shifts[key]};
     }
-    b->code->combine(&step, b->digits[0], others, keys, b->rows[0]);
+    b->code->combine(&step, keys, targets, 2);
     for (size_t k = 0; k < PROBES; k++) {
         const size_t c = probe(k);
         uint64_t expected = b->words[0][k % 2][c];
