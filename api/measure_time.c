@@ -10,7 +10,11 @@
 #include <stdatomic.h>
 #include <string.h>
 
-enum { LEAST_ROW_STEPS = 8, MEMORY_BYTES = 1 << 29, PIECE_BYTES = 1 << 22 };
+/* The row steps in a timed run. A short run dodges a busy machine's interruptions; runs of several
+ * rows are all as long, so that different numbers of rows compare fairly. */
+enum { ONE_ROW_STEPS = 8, MANY_ROW_STEPS = 1024 };
+
+enum { MEMORY_BYTES = 1 << 29, PIECE_BYTES = 1 << 22 };
 
 typedef struct stepping {
     worker thread;
@@ -55,7 +59,8 @@ static mmpm_status time_steps(const mmpm_evaluator *const evaluator,
     const key_copy keys = {.spectra = (double *)memory};
     stepping self = {.thread = worker_start(evaluator, &load, &alone, 1),
                      .rows = options->rows,
-                     .repeats = divide_up(LEAST_ROW_STEPS, options->rows)};
+                     .repeats = options->rows == 1 ? ONE_ROW_STEPS
+                                                   : divide_up(MANY_ROW_STEPS, options->rows)};
     self.thread.keys = &keys;
     self.acc = (accumulator){self.thread.rows, self.thread.rows_beside, self.amounts};
     fill(keys.spectra, step_key_length(spec));

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MOST_LEVELS = 4, ROWS_OUT_OF_CACHE = 1024 };
+enum { MOST_LEVELS = 4, ROWS_IN_CACHE = 4, ROWS_OUT_OF_CACHE = 1024 };
 
 /* 2l + 2 transforms, and two multiply-accumulates for each of 2l digits and each key. */
 static double step_flops(const uint32_t levels, const bool unrolled) {
@@ -15,16 +15,20 @@ static double step_flops(const uint32_t levels, const bool unrolled) {
 /* `widest_units` is the same step's cost on AVX-512, which is measured first. */
 static mmpm_status measure_step(const suite_run *const run, const mmpm_probe_options step,
                                 double *const widest_units, mmpm_error *const error) {
+    mmpm_probe_options cached_step = step;
     mmpm_probe_options far_step = step;
+    cached_step.rows = ROWS_IN_CACHE;
     far_step.rows = ROWS_OUT_OF_CACHE;
     double unit = INFINITY;
     double flop = INFINITY;
     double near = INFINITY;
+    double cached = INFINITY;
     double far = INFINITY;
     for (uint32_t round = 0; round < run->repetitions; round++) {
         TRY(host_flop(step.kernel, &flop, error));
         TRY(host_unit(&unit, error));
         TRY(host_probe(MMPM_PROBE_ROW_STEP, step, &near, error));
+        TRY(host_probe(MMPM_PROBE_ROW_STEP, cached_step, &cached, error));
         TRY(host_probe(MMPM_PROBE_ROW_STEP, far_step, &far, error));
     }
     *widest_units = step.kernel == MMPM_KERNEL_AVX512 ? near / unit : *widest_units;
@@ -39,7 +43,7 @@ static mmpm_status measure_step(const suite_run *const run, const mmpm_probe_opt
                    number(step_flops(step.levels, step.unrolled) * flop / near)));
     return record_set(record, error, "{so so so so}", "out_of_cache_seconds", number(far),
                       "out_of_cache_units", number(far / unit), "out_of_cache_ratio",
-                      number(far / near), "over_avx512", number(near / unit / *widest_units));
+                      number(far / cached), "over_avx512", number(near / unit / *widest_units));
 }
 
 static mmpm_status measure_kernel(const suite_run *const run, const mmpm_kernel kernel,
@@ -75,7 +79,7 @@ static const column COLUMNS[] = {
     {"peak_gflops", "peak GFLOPS", AS_REAL},
     {"peak_share", "of peak", AS_PERCENT},
     {"out_of_cache_units", "r=1024, U", AS_REAL},
-    {"out_of_cache_ratio", "ratio", AS_REAL},
+    {"out_of_cache_ratio", "over r=4", AS_REAL},
     {"over_avx512", "/avx512", AS_REAL},
     {"verdict", "note", AS_TEXT},
 };

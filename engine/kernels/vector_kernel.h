@@ -194,6 +194,7 @@ INLINE row_vec add_turned(row_vec sum, const double *const own, const double *co
                          times_plus(product.body, factor, sum.body)};
     }
     for (size_t digit = 0; digit < count; digit++) {
+        __builtin_prefetch(other + digit * PITCH + 4 * PAIR);
         const complex_vec mine = load_complex(own + digit * PITCH);
         const complex_vec theirs = load_complex(other + digit * PITCH);
         sum = add_times_key(sum, times_plus(theirs, root, (complex_vec){-mine.re, -mine.im}),
