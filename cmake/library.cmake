@@ -21,9 +21,9 @@ elseif(MMPM_FUZZ)
 endif()
 # Only these files may use the wider instructions; the library checks the CPU before calling them.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  set_property(SOURCE engine/kernels/avx2.c APPEND PROPERTY COMPILE_OPTIONS -mavx2 -mfma)
+  set_property(SOURCE engine/kernels/avx2.c APPEND PROPERTY COMPILE_OPTIONS -mavx2 -mfma -mprfchw)
   set_property(SOURCE engine/kernels/avx512.c APPEND PROPERTY COMPILE_OPTIONS -mavx512f -mavx512dq
-                                                              -mfma)
+                                                              -mfma -mprfchw)
 endif()
 
 add_library(mmpm_internal STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:mmpm_objects>)

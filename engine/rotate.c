@@ -4,8 +4,9 @@
 
 #include <string.h>
 
-/* Past this many rows on one thread, the next row is further away than the next key. */
-enum { DISTANT_ROWS = 32 };
+/* Past this many rows on one thread, the next row is further away than the next key. In a gang it
+ * is often in another core's cache. */
+enum { DISTANT_ROWS = 32, GANG_ROWS = 2 };
 
 /* One step on one accumulator: acc += sum over k of key[k] * (Phi(turns[k]) - 1) acc. */
 typedef struct cmux {
@@ -39,7 +40,8 @@ static const row_step *next_call(cmux *const step, const size_t rows, const doub
     step->visits -= rows;
     step->call.ahead = (lookahead){step->ahead.start, bytes};
     step->ahead = (lookahead){(const char *)step->ahead.start + bytes, step->ahead.bytes - bytes};
-    if (next != NULL && step->mine.end - step->mine.begin > DISTANT_ROWS) {
+    const size_t near = step->self->members->size > 1 ? GANG_ROWS : DISTANT_ROWS;
+    if (next != NULL && step->mine.end - step->mine.begin > near) {
         step->call.ahead = (lookahead){next, row_length(step->self->spec->N) * sizeof *next};
     }
     return &step->call;

@@ -140,6 +140,14 @@ INLINE void store_row_vec(double *const to, const row_vec x) {
     store_complex(to + PITCH, x.body);
 }
 
+/* Takes ownership of lines that are about to be written. In a gang, another core has often read
+ * them since, and stores would wait for each in turn. */
+INLINE void claim(const double *const from, const size_t length) {
+    UNROLL for (size_t at = 0; at < length; at += 64 / sizeof *from) {
+        __builtin_prefetch(from + at, 1);
+    }
+}
+
 /* out = base + key * digits, for digits that have had the outer pass. */
 static void finish_product(const row_step *const step, double *const digits,
                            const double *const base, double *const out) {
@@ -152,6 +160,9 @@ static void finish_product(const row_step *const step, double *const digits,
         forward_quarters(step->plan, quarter, count, from, &ahead);
         for (size_t at = 0; at < 2 * QUARTER; at += PAIR, key += count * 2 * PAIR) {
             store_row_vec(to + at, times_key(from + at, count, key));
+            if (out != base) {
+                claim(out + 2 * (quarter * 2 * QUARTER + at), 2 * PAIR);
+            }
         }
         inverse_quarters(step->plan, quarter, to, &ahead);
     }
