@@ -11,8 +11,8 @@ static const double PERMUTE = 1.3;        /* a fold's work around each key switc
 static const double LEAF = 0.5;           /* and for each leaf */
 static const double SWITCH_BYTE = 1.5e-5; /* a byte of the key-switching key, in a tile */
 
-/* Past this many rows the accumulator leaves the caches. A step with one key reads and writes each
- * row once; a step with several also moves the digits' spectra five times. */
+/* Past this many rows the accumulator leaves the caches. Most steps read and write each
+ * row once; an unrolled one also moves the digits' spectra five times. */
 enum { MOST_CACHED_ROWS = 32 };
 static const double SPILLED = 1.1;
 static const double SPILLED_SPECTRA = 1.55;
@@ -81,7 +81,7 @@ double cost_pass(const mmpm_spec *const spec, const mmpm_route route) {
     if (route.rows == 0) {
         return 0;
     }
-    const double spilled = params_step_keys(spec) == 1 ? SPILLED : SPILLED_SPECTRA;
+    const double spilled = spec->unrolled ? SPILLED_SPECTRA : SPILLED;
     return (route.rows > MOST_CACHED_ROWS ? spilled : 1) * mean_rows(spec, route) *
                cost_rotation(spec) +
            cost_refining(spec, route) + cost_key_switch(spec);

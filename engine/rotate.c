@@ -8,6 +8,9 @@
  * is often in another core's cache. */
 enum { DISTANT_ROWS = 32, GANG_ROWS = 2 };
 
+/* A ternary step walks its cycle when every thread has this many rows. */
+enum { CYCLE_ROWS = 24 };
+
 /* One step on one accumulator: acc += sum over k of key[k] * (Phi(turns[k]) - 1) acc. */
 typedef struct cmux {
     worker *self;
@@ -89,18 +92,27 @@ static void cmux_between_buffers(cmux *const step, accumulator *const acc) {
     worker_sync(step->self);
 }
 
+static void analyse_row(cmux *const step, const accumulator *const acc, const size_t row,
+                        const size_t next, double *const digits) {
+    const size_t length = row_length(step->self->spec->N);
+    step->self->evaluator->code->analyse(next_call(step, 1, acc->rows + next * length),
+                                         acc->rows + row * length, digits);
+}
+
+static double *spectra_slot(const cmux *const step, const accumulator *const acc,
+                            const size_t slot) {
+    const mmpm_spec *const spec = step->self->spec;
+    return acc->beside + slot * digits_length(spec->N, params_digits(spec));
+}
+
 /* With several keys. Each row is decomposed and transformed once, and its spectra serve them all.
  */
 static void cmux_by_spectra(cmux *const step, const accumulator *const acc) {
-    const kernel *const code = step->self->evaluator->code;
     const mmpm_spec *const spec = step->self->spec;
-    const size_t length = row_length(spec->N);
-    const size_t spectra = digits_length(spec->N, params_digits(spec));
     const size_t keys = params_step_keys(spec);
     for (size_t i = step->mine.begin; i < step->mine.end; i++) {
         const size_t j = i * step->stride;
-        const double *const next = acc->rows + (j + step->stride) % step->rows * length;
-        code->analyse(next_call(step, 1, next), acc->rows + j * length, acc->beside + j * spectra);
+        analyse_row(step, acc, j, (j + step->stride) % step->rows, spectra_slot(step, acc, j));
     }
     worker_sync(step->self);
     for (size_t first = step->mine.begin; first < step->mine.end; first += MOST_TARGETS) {
@@ -108,13 +120,57 @@ static void cmux_by_spectra(cmux *const step, const accumulator *const acc) {
         target targets[MOST_TARGETS];
         for (size_t i = 0; i < count; i++) {
             const size_t j = (first + i) * step->stride;
-            targets[i] = (target){.row = acc->rows + j * length, .own = acc->beside + j * spectra};
+            targets[i] = (target){.row = acc->rows + j * row_length(spec->N),
+                                  .own = spectra_slot(step, acc, j)};
             for (size_t k = 0; k < keys; k++) {
                 const phi_entry from = phi(spec->N, step->rows, step->turns[k], j);
-                targets[i].others[k] = (turned){acc->beside + from.row * spectra, from.shift};
+                targets[i].others[k] = (turned){spectra_slot(step, acc, from.row), from.shift};
             }
         }
-        code->combine(next_call(step, count, NULL), keys, targets, count);
+        step->self->evaluator->code->combine(next_call(step, count, NULL), keys, targets, count);
+    }
+    worker_sync(step->self);
+}
+
+/* Place p of this member's stretch of the cycle j -> j + b, where place 0 is the row before it. */
+static size_t cycle_row(const cmux *const step, const size_t place) {
+    const size_t index = step->mine.begin + place + step->rows / step->stride - 1;
+    return index * (step->turns[0] % step->rows) % step->rows;
+}
+
+/* A ternary step on many rows, which j -> j + b visits in one cycle. A row needs only the spectra
+ * of its two neighbours in the cycle, so a small ring of them stays in cache, where those of all
+ * rows would go to memory and back. That outweighs members writing different rows in each step. */
+static void cmux_along_cycle(cmux *const step, const accumulator *const acc) {
+    enum { BATCH = 8, RING = BATCH + 2 };
+    const size_t degree = step->self->spec->N;
+    const size_t last = step->mine.end - step->mine.begin;
+    double *ring[RING + 1];
+    for (size_t i = 0; i <= RING; i++) {
+        ring[i] = spectra_slot(step, acc, step->mine.begin * step->stride + i);
+    }
+    /* The rows just outside the stretch are about to change. */
+    step->visits += 2;
+    analyse_row(step, acc, cycle_row(step, 0), cycle_row(step, last + 1), ring[0]);
+    analyse_row(step, acc, cycle_row(step, last + 1), cycle_row(step, 1), ring[RING]);
+    worker_sync(step->self);
+    for (size_t first = 1, ready = 1; first <= last; first += BATCH) {
+        const size_t count = min_size(BATCH, last + 1 - first);
+        for (; ready <= min_size(first + count, last); ready++) {
+            analyse_row(step, acc, cycle_row(step, ready), cycle_row(step, ready + 1),
+                        ring[ready % RING]);
+        }
+        target targets[BATCH];
+        for (size_t p = first; p < first + count; p++) {
+            const size_t j = cycle_row(step, p);
+            targets[p - first] =
+                (target){acc->rows + j * row_length(degree),
+                         ring[p % RING],
+                         {{ring[(p - 1) % RING], phi(degree, step->rows, step->turns[0], j).shift},
+                          {ring[p == last ? RING : (p + 1) % RING],
+                           phi(degree, step->rows, step->turns[1], j).shift}}};
+        }
+        step->self->evaluator->code->combine(next_call(step, count, NULL), 2, targets, count);
     }
     worker_sync(step->self);
 }
@@ -134,7 +190,10 @@ void rotation_step(worker *const self, accumulator *const acc, const size_t step
     };
     work.visits = (work.mine.end - work.mine.begin) * (one_key ? 1 : 2);
     step_turns(spec, acc->amounts, step, 2 * (uint64_t)spec->N * rows, work.turns);
-    if (!one_key) {
+    if (spec->secret == MMPM_SECRET_TERNARY && live / self->members->size >= CYCLE_ROWS &&
+        greatest_divisor(work.turns[0], rows) == work.stride) {
+        cmux_along_cycle(&work, acc);
+    } else if (!one_key) {
         cmux_by_spectra(&work, acc);
     } else if (self->members->size == 1) {
         cmux_in_place(&work, acc->rows);

@@ -42,13 +42,7 @@ static question table_question(const mmpm_spec *const spec, const route_input in
 /* How far a cell's edge can lie from its true place, in positions. The true places are multiples of
  * size / cells, and each is rounded to the nearest whole position. */
 static double misplacement(const uint64_t size, const uint64_t cells) {
-    uint64_t divisor = cells;
-    for (uint64_t other = size % cells; other != 0;) {
-        const uint64_t rest = divisor % other;
-        divisor = other;
-        other = rest;
-    }
-    const uint64_t denominator = cells / divisor;
+    const uint64_t denominator = cells / greatest_divisor(size, cells);
     const uint64_t numerator = denominator / 2;
     return (double)numerator / (double)denominator;
 }

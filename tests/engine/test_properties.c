@@ -63,6 +63,22 @@ static void random_jobs(void **unused) {
     }
 }
 
+/* One thread walks the cycle of a ternary step; so do two or three, and more do not. */
+static void many_ternary_rows(void **unused) {
+    (void)unused;
+    const uint32_t rows[] = {64, 75, 100};
+    for (uint64_t state = 0; state < COUNT(rows); state++) {
+        mmpm_spec spec = toy_folded_spec(100, MMPM_DOMAIN_PADDED);
+        spec.secret = MMPM_SECRET_TERNARY;
+        spec.n = 8;
+        spec.N = 32;
+        spec.route = (mmpm_route){rows[state], state == 2, state == 2 ? 16 : 0};
+        rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+        check_schedules(&keys, &(uint64_t){state}, 12, 2 + (uint32_t)state);
+        rig_close(&keys);
+    }
+}
+
 static void each_node_has_its_own_keys(void **unused) {
     (void)unused;
     static const struct {
@@ -153,6 +169,7 @@ static void two_key_sets_in_turn(void **unused) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_jobs),
+        cmocka_unit_test(many_ternary_rows),
         cmocka_unit_test(each_node_has_its_own_keys),
         cmocka_unit_test(eight_callers_share_one_key),
         cmocka_unit_test(two_key_sets_in_turn),

@@ -1,4 +1,5 @@
-/* Secure, planned parameters. With the argument "long", the runs that take minutes. */
+/* Secure, planned parameters. With the argument "long", the runs that take minutes; a second
+ * argument selects tests by name. */
 #include "tests/support/rig.h"
 
 #include <math.h>
@@ -107,6 +108,9 @@ int main(int argc, char **argv) {
         cmocka_unit_test(twenty_bits),
         cmocka_unit_test(a_chain_at_fifteen_bits),
     };
+    if (argc > 2) {
+        cmocka_set_test_filter(argv[2]);
+    }
     if (argc > 1 && strcmp(argv[1], "long") == 0) {
         return cmocka_run_group_tests(slow, NULL, NULL);
     }
