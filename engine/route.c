@@ -42,9 +42,8 @@ static question table_question(const mmpm_spec *const spec, const route_input in
 /* How far a cell's edge can lie from its true place, in positions. The true places are multiples of
  * size / cells, and each is rounded to the nearest whole position. */
 static double misplacement(const uint64_t size, const uint64_t cells) {
-    const uint64_t denominator = cells / greatest_divisor(size, cells);
-    const uint64_t numerator = denominator / 2;
-    return (double)numerator / (double)denominator;
+    const double denominator = (double)cells / (double)greatest_divisor(size, cells);
+    return floor(denominator / 2) / denominator;
 }
 
 /* `slip` is the misplacement of the edges. */
