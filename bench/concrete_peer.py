@@ -193,6 +193,7 @@ def parse_options() -> argparse.Namespace:
     add("--p-fail", type=float, default=64, help="p_error is 2^-P_FAIL; default 64")
     add("--time-limit", type=float, default=600, help="seconds for each case; default 600")
     add("--memory-limit", type=float, default=16, help="GiB for each case; default 16")
+    add("--key-cache", metavar="DIR", help="keep Concrete's keys here, for the next run")
     add("--compile-only", action="store_true", help="give parameters and key sizes alone")
     add("--mmpm", metavar="PATH", help="also run this command's benchmark after each case")
     return parser.parse_args()
@@ -206,9 +207,9 @@ def main() -> int:
         sys.exit("Concrete is not installed: pip install concrete-python 'setuptools<82'")
     records = []
     for bits in options.bits:
-        with tempfile.TemporaryDirectory() as key_cache:
+        with tempfile.TemporaryDirectory() as scratch:
             for threads in options.threads[:1] if options.compile_only else options.threads:
-                case = Case(bits, threads, key_cache, options)
+                case = Case(bits, threads, options.key_cache or scratch, options)
                 record = run_case(case)
                 timing = f", {record['seconds']:.3g} s each" if record.get("seconds") else ""
                 print(
