@@ -7,10 +7,6 @@
 #include <string.h>
 #include <strings.h>
 
-int64_t lowest_value(const uint64_t modulus, const bool is_signed) {
-    return is_signed ? -(int64_t)(modulus / 2) : 0;
-}
-
 uint32_t flags_threads(const arguments *const given) {
     return (uint32_t)argument_integer(given, "threads");
 }
@@ -59,8 +55,7 @@ mmpm_status flags_declared(const arguments *const given, const uint64_t largest,
                     bounds.min, bounds.max, lowest, highest, is_signed ? "signed" : "unsigned",
                     modulus);
     }
-    *values =
-        (declared){modulus, is_signed ? MMPM_SIGN_SIGNED : MMPM_SIGN_UNSIGNED, lowest, bounds};
+    *values = (declared){modulus, is_signed ? MMPM_SIGN_SIGNED : MMPM_SIGN_UNSIGNED, bounds};
     return MMPM_OK;
 }
 

@@ -50,11 +50,8 @@ enum { MOST_BITS = 20, MOST_THREADS = 4096 };
 typedef struct declared {
     uint64_t modulus;
     mmpm_sign sign; /* never automatic */
-    int64_t lowest; /* of the modulus' whole range */
     mmpm_bounds bounds;
 } declared;
-
-int64_t lowest_value(uint64_t modulus, bool is_signed);
 
 /* Zero if the flags are absent. */
 uint32_t flags_threads(const arguments *given);

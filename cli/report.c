@@ -1,6 +1,6 @@
 #include "cli/report.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -174,7 +174,7 @@ json_t *json_push(json_t *const array, json_t *const item) {
 }
 
 mmpm_status print_json(json_t *const value, mmpm_error *const error) {
-    /* A failed write is reported when standard output is closed. */
+    /* A failed write is reported when standard output is flushed. */
     const bool failed = value == NULL ||
                         (json_dumpf(value, stdout, JSON_INDENT(2) | JSON_REAL_PRECISION(15)) != 0 &&
                          !ferror(stdout));

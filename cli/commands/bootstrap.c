@@ -79,10 +79,9 @@ const command BOOTSTRAP = {
     .description =
         "Looks up every encrypted value in a table, and gives the results fresh noise. Several "
         "tables in one call share the loaded key and, in the full domain, the first pass. Outputs "
-        "have the key's output modulus if the "
-        "inputs have the key's modulus, and otherwise that of the inputs; they are signed if the "
-        "table has a negative entry. Work is saved in Y.ct.partial as it is done. Under mpirun "
-        "the ranks share the job.",
+        "have the key's output modulus if the inputs have the key's modulus, and otherwise that of "
+        "the inputs; they are signed if the table has a negative entry. Work is saved in "
+        "Y.ct.partial as it is done. Under mpirun the ranks share the job.",
     .example = "mmpm bootstrap --eval my.ek --table f.txt -i x.ct -o y.ct\n"
                "mmpm bootstrap --eval my.ek -i x.ct --function isqrt -o root.ct \\\n"
                "    --function popcount -o ones.ct",

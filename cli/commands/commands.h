@@ -1,4 +1,4 @@
-/* The subcommands. Each has a file here, with its options, its help and its work. */
+/* The subcommands. Their files here hold their options, their help and their work. */
 #ifndef MMPM_CLI_COMMANDS_COMMANDS_H
 #define MMPM_CLI_COMMANDS_COMMANDS_H
 

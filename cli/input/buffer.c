@@ -1,6 +1,6 @@
 #include "cli/input/buffer.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 
 #include <stdlib.h>
 #include <string.h>

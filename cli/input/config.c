@@ -3,7 +3,7 @@
 #include "cli/input/config.h"
 
 #include "cli/input/lines.h"
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 #include "cli/input/text.h"
 
 #include <ctype.h>

@@ -1,5 +1,5 @@
 /* The built-in functions. docs/inputs.md defines each. */
-#include "cli/input/outputs.h"
+#include "cli/input/entries.h"
 
 #include "cli/input/parse.h"
 

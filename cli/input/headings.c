@@ -3,7 +3,7 @@
 #include "cli/input/headings.h"
 
 #include "cli/input/cells.h"
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 #include "cli/input/text.h"
 
 #include <string.h>

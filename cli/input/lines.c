@@ -1,6 +1,6 @@
 #include "cli/input/lines.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 #include "cli/input/text.h"
 
 #include <errno.h>

@@ -1,5 +1,4 @@
-/* Error messages and suggestions. */
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 
 #include "cli/input/text.h"
 

@@ -1,7 +1,7 @@
 /* The elements of a .npy file. */
 #include "cli/input/npy_format.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 #include "cli/input/spool.h"
 
 #include <inttypes.h>

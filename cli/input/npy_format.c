@@ -2,7 +2,7 @@
  * and a Python dictionary with the keys descr, fortran_order and shape. */
 #include "cli/input/npy_format.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 #include "cli/input/text.h"
 
 #include <inttypes.h>

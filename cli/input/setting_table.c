@@ -1,6 +1,6 @@
 #include "cli/input/setting_table.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 
 #include <math.h>
 

@@ -4,8 +4,7 @@
 
 #include "cli/input/settings.h"
 
-/* The table starts with these, which are also flags. Each of the first two pairs is one quantity.
- */
+/* The table starts with these, which are also flags. The first four set two quantities. */
 typedef enum setting_id {
     SETTING_BITS,
     SETTING_MODULUS,

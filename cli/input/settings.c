@@ -173,7 +173,7 @@ mmpm_status settings_load(settings *const chosen, const char *const path, mmpm_e
 
 bool settings_has(const settings *const chosen, const char *const name) {
     size_t index = 0;
-    return name == NULL ? chosen->given != 0 : find(name, &index) && has(chosen, index);
+    return find(name, &index) && has(chosen, index);
 }
 
 static mmpm_status check_conflicts(const settings *const chosen, mmpm_error *const error) {

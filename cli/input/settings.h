@@ -42,7 +42,6 @@ mmpm_status settings_set_flag(settings *chosen, const char *flag, const char *te
 /* Reads a file with one section, [params]. Flags, set before or after, take precedence. */
 mmpm_status settings_load(settings *chosen, const char *path, mmpm_error *error);
 
-/* Whether the name has been set; for a NULL name, whether any has. */
 bool settings_has(const settings *chosen, const char *name);
 
 /* Settings that conflict, or that are not enough, are MMPM_ERROR_ARGUMENT. */

@@ -1,6 +1,6 @@
 #include "cli/input/source.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* Tables from files. */
-#include "cli/input/outputs.h"
+#include "cli/input/entries.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 #include "cli/input/rows.h"
 
 #include <inttypes.h>

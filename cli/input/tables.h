@@ -6,6 +6,10 @@
 
 #define TABLE_MAX_ENTRIES (UINT64_C(1) << 20)
 
+static inline int64_t lowest_value(const uint64_t modulus, const bool is_signed) {
+    return is_signed ? -(int64_t)(modulus / 2) : 0;
+}
+
 typedef struct table_shape {
     uint64_t modulus;     /* of the inputs */
     int64_t lowest;       /* the first input: 0, or -floor(modulus / 2) if they are signed */

@@ -1,6 +1,6 @@
 #include "cli/input/text.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 
 #include <string.h>
 #include <strings.h>

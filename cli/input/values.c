@@ -2,7 +2,7 @@
  * read, even from a pipe or a file that changes meanwhile. */
 #include "cli/input/values.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 #include "cli/input/rows.h"
 #include "cli/input/spool.h"
 

@@ -1,6 +1,6 @@
 #include "cli/job/pace.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 #include "cli/report.h"
 #include "cli/stream.h"
 

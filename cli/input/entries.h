@@ -1,6 +1,6 @@
 /* What tables from files and from functions share: their storage and the range of their outputs. */
-#ifndef MMPM_CLI_INPUT_OUTPUTS_H
-#define MMPM_CLI_INPUT_OUTPUTS_H
+#ifndef MMPM_CLI_INPUT_ENTRIES_H
+#define MMPM_CLI_INPUT_ENTRIES_H
 
 #include "cli/input/tables.h"
 

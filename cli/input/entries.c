@@ -1,6 +1,6 @@
-#include "cli/input/outputs.h"
+#include "cli/input/entries.h"
 
-#include "cli/input/parse.h"
+#include "cli/input/message.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -26,7 +26,7 @@ mmpm_status entries_create(const table_shape *const shape, table_entries *const 
 }
 
 static mmpm_bounds range_of(const uint64_t modulus, const mmpm_sign sign) {
-    const int64_t lowest = sign == MMPM_SIGN_SIGNED ? -(int64_t)(modulus / 2) : 0;
+    const int64_t lowest = lowest_value(modulus, sign == MMPM_SIGN_SIGNED);
     return (mmpm_bounds){lowest, lowest + (int64_t)modulus - 1};
 }
 
