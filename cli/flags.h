@@ -8,7 +8,7 @@
 
 #include <mmpm/mmpm.h>
 
-enum { MOST_BITS = 20, MOST_THREADS = 4096 };
+enum { MOST_THREADS = 4096 };
 
 // clang-format off
 #define FLAG_INPUT(value, help, more) \
@@ -29,17 +29,17 @@ enum { MOST_BITS = 20, MOST_THREADS = 4096 };
 #define FLAGS_ENCODING(bits_help) \
     {"bits", OPTION_INTEGER, "B", bits_help, .min = 1, .max = MOST_BITS}, \
     {"modulus", OPTION_INTEGER, "T", "any modulus from 2 up, instead of 2^B", \
-     .min = 2, .max = 1 << MOST_BITS, .excludes = "bits"}, \
+     .min = 2, .max = MOST_MODULUS, .excludes = "bits"}, \
     {"signed", OPTION_FLAG, .help = "the values run from -floor(T/2) to ceil(T/2) - 1"}
 #define FLAGS_BOUNDS \
     {"min", OPTION_INTEGER, "V", "a public lower bound on the values, to leave room for sums", \
-     .min = -(1 << MOST_BITS), .max = 1 << MOST_BITS}, \
+     .min = -MOST_MODULUS, .max = MOST_MODULUS}, \
     {"max", OPTION_INTEGER, "V", "a public upper bound on the values", \
-     .min = -(1 << MOST_BITS), .max = 1 << MOST_BITS}
+     .min = -MOST_MODULUS, .max = MOST_MODULUS}
 #define FLAGS_OUT_MODULUS \
-    {"out-bits", OPTION_INTEGER, "B", "the outputs have B bits", .min = 1, .max = 32}, \
+    {"out-bits", OPTION_INTEGER, "B", "the outputs have B bits", .min = 1, .max = MOST_BITS}, \
     {"out-modulus", OPTION_INTEGER, "T", "any output modulus, instead of 2^B", \
-     .min = 2, .max = INT64_C(1) << 32, .excludes = "out-bits"}
+     .min = 2, .max = MOST_MODULUS, .excludes = "out-bits"}
 #define FLAGS_OUT_SIGN \
     {"out-signed", OPTION_FLAG, .help = "the outputs are signed, even if none is negative"}, \
     {"out-unsigned", OPTION_FLAG, .help = "the outputs are unsigned", .excludes = "out-signed"}

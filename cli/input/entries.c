@@ -5,17 +5,14 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum { MAX_BITS = 20 };
-
 mmpm_status entries_create(const table_shape *const shape, table_entries *const entries,
                            mmpm_error *const error) {
     const uint64_t out_modulus = shape->out_modulus == 0 ? shape->modulus : shape->out_modulus;
     if (shape->modulus < 2 || out_modulus < 2) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "a modulus must be at least 2");
     }
-    if (shape->modulus > TABLE_MAX_ENTRIES || out_modulus > UINT32_MAX) {
-        return FAIL(error, MMPM_ERROR_LIMIT,
-                    "a table is limited to 2^%d inputs and an output modulus under 2^32", MAX_BITS);
+    if (shape->modulus > MOST_MODULUS || out_modulus > MOST_MODULUS) {
+        return FAIL(error, MMPM_ERROR_LIMIT, "a modulus is limited to 2^%d", MOST_BITS);
     }
     int64_t *const values = calloc(shape->modulus, sizeof *values);
     if (values == NULL) {
@@ -40,7 +37,7 @@ static void append_remedy(const mmpm_bounds outputs, const mmpm_sign sign,
         error_append(error, "; a negative output needs --out-signed");
         return;
     }
-    for (uint32_t bits = 1; bits <= MAX_BITS; bits++) {
+    for (uint32_t bits = 1; bits <= MOST_BITS; bits++) {
         const mmpm_bounds range = range_of(UINT64_C(1) << bits, sign);
         if (outputs.min >= range.min && outputs.max <= range.max) {
             error_append(error,
@@ -50,7 +47,7 @@ static void append_remedy(const mmpm_bounds outputs, const mmpm_sign sign,
             return;
         }
     }
-    error_append(error, "; scale the outputs down, as they need more than %d bits", MAX_BITS);
+    error_append(error, "; scale the outputs down, as they need more than %d bits", MOST_BITS);
 }
 
 mmpm_status entries_fit(table_entries *const entries, const mmpm_bounds outputs,

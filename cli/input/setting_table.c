@@ -1,6 +1,7 @@
 #include "cli/input/setting_table.h"
 
 #include "cli/input/message.h"
+#include "cli/input/tables.h"
 
 #include <math.h>
 
@@ -19,14 +20,15 @@ static const char *const secrets[] = {"binary", "ternary"};
 #define WIDTH(member, least) FIELD(UINT32, member, least, 64)
 
 static const setting table[] = {
-    [SETTING_BITS] = {{"bits", "bits", "B", "inputs have B bits"}, FIELD(BITS, modulus, 1, 20)},
+    [SETTING_BITS] = {{"bits", "bits", "B", "inputs have B bits"},
+                      FIELD(BITS, modulus, 1, MOST_BITS)},
     [SETTING_MODULUS] = {{"modulus", "modulus", "T", "inputs take T values, from 2 to 2^20"},
-                         FIELD(UINT64, modulus, 2, 1 << 20)},
+                         FIELD(UINT64, modulus, 2, MOST_MODULUS)},
     [SETTING_OUT_BITS] = {{"out_bits", "out-bits", "B", "the widest output has B bits"},
-                          FIELD(BITS, out_modulus, 1, 31)},
+                          FIELD(BITS, out_modulus, 1, MOST_BITS)},
     [SETTING_OUT_MODULUS] = {{"out_modulus", "out-modulus", "T",
                               "the widest output takes T values"},
-                             FIELD(UINT64, out_modulus, 2, UINT32_MAX)},
+                             FIELD(UINT64, out_modulus, 2, MOST_MODULUS)},
     [SETTING_DOMAIN] = {{"domain", "domain", "padded|full",
                          "sums must stay in range (default), or wrap"},
                         FIELD(UINT32, domain, 0, 1),

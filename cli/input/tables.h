@@ -4,7 +4,8 @@
 
 #include <mmpm/batch.h>
 
-#define TABLE_MAX_ENTRIES (UINT64_C(1) << 20)
+/* The library's limit on a modulus, of inputs or of outputs. */
+enum { MOST_BITS = 20, MOST_MODULUS = 1 << MOST_BITS };
 
 static inline int64_t lowest_value(const uint64_t modulus, const bool is_signed) {
     return is_signed ? -(int64_t)(modulus / 2) : 0;

@@ -70,6 +70,8 @@ class Usage(CommandTest):
             ("table --bits 4", "--function"),
             ("table --function abs", "--bits"),
             ("table --bits 4 --function sqare", "square"),
+            ("table --bits 4 --function abs --out-bits 21", "range 1 to 20"),
+            ("plan --bits 4 --out-modulus 1048577", "range 2 to 1048576"),
             ("bench --kernel avx3", "avx2"),
             ("run --out results", "CONFIG.ini is missing"),
             (job, "--table FILE or --function"),
