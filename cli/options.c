@@ -59,6 +59,13 @@ int64_t argument_integer(const arguments *const given, const char *const name) {
     return item == NULL ? 0 : item->integer;
 }
 
+static mmpm_status check_path(const argument *const item, mmpm_error *const error) {
+    if (strcmp(item->text, "-") == 0 && (item->option->traits & STANDARD) == 0) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "this must be a file, not '-'; give a path");
+    }
+    return MMPM_OK;
+}
+
 static mmpm_status parse_term(argument *const item, mmpm_error *const error) {
     const char *const colon = strchr(item->text, ':');
     if (colon == NULL || colon[1] == '\0') {
@@ -72,7 +79,7 @@ static mmpm_status parse_term(argument *const item, mmpm_error *const error) {
     const mmpm_status status = parse_integer(weight, INT64_MIN, INT64_MAX, &item->integer, error);
     free(weight);
     item->text = colon + 1;
-    return status;
+    return status == MMPM_OK ? check_path(item, error) : status;
 }
 
 static mmpm_status parse_listed(argument *const item, mmpm_error *const error) {
@@ -99,10 +106,7 @@ static mmpm_status parse_value(argument *const item, mmpm_error *const error) {
         return parse_term(item, error);
     case OPTION_INPUT:
     case OPTION_OUTPUT:
-        if (strcmp(item->text, "-") == 0 && (wanted->traits & STANDARD) == 0) {
-            return FAIL(error, MMPM_ERROR_ARGUMENT, "this must be a file, not '-'; give a path");
-        }
-        return MMPM_OK;
+        return check_path(item, error);
     default:
         return MMPM_OK;
     }

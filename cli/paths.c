@@ -92,11 +92,20 @@ void path_sync_directory(const char *const path) {
     }
 }
 
+static bool names_file(const char *const path, const struct stat *const file) {
+    struct stat named;
+    return stat(path, &named) == 0 && named.st_dev == file->st_dev && named.st_ino == file->st_ino;
+}
+
+bool path_is_standard_output(const char *const path) {
+    struct stat file;
+    return fstat(STDOUT_FILENO, &file) == 0 && S_ISREG(file.st_mode) && names_file(path, &file);
+}
+
 static bool same_file(const char *const one, const char *const other) {
-    struct stat a;
-    struct stat b;
-    return (path_is_standard(one) ? fstat(STDIN_FILENO, &a) : stat(one, &a)) == 0 &&
-           stat(other, &b) == 0 && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+    struct stat file;
+    return (path_is_standard(one) ? fstat(STDIN_FILENO, &file) : stat(one, &file)) == 0 &&
+           names_file(other, &file);
 }
 
 /* Also for files that do not exist yet. */

@@ -16,6 +16,8 @@ typedef struct path_text {
 bool path_exists(const char *path);
 bool path_ends_with(const char *path, const char *suffix);
 bool path_is_standard(const char *path);
+/* Another name for the regular file that is standard output, such as /dev/stdout. */
+bool path_is_standard_output(const char *path);
 /* A pipe or a device such as /dev/null, which is written directly and never replaced. */
 bool path_is_stream(const char *path);
 

@@ -6,11 +6,21 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static mmpm_status write_failed(const sink *const out, mmpm_error *const error) {
     return FAIL(error, MMPM_ERROR_IO, "cannot write %s: %s",
                 out->stream == stdout ? "to standard output" : out->path.text, strerror(errno));
+}
+
+/* Decrypted values that replace a private file must stay private. */
+static mode_t permissions(const char *const path, const bool secret) {
+    struct stat earlier;
+    if (secret) {
+        return 0600;
+    }
+    return stat(path, &earlier) == 0 ? earlier.st_mode & 0666 : 0666;
 }
 
 static mmpm_status open_file(const char *const path, const mode_t mode, sink *const out,
@@ -34,7 +44,8 @@ static mmpm_status open_file(const char *const path, const mode_t mode, sink *co
 
 mmpm_status sink_open(const char *const path, const bool secret, sink *const out,
                       mmpm_error *const error) {
-    if (path == NULL || path_is_standard(path)) {
+    /* Replacing the file behind "-o /dev/stdout >> all.txt" would lose what it holds. */
+    if (path == NULL || path_is_standard(path) || (!secret && path_is_standard_output(path))) {
         out->stream = stdout;
     } else if (path_is_stream(path)) {
         TRY(path_target(path, &out->path, error));
@@ -43,7 +54,7 @@ mmpm_status sink_open(const char *const path, const bool secret, sink *const out
             return write_failed(out, error);
         }
     } else {
-        TRY(open_file(path, secret ? 0600 : 0666, out, error));
+        TRY(open_file(path, permissions(path, secret), out, error));
     }
     if (secret) {
         (void)setvbuf(out->stream, NULL, _IONBF, 0);

@@ -84,6 +84,18 @@ class Outputs(CommandTest):
         self.assert_same_bytes("target", "y.ct")
         self.assertTrue(Path("soft").is_symlink())
 
+    def test_values_that_replace_a_private_file_stay_private(self):
+        Path("private").touch(0o600)
+        for name, mode in (("private", 0o600), ("new", 0o644)):
+            self.mmpm(f"decrypt --secret k.sk -i x.ct -o {name}", umask=0o022)
+            self.assertEqual(os.stat(name).st_mode & 0o777, mode)
+
+    def test_standard_output_by_name_is_appended_to(self):
+        Path("all").write_text("earlier\n")
+        with open("all", "a") as stream:
+            self.mmpm("decrypt --secret k.sk -i x.ct -o /dev/stdout", stdout=stream)
+        self.assertEqual(Path("all").read_text(), lines(["earlier", *range(16)]))
+
     def test_a_pipe_is_written_directly(self):
         os.mkfifo("pipe")
         pipe = os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)

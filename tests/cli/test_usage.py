@@ -67,6 +67,7 @@ class Usage(CommandTest):
             ("info a b", "unexpected 'b'"),
             ("linear --term x.ct -o y", "WEIGHT:FILE"),
             ("linear --term 1.5:x.ct -o y", "1.5"),
+            ("linear --term 1:- -o y", "must be a file"),
             ("table --bits 4", "--function"),
             ("table --function abs", "--bits"),
             ("table --bits 4 --function sqare", "square"),
