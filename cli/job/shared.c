@@ -40,6 +40,9 @@ static job_label identity_of(const job *const work) {
     (void)crypto_generichash_init(&hash, NULL, 0, LABEL_PART);
     hash_bytes(&hash, range, sizeof range);
     hash_bytes(&hash, &in.bounds, sizeof in.bounds);
+    /* The noise picks the route. A float drops the bits in which two machines' log2 may differ. */
+    const float noise = (float)in.log2_sigma;
+    hash_bytes(&hash, &noise, sizeof noise);
     hash_bytes(&hash, work->input.path, strlen(work->input.path));
     (void)crypto_generichash_final(&hash, identity.input, LABEL_PART);
     (void)crypto_generichash_init(&hash, NULL, 0, LABEL_PART);

@@ -38,6 +38,17 @@ class Ranks(JobTest):
         self.assertIn("rank 1 has a different table", result.stderr)
         self.assertFalse(Path("y.ct").exists())
 
+    def test_ranks_that_see_different_noise_are_refused(self):
+        os.mkdir("other")
+        for name in ("k.ek", "f.txt"):
+            os.link(name, f"other/{name}")
+        self.mmpm("export -i x.ct -o x.npy")
+        self.mmpm("import --eval k.ek -i x.npy -o other/x.ct --log2-sigma -12")
+        job = f"{self.JOB} -o y.ct"
+        launcher = [*mpirun(1), MMPM, *job.split(), ":", "-n", "1", "--wdir", "other"]
+        self.assertIn("rank 1 has a different input", self.mmpm(job, 1, launcher=launcher).stderr)
+        self.assertFalse(Path("y.ct").exists())
+
     @unittest.skipIf(len(os.sched_getaffinity(0)) < 2, "needs two CPUs")
     def test_a_binding_that_wastes_cpus_gets_a_warning(self):
         for binding, warned in (("hwthread", True), ("none", False)):
