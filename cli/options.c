@@ -146,6 +146,16 @@ static mmpm_status record_operand(const char *const word, arguments *const given
                 shown(word).text);
 }
 
+/* A parameter that has no flag. Suggesting the closest flag instead would turn --N into --n. */
+static bool is_config_key(const char *const name) {
+    for (size_t i = 0; setting_help_at(i) != NULL; i++) {
+        if (setting_help_at(i)->flag == NULL && strcmp(name, setting_help_at(i)->name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Finds the option of "--name", "--name=value" or "-x". Abbreviations are not accepted: a script
  * that used one would break when an option is added. */
 static mmpm_status look_up(const option_list *const options, const char *const word,
@@ -155,6 +165,7 @@ static mmpm_status look_up(const option_list *const options, const char *const w
     const char *const start = word + (is_long ? 2 : 1);
     (void)snprintf(name, sizeof name, "%.*s", (int)strcspn(start, "="), start);
     const char *names[MOST_OPTIONS + 1] = {"help"};
+    bool takes_params = false;
     for (size_t i = 0; i < options->count; i++) {
         const option *const candidate = &options->items[i];
         if (is_long ? strcmp(name, candidate->name) == 0
@@ -163,11 +174,14 @@ static mmpm_status look_up(const option_list *const options, const char *const w
             return MMPM_OK;
         }
         names[i + 1] = candidate->name;
+        takes_params = takes_params || candidate->kind == OPTION_SETTING;
     }
     error_format(error, MMPM_ERROR_ARGUMENT, "unknown option '%s%s'", is_long ? "--" : "-",
                  shown(name).text);
     const char *const closest = suggest(name, names, options->count + 1);
-    if (closest != NULL) {
+    if (takes_params && is_config_key(name)) {
+        error_append(error, "; only a --config file can set %s", name);
+    } else if (closest != NULL) {
         error_append(error, "; did you mean '--%s'?", closest);
     }
     return MMPM_ERROR_ARGUMENT;

@@ -80,7 +80,7 @@ bool is_secure(const mmpm_params *const params) {
     return prediction_of(params).security_bits >= SECURE_BITS;
 }
 
-static short_text security_text(const mmpm_params *const params) {
+short_text security_text(const mmpm_params *const params) {
     short_text result = {"at least 128 bits"};
     if (spec_of(params).skewed_secret) {
         result = (short_text){"unknown, as the secret is not uniform"};

@@ -25,6 +25,7 @@ mmpm_prediction prediction_of(const mmpm_params *params);
 mmpm_batch_info batch_info_of(const mmpm_batch *batch);
 
 bool is_secure(const mmpm_params *params);
+short_text security_text(const mmpm_params *params);
 
 /* Says so if the parameters are under 128 bits, or fail more often than 2^-40. */
 void warn_if_weak(const mmpm_params *params);

@@ -97,9 +97,9 @@ static mmpm_status choose_params(const arguments *const given, keygen_state *con
     TRY(settings_build(&chosen, &state->params, error));
     if (!is_secure(state->params) && !argument_given(given, "allow-insecure")) {
         return FAIL(error, MMPM_ERROR_INSECURE,
-                    "these parameters are insecure, with roughly %.0f bits of security and not "
-                    "128; let --bits choose secure ones, or pass --allow-insecure to experiment",
-                    prediction_of(state->params).security_bits);
+                    "these parameters are insecure (security: %s); let --bits choose secure "
+                    "ones, or pass --allow-insecure to experiment",
+                    security_text(state->params).text);
     }
     return MMPM_OK;
 }

@@ -259,6 +259,38 @@ static mmpm_status build_preset(const settings *const chosen, mmpm_spec *const s
     return mmpm_params_create(spec, params, error);
 }
 
+/* The library's remedy for a missed target, to leave p_fail out, is none for a plan: that always
+ * has one. */
+static void blame_target(mmpm_spec spec, mmpm_error *const error) {
+    const double target = spec.p_fail;
+    spec.p_fail = 0;
+    mmpm_params *params = NULL;
+    if (mmpm_params_create(&spec, &params, NULL) != MMPM_OK) {
+        return; /* the fault is another */
+    }
+    mmpm_prediction prediction = MMPM_INIT(mmpm_prediction);
+    mmpm_params_predict(params, &prediction);
+    mmpm_params_free(params);
+    error_format(error, error->status,
+                 "it fails with probability 2^%.1f and misses its target of 2^-%g; change it less, "
+                 "or use method = manual",
+                 prediction.log2_p_fail, target);
+}
+
+/* Names the keys that changed a plan for the worse, since N is easily written for n. */
+static mmpm_status blame_changes(const settings *const chosen, const mmpm_spec *const spec,
+                                 mmpm_error *const error) {
+    blame_target(*spec, error);
+    const uint64_t changes = chosen->given >> SETTING_FLAGS;
+    const size_t first = SETTING_FLAGS + (size_t)__builtin_ctzll(changes);
+    error_prepend(error, "the plan with the config's %s%s: ", setting_help_at(first)->name,
+                  (changes & (changes - 1)) == 0 ? "" : " and other keys");
+    if (settings_has(chosen, "N") && !has(chosen, SETTING_N)) {
+        error_append(error, "; N is the ring's degree, and the LWE dimension is n");
+    }
+    return error->status;
+}
+
 static mmpm_status build_plan(const settings *const chosen, mmpm_spec *const spec,
                               mmpm_params **const params, mmpm_error *const error) {
     const mmpm_plan_options options = {
@@ -280,7 +312,9 @@ static mmpm_status build_plan(const settings *const chosen, mmpm_spec *const spe
     TRY(mmpm_params_plan(&options, &plan, error));
     take_spec(plan, spec);
     store_all(chosen, spec);
-    return mmpm_params_create(spec, params, error);
+    const mmpm_status status = mmpm_params_create(spec, params, error);
+    return status == MMPM_OK || status == MMPM_ERROR_MEMORY ? status
+                                                            : blame_changes(chosen, spec, error);
 }
 
 mmpm_status settings_build(const settings *const chosen, mmpm_params **const params,

@@ -50,6 +50,7 @@ class Usage(CommandTest):
             ("--verison", "did you mean '--version'"),
             ("plan --bist 8", "did you mean '--bits'"),
             ("plan -bits 8", "did you mean '--bits'"),
+            ("plan --bits 8 --N 4096", "only a --config file can set N"),
             ("plan", "bits"),
             ("plan 8", "unexpected '8'"),
             (f"{job} --function sign --schedule batch --gang 2", "leave out --gang"),

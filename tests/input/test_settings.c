@@ -142,6 +142,8 @@ static void bad_configs(void **const state) {
         {"[params]\npreset = paper-pc-5\nbits = 6\n", "has modulus 32"},
         {"[params]\npreset = paper-pc-5\nmethod = fold\n", "method is plain"},
         {"[params]\nbits = 4\nmethod = manual\nn = 16\n", "also needs rows, N, ciphertext_bits"},
+        {"[params]\nbits = 4\nN = 900\n", "and the LWE dimension is n"},
+        {"[params]\nbits = 4\nN = 256\n", "the config's N: it fails with probability"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         json_t *object = NULL;
