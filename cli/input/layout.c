@@ -170,6 +170,16 @@ static mmpm_status choose_columns(const sample *const seen, const column_choice 
                        : check_choice(seen, choice, layout, error);
 }
 
+/* A header that is a number, such as a year or the 0 of pandas, cannot be told from a value. A
+ * plain list seldom has a header, and a comment above the columns stands for one. */
+static bool header_is_usual(const sample *const seen, const text_layout *const layout) {
+    static const char *const endings[] = {".csv", ".tsv"};
+    const char *const ending = strrchr(seen->source->name, '.');
+    return seen->comment.count != layout->count &&
+           (layout->width > 1 ||
+            (ending != NULL && span_among(span_of(ending), endings, COUNT_OF(endings))));
+}
+
 static mmpm_status decide(const sample *const seen, const column_choice *const choice,
                           text_layout *const layout, mmpm_error *const error) {
     const text_record *const header = seen->header;
@@ -181,6 +191,10 @@ static mmpm_status decide(const sample *const seen, const column_choice *const c
     }
     if (seen->data < seen->count) {
         TRY(choose_columns(seen, choice, layout, error));
+        /* In a table, a header read as an entry makes one too many. */
+        if (header == NULL && !choice->all && header_is_usual(seen, layout)) {
+            layout->doubtful_line = seen->records[seen->data].line;
+        }
     }
     if (header != NULL && choice->name == NULL) {
         layout->header_line = header->line;

@@ -14,6 +14,7 @@ typedef struct text_layout {
     uint64_t title_line;  /* 0 if there is none */
     uint64_t header_line; /* likewise; also 0 if the column was named */
     char header[64];
+    uint64_t doubtful_line; /* a first row of values where a header is usual; or 0 */
 } text_layout;
 
 mmpm_status column_choice_parse(const char *text, column_choice *choice, mmpm_error *error);

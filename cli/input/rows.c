@@ -222,7 +222,7 @@ mmpm_status rows_blame(const row_reader *const rows, mmpm_error *const error) {
                                : source_blame(&rows->source, rows->line, error);
 }
 
-void rows_list_skipped(const row_reader *const rows, mmpm_error *const note) {
+void rows_list_doubts(const row_reader *const rows, mmpm_error *const note) {
     const text_layout *const layout = &rows->layout;
     if (layout->title_line != 0) {
         error_append(note, "; skipped a title on line %" PRIu64, layout->title_line);
@@ -230,6 +230,11 @@ void rows_list_skipped(const row_reader *const rows, mmpm_error *const note) {
     if (layout->header_line != 0) {
         error_append(note, "; skipped the header '%s' on line %" PRIu64, layout->header,
                      layout->header_line);
+    }
+    if (layout->doubtful_line != 0) {
+        error_append(note,
+                     "; the first is on line %" PRIu64 " (if that is a header, start it with '# ')",
+                     layout->doubtful_line);
     }
     if (rows->gaps != 0) {
         error_append(note,

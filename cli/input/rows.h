@@ -34,7 +34,8 @@ mmpm_status rows_next(row_reader *rows, int64_t row[2], bool *ended, mmpm_error 
 /* Puts the place of the last row before a recorded failure, and returns its status. */
 mmpm_status rows_blame(const row_reader *rows, mmpm_error *error);
 
-/* Appends "; skipped ..." to the message, for each thing passed over that might have been data. */
-void rows_list_skipped(const row_reader *rows, mmpm_error *note);
+/* Appends "; ..." to the message for each thing passed over that might have been data, and for a
+ * first row that might have been a header. */
+void rows_list_doubts(const row_reader *rows, mmpm_error *note);
 
 #endif

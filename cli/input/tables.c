@@ -57,7 +57,7 @@ static mmpm_status check_complete(const table_file *const file, mmpm_error *cons
                  "the table has %" PRIu64 " entries and needs %zu, the inputs' modulus; the first "
                  "missing input is %" PRId64,
                  rows->done, file->entries.count, file->lowest + (int64_t)missing);
-    rows_list_skipped(rows, error);
+    rows_list_doubts(rows, error);
     return source_blame(&rows->source, 0, error);
 }
 

@@ -48,7 +48,7 @@ static mmpm_status read_all(row_reader *const rows, const values_options *const 
         TRY(spool_append(&reader->spool, row, sizeof *row, error));
     }
     reader->count = rows->done;
-    rows_list_skipped(rows, &reader->note);
+    rows_list_doubts(rows, &reader->note);
     if (reader->note.message[0] != '\0') {
         error_prepend(&reader->note, "%s has %" PRIu64 " value%s", rows->source.name, reader->count,
                       reader->count == 1 ? "" : "s");

@@ -20,6 +20,20 @@ class Values(CommandTest):
             self.mmpm(f"encrypt --secret k.sk -i ages.csv --column {column} -o x.ct")
             self.assertEqual(self.decrypt("x.ct"), [12, 7])
 
+    def test_a_header_that_may_be_a_number_gets_a_note(self):
+        for name, text, column, values, noted in [
+            ("series.csv", "0\n5\n7\n", 1, [0, 5, 7], True),
+            ("frame.txt", "0,1\n4,5\n6,7\n", 2, [1, 5, 7], True),
+            ("series.csv", "# 0\n5\n7\n", 1, [5, 7], False),
+            ("frame.txt", "# 0,1\n4,5\n6,7\n", 2, [5, 7], False),
+            ("list.txt", "0\n5\n7\n", 1, [0, 5, 7], False),
+        ]:
+            Path(name).write_text(text)
+            result = self.mmpm(f"encrypt --secret k.sk -i {name} --column {column} -o x.ct")
+            self.assertEqual("3 values; the first is on line 1" in result.stderr, noted, text)
+            self.assertEqual("note:" in result.stderr, noted, text)
+            self.assertEqual(self.decrypt("x.ct"), values)
+
     def test_a_bad_value_is_refused_with_its_line(self):
         for flags, text, pattern in [
             ("", "1\n16\n", "2.*16.*--bits"),
