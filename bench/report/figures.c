@@ -94,6 +94,8 @@ static const struct {
                            "Prediction of the cost model; none of it is measured", add_prediction},
 };
 
+const char *figure_name(const figure_kind kind) { return KINDS[kind].name; }
+
 static void add_ideal(chart *const plot, const bool is_efficiency) {
     double most = 0;
     for (size_t i = 0; i < plot->count; i++) {

@@ -23,6 +23,9 @@ typedef struct figures {
     mmpm_error trouble; /* with gnuplot, which stops nothing else */
 } figures;
 
+/* Of its files, NAME.gp and NAME.svg. */
+const char *figure_name(figure_kind kind);
+
 mmpm_status figures_draw(const char *directory, const json_t *results, figures *drawn,
                          mmpm_error *error);
 void figures_place(document page, const figures *drawn, figure_kind kind);

@@ -2,10 +2,11 @@
 
 #include "bench/output.h"
 #include "bench/record.h"
+#include "bench/report/figures.h"
 #include "bench/study/series.h"
+#include "bench/study/spreadsheet.h"
 #include "bench/workload.h"
 
-#include <csv.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -53,10 +54,11 @@ static bool options_within(json_t *const some, const json_t *const others) {
     return true;
 }
 
+/* A point without parameters has no n, and so equals none. */
 static bool same_point(const json_t *const a, const json_t *const b) {
     json_t *const ours = json_object_get(a, "options");
     json_t *const theirs = json_object_get(b, "options");
-    return fields_agree(a, b, "label") && fields_agree(a, b, "n") &&
+    return fields_agree(a, b, "label") && field_number(a, "n") == field_number(b, "n") &&
            fields_agree(a, b, "eval_key_bytes") && options_within(ours, theirs) &&
            options_within(theirs, ours);
 }
@@ -114,132 +116,35 @@ static mmpm_status merge(const char *const path, const json_t *const earlier,
     return MMPM_OK;
 }
 
+static mmpm_status check_absent(const output_path path, mmpm_error *const error) {
+    return access(path.text, F_OK) != 0
+               ? MMPM_OK
+               : FAIL(error, MMPM_ERROR_EXISTS, "%.300s would be replaced" REMEDY, path.text);
+}
+
+/* Where no study has been, a file with the name of one of its outputs is someone else's. */
+static mmpm_status check_unused(const char *const directory, mmpm_error *const error) {
+    static const char *const names[] = {"results.csv", "report.html", "report.md"};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        TRY(check_absent(output_join(directory, names[i], ""), error));
+    }
+    for (figure_kind kind = 0; kind < FIGURE_KINDS; kind++) {
+        TRY(check_absent(output_join(directory, figure_name(kind), ".svg"), error));
+        TRY(check_absent(output_join(directory, figure_name(kind), ".gp"), error));
+    }
+    return MMPM_OK;
+}
+
 mmpm_status results_resume(const char *const directory, json_t *const results,
                            mmpm_error *const error) {
-    static const char *const others[] = {"results.csv", "report.html", "report.md"};
     const output_path path = output_join(directory, "results.json", "");
     if (access(path.text, F_OK) != 0) {
-        for (size_t i = 0; i < COUNT_OF(others); i++) {
-            const output_path other = output_join(directory, others[i], "");
-            if (access(other.text, F_OK) == 0) {
-                return FAIL(error, MMPM_ERROR_EXISTS, "%.300s would be replaced" REMEDY,
-                            other.text);
-            }
-        }
-        return MMPM_OK;
+        return check_unused(directory, error);
     }
     json_t *const earlier = json_load_file(path.text, 0, NULL);
     const mmpm_status status = merge(path.text, earlier, results, error);
     json_decref(earlier);
     return status;
-}
-
-/* Every file has these columns, in this order. The parameters follow them. */
-static const char *const LEADING_COLUMNS[] = {
-    "point",
-    "label",
-    "status",
-    "reason",
-    "insecure",
-    "bits",
-    "paper",
-    "ring",
-    "function",
-    "kernel",
-    "threads",
-    "fft_threads",
-    "schedule",
-    "gang",
-    "batch",
-    "warmup",
-    "repetitions",
-    "median_seconds",
-    "min_seconds",
-    "max_seconds",
-    "stddev_seconds",
-    "seconds_per_ciphertext",
-    "throughput",
-    "speedup",
-    "efficiency",
-    "unit_seconds",
-    "rotate_seconds",
-    "fold_seconds",
-    "refine_seconds",
-    "switch_seconds",
-    "wait_seconds",
-    "peak_bytes",
-    "keygen_seconds",
-    "key_reused",
-    "checked",
-    "wrong",
-    "log2_measured_sigma",
-    "predicted_seconds",
-    "predicted_bytes",
-};
-static const char *const HOST_COLUMNS[] = {"cpu", "compiler", "version"};
-
-static void put_text(FILE *const file, const char *const text) {
-    /* A spreadsheet would take text that starts like this for a formula, quoted or not. */
-    const bool formula = text[0] != '\0' && strchr("=+-@\t\r", text[0]) != NULL;
-    char cell[1024];
-    (void)snprintf(cell, sizeof cell, "%s%s", formula ? "'" : "", text);
-    if (strpbrk(cell, ",;\"\t\r\n") == NULL) {
-        (void)fputs(cell, file);
-    } else {
-        (void)csv_fwrite(file, cell, strlen(cell));
-    }
-}
-
-/* The header, for a NULL record. */
-static void put_line(FILE *const file, json_t *const columns, const json_t *const record,
-                     const json_t *const host) {
-    const char *separator = "";
-    const char *key = NULL;
-    json_t *of_host = NULL;
-    json_object_foreach(columns, key, of_host) {
-        const json_t *const value = json_object_get(json_is_true(of_host) ? host : record, key);
-        (void)fputs(separator, file);
-        separator = ",";
-        if (record == NULL || json_is_string(value)) {
-            put_text(file, record == NULL ? key : json_string_value(value));
-        } else if (value != NULL && !json_is_null(value)) {
-            (void)json_dumpf(value, file, JSON_ENCODE_ANY | JSON_REAL_PRECISION(9));
-        }
-    }
-    (void)fputc('\n', file);
-}
-
-/* Fills an ordered set of names, each with whether it is a field of the host. */
-static bool list_columns(const json_t *const records, json_t *const columns) {
-    int failed = 0;
-    for (size_t i = 0; i < COUNT_OF(LEADING_COLUMNS); i++) {
-        failed |= json_object_set(columns, LEADING_COLUMNS[i], json_false());
-    }
-    for (size_t i = 0; i < json_array_size(records); i++) {
-        const char *key = NULL;
-        json_t *value = NULL;
-        json_object_foreach(json_array_get(records, i), key, value) {
-            if (!json_is_object(value) && !json_is_array(value)) {
-                failed |= json_object_set(columns, key, json_false());
-            }
-        }
-    }
-    for (size_t i = 0; i < COUNT_OF(HOST_COLUMNS); i++) {
-        failed |= json_object_set(columns, HOST_COLUMNS[i], json_true());
-    }
-    return failed == 0;
-}
-
-static mmpm_status write_csv(FILE *const file, const void *const results, mmpm_error *const error) {
-    const json_t *const records = json_object_get(results, "points");
-    json_t *const columns = json_object();
-    const bool listed = list_columns(records, columns);
-    put_line(file, columns, NULL, NULL);
-    for (size_t i = 0; i < json_array_size(records); i++) {
-        put_line(file, columns, json_array_get(records, i), json_object_get(results, "host"));
-    }
-    json_decref(columns);
-    return listed ? MMPM_OK : OUT_OF_MEMORY(error, "results");
 }
 
 static mmpm_status write_json(FILE *const file, const void *const results,
@@ -255,7 +160,7 @@ mmpm_status results_save(const char *const directory, json_t *const results,
     TRY(record_set(results, error, "{sb sb}", "complete", counts.pending == 0, "insecure",
                    counts.insecure > 0));
     TRY(output_write(directory, "results.json", write_json, results, error));
-    return output_write(directory, "results.csv", write_csv, results, error);
+    return output_write(directory, "results.csv", spreadsheet_write, results, error);
 }
 
 results_counts results_count(const json_t *const records) {

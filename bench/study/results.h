@@ -11,8 +11,8 @@
 /* Makes the directory, with its parents, and keeps other studies out until `*lock` is closed. */
 mmpm_status results_lock(const char *directory, int *lock, mmpm_error *error);
 
-/* Takes over the points already measured in the directory. Refuses if any would be lost, or if they
- * are another machine's. */
+/* Takes over the points already measured in the directory. Refuses if any would be lost, if they
+ * are another machine's, or if the study would replace files that are no study's. */
 mmpm_status results_resume(const char *directory, json_t *results, mmpm_error *error);
 
 mmpm_status results_save(const char *directory, json_t *results, mmpm_error *error);
