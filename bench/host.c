@@ -136,7 +136,7 @@ mmpm_status host_describe(json_t *const record, mmpm_error *const error) {
     TRY(record_set(record, error, "{ss ss ss ss++ so s[]}", "version", mmpm_version(), "compiler",
                    COMPILER, "cpu", shown(cpu[0] != '\0' ? cpu : system.machine).text, "system",
                    system.sysname, " ", shown(system.release).text, "memory_bytes",
-                   number(read_bytes("/proc/meminfo", "MemTotal")), "teams"));
+                   whole_number(read_bytes("/proc/meminfo", "MemTotal")), "teams"));
     host_teams formed;
     TRY(survey(0, &formed, json_object_get(record, "teams"), error));
     return record_set(record, error, "{si}", "threads", (int)formed.threads);

@@ -32,6 +32,10 @@ bool fields_agree(const json_t *const a, const json_t *const b, const char *cons
 
 json_t *number(const double value) { return isfinite(value) ? json_real(value) : json_null(); }
 
+json_t *whole_number(const double value) {
+    return isfinite(value) ? json_integer(llround(value)) : json_null();
+}
+
 mmpm_status record_set(json_t *const record, mmpm_error *const error, const char *const format,
                        ...) {
     va_list arguments;

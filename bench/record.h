@@ -20,13 +20,16 @@ bool fields_agree(const json_t *a, const json_t *b, const char *key);
 /* For the "o" of a format: a real, or null if the number is not finite. */
 json_t *number(double value);
 
+/* The same as an integer, which every count of bytes is. */
+json_t *whole_number(double value);
+
 /* Sets the fields of an object, given as for json_pack. */
 mmpm_status record_set(json_t *record, mmpm_error *error, const char *format, ...);
 
 /* Appends an empty record, which the array owns. */
 mmpm_status record_append(json_t *records, json_t **record, mmpm_error *error);
 
-/* Adds the fields of params_json and "insecure". */
+/* Adds the fields of params_json, "bits" and "insecure". */
 mmpm_status record_params(json_t *record, const mmpm_params *params, mmpm_error *error);
 
 /* Writes indented JSON and a line end. */

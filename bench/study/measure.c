@@ -109,7 +109,7 @@ static mmpm_status measure_into(const planned_point *const planned, workload *co
     TRY(tally_record(state->sum, planned->record, error));
     return record_set(planned->record, error, "{ss ss so so}", "status", "done", "kernel",
                       KERNEL_NAMES[mmpm_evaluator_kernel(work->evaluator)], "peak_bytes",
-                      number(peak), "keygen_seconds", number(work->keygen_seconds));
+                      whole_number(peak), "keygen_seconds", number(work->keygen_seconds));
 }
 
 mmpm_status measure_point(const planned_point *const planned, workload *const work,

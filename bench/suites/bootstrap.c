@@ -66,7 +66,7 @@ static mmpm_status record_subject(const suite_run *const run, const subject *con
                    number(sides[0].seconds / padded_seconds)));
     TRY(record_set(record, error, "{so so so}", "keygen_seconds", number(keys->work.keygen_seconds),
                    "load_seconds", number(keys->load_seconds), "load_bytes",
-                   number(keys->load_bytes)));
+                   whole_number(keys->load_bytes)));
     return suite_judge(record, entrants_tally(sides, 2), error);
 }
 

@@ -31,7 +31,7 @@ static mmpm_status measure_size(const suite_run *const run, const uint32_t bits,
                    (int)run->threads, "unit_seconds", number(unit), "seconds", number(side.seconds),
                    "units", number(side.seconds / unit), "paper_seconds",
                    number(paper_seconds(workstation, bits, false)), "peak_bytes",
-                   number(reset ? fmax(setup_peak, side.peak_bytes) : NAN)));
+                   whole_number(reset ? fmax(setup_peak, side.peak_bytes) : NAN)));
     return suite_judge(record, side.sum, error);
 }
 

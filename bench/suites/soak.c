@@ -57,12 +57,12 @@ static mmpm_status record_soak(const suite_run *const run, const workload *const
     json_t *record = NULL;
     TRY(suite_record(run, work, &record, error));
     TRY(tally_record(result->total, record, error));
-    return record_set(record, error, "{si si sI so so so so so ss sb}", "threads",
-                      (int)run->threads, "chains", CHAINS, "links", (json_int_t)result->links,
-                      "seconds", number(result->seconds), "log2_first_sigma", number(first),
-                      "log2_last_sigma", number(last), "first_bytes", number(result->first_bytes),
-                      "last_bytes", number(result->last_bytes), "verdict",
-                      fault == NULL ? "steady" : fault, "passed", fault == NULL);
+    return record_set(
+        record, error, "{si si sI so so so so so ss sb}", "threads", (int)run->threads, "chains",
+        CHAINS, "links", (json_int_t)result->links, "seconds", number(result->seconds),
+        "log2_first_sigma", number(first), "log2_last_sigma", number(last), "first_bytes",
+        whole_number(result->first_bytes), "last_bytes", whole_number(result->last_bytes),
+        "verdict", fault == NULL ? "steady" : fault, "passed", fault == NULL);
 }
 
 static mmpm_status measure_size(const suite_run *const run, const uint32_t bits,
