@@ -6,6 +6,13 @@
 
 #include <mmpm/mmpm.h>
 
+/* The most that the library runs at once. */
+enum { HOST_MOST_THREADS = 1024 };
+
+/* The row steps to compare for the cost of leaving the caches. One row would be no fair baseline:
+ * its step is another algorithm, and is timed in shorter runs. */
+enum { ROWS_IN_CACHE = 4, ROWS_OUT_OF_CACHE = 1024 };
+
 /* Adds the version, compiler, CPU, system and teams to a record. */
 mmpm_status host_describe(json_t *record, mmpm_error *error);
 

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { ROUNDS = 3, ROWS_OUT_OF_CACHE = 1024 };
+enum { ROUNDS = 3 };
 
 /* Assumed, since one socket cannot measure it: what a barrier across sockets costs more. */
 static const double CROSS_SOCKET = 2;
@@ -13,14 +13,14 @@ static const double CROSS_SOCKET = 2;
 mmpm_status model_measure(model_costs *const costs, mmpm_error *const error) {
     host_teams all;
     TRY(host_form_teams(0, &all, error));
-    const mmpm_probe_options near = {.levels = 2};
+    const mmpm_probe_options cached = {.levels = 2, .rows = ROWS_IN_CACHE};
     const mmpm_probe_options far = {.levels = 2, .rows = ROWS_OUT_OF_CACHE};
     const mmpm_probe_options together = {.threads = all.threads};
     const mmpm_probe_options meeting = {.threads = all.threads < 2 ? 2 : all.threads};
     *costs = (model_costs){INFINITY, INFINITY, INFINITY, INFINITY, INFINITY, all.l2_bytes};
     for (int round = 0; round < ROUNDS; round++) {
         TRY(host_probe(MMPM_PROBE_WORK, (mmpm_probe_options){0}, &costs->work, error));
-        TRY(host_probe(MMPM_PROBE_ROW_STEP, near, &costs->step_in_cache, error));
+        TRY(host_probe(MMPM_PROBE_ROW_STEP, cached, &costs->step_in_cache, error));
         TRY(host_probe(MMPM_PROBE_ROW_STEP, far, &costs->step_out_of_cache, error));
         TRY(host_probe(MMPM_PROBE_BARRIER, meeting, &costs->barrier_level, error));
     }
@@ -63,8 +63,7 @@ static double wave_seconds(const model_costs *const costs, const model_job *cons
         costs->barrier_level * log2(gang) * (gang > cores_per_socket ? CROSS_SOCKET : 1);
     const double computing = (plan->serial_work + shared) * costs->work + plan->barriers * barrier;
 
-    /* A gang reads the keys on every socket that it spans, once for a tile that fills half of L2.
-     */
+    /* A gang reads the keys on each socket that it spans, once for a tile of half of L2. */
     const double tile =
         fmax(1, fmin(waves, floor((double)costs->l2_bytes / (2 * own_rows * row_bytes))));
     const double copies = count * ceil(gang / cores_per_socket) / tile;

@@ -1,6 +1,7 @@
 #include "bench/study/plan.h"
 
 #include "bench/host.h"
+#include "bench/model.h"
 #include "bench/names.h"
 #include "bench/record.h"
 #include "bench/study/results.h"

@@ -2,7 +2,6 @@
 #ifndef MMPM_BENCH_STUDY_PLAN_H
 #define MMPM_BENCH_STUDY_PLAN_H
 
-#include "bench/model.h"
 #include "bench/study/study.h"
 
 typedef struct planned_point {
@@ -21,7 +20,6 @@ typedef struct study_plan {
     planned_point *points;
     json_t *results; /* all of results.json */
     json_t *records; /* its "points" */
-    model_costs costs;
 } study_plan;
 
 /* Release the plan even after a failure. */
@@ -32,6 +30,6 @@ mmpm_status plan_skip(json_t *record, mmpm_error *error, const char *format, ...
     __attribute__((format(printf, 3, 4)));
 
 /* Adds "predicted_scaling" to the results, if the config asks for it. */
-mmpm_status plan_predict_scaling(study_plan *plan, mmpm_error *error);
+mmpm_status plan_predict_scaling(const study_plan *plan, mmpm_error *error);
 
 #endif

@@ -1,5 +1,6 @@
 #include "bench/study/point.h"
 
+#include "bench/host.h"
 #include "bench/names.h"
 #include "bench/record.h"
 
@@ -7,7 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { MOST_THREADS = 1024, MOST_BATCH = 1 << 20, MOST_RUNS = 10000 };
+enum { MOST_BATCH = 1 << 20, MOST_RUNS = 10000 };
 
 typedef enum point_key {
     KEY_PAPER,
@@ -79,7 +80,7 @@ static mmpm_status parse_threads(const char *const text, uint32_t *const threads
                                  mmpm_error *const error) {
     *threads = 0;
     return strcasecmp(text, "all") == 0 ? MMPM_OK
-                                        : parse_count(text, 1, MOST_THREADS, threads, error);
+                                        : parse_count(text, 1, HOST_MOST_THREADS, threads, error);
 }
 
 static mmpm_status parse_either(const char *const text, const char *const no, const char *const yes,
@@ -152,7 +153,7 @@ mmpm_status point_set(study_point *const point, const char *const key, const cha
     case KEY_FFT_THREADS:
         return parse_threads(text, &point->fft_threads, error);
     case KEY_GANG:
-        return parse_count(text, 0, MOST_THREADS, &point->gang, error);
+        return parse_count(text, 0, HOST_MOST_THREADS, &point->gang, error);
     case KEY_BATCH:
         point->batch_per_thread = 0;
         return parse_count(text, 1, MOST_BATCH, &point->batch, error);

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { MOST_LEVELS = 4, ROWS_IN_CACHE = 4, ROWS_OUT_OF_CACHE = 1024 };
+enum { MOST_LEVELS = 4 };
 
 /* 2l + 2 transforms, and two multiply-accumulates for each of 2l digits and each key. */
 static double step_flops(const uint32_t levels, const bool unrolled) {
@@ -12,56 +12,56 @@ static double step_flops(const uint32_t levels, const bool unrolled) {
     return (2.0 * levels + 2) * (5 * 1024 * 10) + keys * 4 * levels * (8 * 1024);
 }
 
-/* `widest_units` is the same step's cost on AVX-512, which is measured first. */
+/* `avx512_units` is the same step's cost on that kernel, which is measured first; 0 without it. */
 static mmpm_status measure_step(const suite_run *const run, const mmpm_probe_options step,
-                                double *const widest_units, mmpm_error *const error) {
+                                double *const avx512_units, mmpm_error *const error) {
     mmpm_probe_options cached_step = step;
     mmpm_probe_options far_step = step;
     cached_step.rows = ROWS_IN_CACHE;
     far_step.rows = ROWS_OUT_OF_CACHE;
     double unit = INFINITY;
     double flop = INFINITY;
-    double near = INFINITY;
+    double one_row = INFINITY;
     double cached = INFINITY;
     double far = INFINITY;
     for (uint32_t round = 0; round < run->repetitions; round++) {
         TRY(host_flop(step.kernel, &flop, error));
         TRY(host_unit(&unit, error));
-        TRY(host_probe(MMPM_PROBE_ROW_STEP, step, &near, error));
+        TRY(host_probe(MMPM_PROBE_ROW_STEP, step, &one_row, error));
         TRY(host_probe(MMPM_PROBE_ROW_STEP, cached_step, &cached, error));
         TRY(host_probe(MMPM_PROBE_ROW_STEP, far_step, &far, error));
     }
-    *widest_units = step.kernel == MMPM_KERNEL_AVX512 ? near / unit : *widest_units;
+    *avx512_units = step.kernel == MMPM_KERNEL_AVX512 ? one_row / unit : *avx512_units;
     json_t *record = NULL;
     TRY(record_append(run->records, &record, error));
     TRY(record_set(record, error, "{ss sb si sb so so}", "kernel", KERNEL_NAMES[step.kernel],
                    "available", true, "levels", (int)step.levels, "unrolled", step.unrolled,
                    "unit_seconds", number(unit), "peak_gflops", number(1e-9 / flop)));
-    TRY(record_set(record, error, "{so so so so}", "seconds", number(near), "units",
-                   number(near / unit), "units_per_transform",
-                   number(near / unit / (2 * step.levels + 2)), "peak_share",
-                   number(step_flops(step.levels, step.unrolled) * flop / near)));
+    TRY(record_set(record, error, "{so so so so}", "seconds", number(one_row), "units",
+                   number(one_row / unit), "units_per_transform",
+                   number(one_row / unit / (2 * step.levels + 2)), "peak_share",
+                   number(step_flops(step.levels, step.unrolled) * flop / one_row)));
     return record_set(record, error, "{so so so so}", "out_of_cache_seconds", number(far),
                       "out_of_cache_units", number(far / unit), "out_of_cache_ratio",
-                      number(far / cached), "over_avx512", number(near / unit / *widest_units));
+                      number(far / cached), "over_avx512", number(one_row / unit / *avx512_units));
 }
 
 static mmpm_status measure_kernel(const suite_run *const run, const mmpm_kernel kernel,
-                                  double widest_units[2 * MOST_LEVELS], mmpm_error *const error) {
+                                  double avx512_units[2 * MOST_LEVELS], mmpm_error *const error) {
     suite_log(run, "kernels: %s", KERNEL_NAMES[kernel]);
     for (uint32_t i = 0; i < 2 * MOST_LEVELS; i++) {
         const mmpm_probe_options step = {
             .kernel = kernel, .levels = i % MOST_LEVELS + 1, .unrolled = i >= MOST_LEVELS};
-        TRY(measure_step(run, step, &widest_units[i], error));
+        TRY(measure_step(run, step, &avx512_units[i], error));
     }
     return MMPM_OK;
 }
 
 static mmpm_status measure_kernels(const suite_run *const run, mmpm_error *const error) {
-    double widest_units[2 * MOST_LEVELS] = {0};
+    double avx512_units[2 * MOST_LEVELS] = {0};
     for (mmpm_kernel kernel = MMPM_KERNEL_AVX512; kernel != MMPM_KERNEL_AUTO; kernel--) {
         if (suite_includes(run, kernel)) {
-            const mmpm_status status = measure_kernel(run, kernel, widest_units, error);
+            const mmpm_status status = measure_kernel(run, kernel, avx512_units, error);
             TRY(suite_allow_unavailable(run, kernel, status, error));
         }
     }

@@ -62,7 +62,7 @@ static mmpm_status measure_job(const suite_run *const run, const job *const task
     sides[ROWS].options.schedule = MMPM_SCHEDULE_ROWS;
     sides[BATCH].options.schedule = MMPM_SCHEDULE_BATCH;
     sides[HYBRID].options.schedule = MMPM_SCHEDULE_HYBRID;
-    sides[CROWDED].options.threads *= CROWDING;
+    sides[CROWDED].options.threads = (uint32_t)fmin(CROWDING * run->threads, HOST_MOST_THREADS);
     sides[TENFOLD].count *= 10;
     double unit = 0;
     TRY(suite_race(run, sides, task->is_batch ? ENTRANTS : TENFOLD, &unit, error));
