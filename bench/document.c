@@ -150,9 +150,11 @@ void document_warning(const document page, const char *const format, ...) {
 
 void document_listing(const document page, const char *const text) {
     static markup marks = {{"", ""}, {"\n<pre>", "</pre>\n"}, {"<pre>", "</pre>\n"}};
-    /* Markdown leaves a <pre> block to HTML. */
-    put_marked((document){page.file, page.medium == MEDIUM_MARKDOWN ? MEDIUM_HTML : page.medium},
-               marks, text);
+    (void)fputs(marks[page.medium][0], page.file);
+    /* Markdown leaves what is in a <pre> block to HTML. */
+    put_escaped((document){page.file, page.medium == MEDIUM_MARKDOWN ? MEDIUM_HTML : page.medium},
+                text);
+    (void)fputs(marks[page.medium][1], page.file);
 }
 
 void document_figure(const document page, const char *const caption, const char *const file_name,

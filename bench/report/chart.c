@@ -75,6 +75,22 @@ static void put_setting(FILE *const file, const char *const name, const char *co
     (void)fputc('\n', file);
 }
 
+/* gnuplot finds a logarithmic range itself, but complains if all values are the same. */
+static void put_log_range(FILE *const file, const chart *const plot) {
+    double least = INFINITY;
+    double most = 0;
+    for (const curve *line = plot->curves; line < plot->curves + plot->count; line++) {
+        for (size_t k = 0; k < line->count; k++) {
+            least = fmin(least, line->y[k]);
+            most = fmax(most, line->y[k]);
+        }
+    }
+    (void)fputs("set logscale y\nset format y '%g'\n", file);
+    if (most < 1.01 * least) {
+        (void)fprintf(file, "set yrange [%g:%g]\n", least / 10, most * 10);
+    }
+}
+
 static void put_axes(FILE *const file, const chart *const plot) {
     double least = INFINITY;
     double most = -INFINITY;
@@ -83,9 +99,13 @@ static void put_axes(FILE *const file, const chart *const plot) {
         most = fmax(most, plot->curves[i].x[plot->curves[i].count - 1]);
     }
     const double margin = fmax(0.1, (most - least) / 40);
-    (void)fprintf(file, "set xrange [%g:%g]\nset xtics %g\n%s\n", least - margin, most + margin,
-                  exp2(ceil(log2(fmax(1, (most - least) / 20)))),
-                  plot->log_y ? "set logscale y\nset format y '%g'" : "set yrange [0:*]");
+    (void)fprintf(file, "set xrange [%g:%g]\nset xtics %g\n", least - margin, most + margin,
+                  exp2(ceil(log2(fmax(1, (most - least) / 20)))));
+    if (plot->log_y) {
+        put_log_range(file, plot);
+    } else {
+        (void)fputs("set yrange [0:*]\n", file);
+    }
     put_setting(file, "ylabel", plot->y_label);
 }
 

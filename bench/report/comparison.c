@@ -167,7 +167,7 @@ static void put_sizes(const document page, const comparison *const table) {
     };
     document_paragraph(
         page, "The paper's sizes are bootstrapping + key-switching keys. Ours are whole key files, "
-              "and are smaller for two reasons: masks are stored as seeds, and the key switch "
+              "and are smaller chiefly because masks are stored as seeds, and the key switch "
               "multiplies one ciphertext a level by a signed digit, where the paper stores all 25 "
               "multiples at each of 12 levels. The last three columns are predictions of the noise "
               "model.");
