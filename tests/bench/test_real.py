@@ -56,6 +56,24 @@ class Bench(StudyCase):
         self.assertAlmostEqual(bootstrap["batch_units"] / units, 1)
         self.assertEqual((soak["checked"], soak["links"], soak["verdict"]), (40, 2, "steady"))
         self.assertEqual(list(self.home.iterdir()), [])
+        self.assertGreater(bootstrap["load_seconds"], 0)
+        self.assertIsInstance(soak["last_bytes"], int)
+
+    def test_a_row_step_is_given_in_units_and_as_a_share_of_the_peak(self):
+        flags = ["--suite", "kernels", "--kernel", "fftw", "--repetitions", 1]
+        figures = json.loads(self.mmpm("bench", "--json", *flags).stdout)
+        steps = figures["kernels"]
+        self.assertEqual([step["levels"] for step in steps], [1, 2, 3, 4] * 2)
+        self.assertEqual([step["unrolled"] for step in steps], [False] * 4 + [True] * 4)
+        for step, flops in [(steps[1], 372_736), (steps[5], 503_808)]:
+            units = step["seconds"] / step["unit_seconds"]
+            self.assertAlmostEqual(step["units_per_transform"], units / 6)
+            self.assertIsNone(step["over_avx512"])
+            if figures["peak_gflops"] is None:
+                self.assertIsNone(step["peak_share"])
+            else:
+                gflops = flops / step["seconds"] / 1e9
+                self.assertAlmostEqual(step["peak_share"], gflops / step["peak_gflops"])
 
     def test_a_wrong_request_is_refused_before_any_work(self):
         for flags, words in [

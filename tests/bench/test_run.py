@@ -67,7 +67,11 @@ class Sweeps(ToyCase):
         results = self.results()
         self.assertTrue(results["complete"] and results["insecure"])
         self.assertEqual(results["config"], (self.home / "study.ini").read_text())
+        self.assertIsInstance(results["host"]["memory_bytes"], int)
         for point, row in zip(results["points"], self.rows(), strict=True):
+            for key in point:
+                if key.endswith("_bytes"):
+                    self.assertRegex(row[key], r"^\d*$", key)
             self.assertLessEqual(point["min_seconds"], point["median_seconds"])
             self.assertLessEqual(point["median_seconds"], point["max_seconds"])
             self.assertAlmostEqual(point["throughput"] * point["median_seconds"], point["batch"])
@@ -184,13 +188,30 @@ class Resuming(ToyCase):
         self.study("[sweep b]\n", "--restart")
         self.assertEqual(self.column("label"), ["b"])
 
+    def test_files_that_are_no_studys_are_never_replaced(self):
+        self.out.mkdir()
+        for name in ["report.md", "results.csv", "time.svg", "prediction.gp"]:
+            (self.out / name).write_text("mine")
+            self.assertIn(f"{name} would be replaced", self.study("", fails=True).stderr)
+            self.assertEqual([path.read_text() for path in self.out.iterdir()], ["mine"])
+            (self.out / name).unlink()
+
 
 class Reports(ToyCase):
+    def test_markdown_sets_the_config_apart_from_the_table_before_it(self):
+        self.study("")
+        self.assertIn(f" |\n\n<pre>{TOY}</pre>\n", self.read("report.md"))
+
     def test_without_gnuplot_the_data_is_written(self):
         self.assertIn("cannot run gnuplot", self.study("").stderr)
         self.assertEqual(len(self.rows()), 1)
         self.assertIn("Plots are missing", self.read("report.html"))
         self.assertEqual(list(self.out.glob("*.svg")), [])
+
+    @needs_gnuplot
+    def test_a_single_point_is_drawn_without_complaint(self):
+        self.assertNotIn("empty y range", self.study("", plots=True).stderr)
+        self.assertIn("<svg", self.read("time.svg"))
 
     @needs_gnuplot
     def test_text_from_a_config_stays_text(self):
