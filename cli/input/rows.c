@@ -233,7 +233,8 @@ void rows_list_doubts(const row_reader *const rows, mmpm_error *const note) {
     }
     if (layout->doubtful_line != 0) {
         error_append(note,
-                     "; the first is on line %" PRIu64 " (if that is a header, start it with '# ')",
+                     "; the first value is on line %" PRIu64
+                     " (if that is a header, start it with '# ')",
                      layout->doubtful_line);
     }
     if (rows->gaps != 0) {

@@ -30,7 +30,7 @@ class Values(CommandTest):
         ]:
             Path(name).write_text(text)
             result = self.mmpm(f"encrypt --secret k.sk -i {name} --column {column} -o x.ct")
-            self.assertEqual("3 values; the first is on line 1" in result.stderr, noted, text)
+            self.assertEqual("3 values; the first value is on line 1" in result.stderr, noted, text)
             self.assertEqual("note:" in result.stderr, noted, text)
             self.assertEqual(self.decrypt("x.ct"), values)
 
