@@ -49,7 +49,7 @@ static mmpm_status read_all(row_reader *const rows, const values_options *const 
     }
     reader->count = rows->done;
     rows_list_doubts(rows, &reader->note);
-    if (reader->note.message[0] != '\0') {
+    if (reader->note.message[0] != '\0' || reader->count == 0) {
         error_prepend(&reader->note, "%s has %" PRIu64 " value%s", rows->source.name, reader->count,
                       reader->count == 1 ? "" : "s");
     }

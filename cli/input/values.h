@@ -20,7 +20,8 @@ mmpm_status values_open(const char *path, const values_options *options, values_
 uint64_t values_count(const values_reader *reader);
 
 /* What was passed over and might have been meant as data (a header, a title, blank lines between
- * values) or the reverse, as one line that the caller should show; NULL if there is no doubt. */
+ * values) or the reverse, or that there are no values: one line that the caller should show. NULL
+ * if there is no doubt. */
 const char *values_note(const values_reader *reader);
 
 /* The next `count` values, which must not be more than remain. */

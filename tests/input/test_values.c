@@ -206,8 +206,8 @@ static void what_is_skipped_is_reported(void **const state) {
         const char *text;
         uint64_t count;
         const char *note;
-    } cases[] = {{"", 0, NULL},
-                 {"# nothing\n\n", 0, NULL},
+    } cases[] = {{"", 0, "has 0 values"},
+                 {"# nothing\n\n", 0, "has 0 values"},
                  {"\n5\n6\n\n", 2, NULL},
                  {"value\n", 0, "0 values; skipped the header 'value' on line 1"},
                  {"My data\nabc x\n5\n", 1,
