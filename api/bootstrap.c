@@ -20,12 +20,11 @@ typedef struct call {
     workload load;
     double work; /* per input */
     double serial_work;
-    _Atomic uint64_t nanoseconds[STAGES];
+    _Atomic uint64_t nanoseconds[ACTIVITIES];
 } call;
 
 static void add_route(call *const self, const mmpm_route route) {
-    self->load.rows = max_size(self->load.rows, route.rows);
-    self->load.window = (uint32_t)max_size(self->load.window, route.window);
+    workload_add(&self->load, route);
     self->work += cost_pass(self->load.spec, route);
     self->serial_work += cost_serial(self->load.spec, route);
 }
@@ -43,7 +42,7 @@ static void run_tile(void *const context, const crew *const members, const size_
     call *const self = context;
     worker thread = worker_start(self->evaluator, &self->load, members, count);
     bootstrap_tile(&thread, &self->job, first, count);
-    for (size_t i = 0; i < STAGES; i++) {
+    for (size_t i = 0; i < ACTIVITIES; i++) {
         self->nanoseconds[i] += (uint64_t)(fmax(thread.seconds[i], 0) * 1e9);
     }
 }
@@ -56,7 +55,8 @@ static sched_job describe(call *const self, const size_t count) {
         .count = count,
         .tile = (uint32_t)self->load.lanes,
         .rows = (uint32_t)self->load.rows,
-        .item_bytes = self->load.rows * (2 + spectra) * spec->N * sizeof(double),
+        .item_bytes =
+            (2 * self->load.rows + spectra * self->load.mixed_rows) * spec->N * sizeof(double),
         .serial_share = self->serial_work / self->work,
         .scratch_bytes = worker_scratch_bytes(&self->load),
         .shared_bytes = shared_bytes,
@@ -220,7 +220,7 @@ mmpm_status mmpm_bootstrap_memory(const mmpm_params *const params, const uint64_
     const sched_job job = describe(&self, count);
     uint64_t working = 0;
     TRY(sched_memory(&job, &chosen, &working, error));
-    *bytes = params_spectra_bytes(spec) + params_switch_bytes(spec) +
+    *bytes = params_expanded_bytes(spec) +
              max_size(eval_key_body_bytes(spec), working + count * pair_bytes);
     return MMPM_OK;
 }

@@ -24,9 +24,8 @@ static mmpm_status add_copy(mmpm_evaluator *const evaluator, const mmpm_eval_key
     mmpm_team team = MMPM_INIT(mmpm_team);
     TRY(mmpm_topology_team(evaluator->topology, (uint32_t)evaluator->copy_count, &team, error));
     key_copy *const copy = &evaluator->copies[evaluator->copy_count++];
-    *copy = (key_copy){team.node, pages_allocate(params_spectra_bytes(spec)),
-                       pages_allocate(params_switch_bytes(spec))};
-    if (copy->spectra == NULL || copy->switch_rows == NULL) {
+    *copy = (key_copy){team.node, pages_allocate(params_expanded_bytes(spec))};
+    if (copy->spectra == NULL) {
         return OUT_OF_MEMORY(error, "the expanded evaluation key");
     }
     expansion job = {evaluator, key, copy};
@@ -46,7 +45,7 @@ static mmpm_status prepare(mmpm_evaluator *const evaluator, const mmpm_eval_key 
     TRY(evaluator->code->create(spec->N, options->fft_threads, &evaluator->plan, error));
     TRY(kernel_self_check(evaluator->code, evaluator->plan, spec->N, error));
 
-    const uint64_t bytes = params_spectra_bytes(spec) + params_switch_bytes(spec);
+    const uint64_t bytes = params_expanded_bytes(spec);
     const uint64_t available = mmpm_memory_available();
     if (bytes > available) {
         return FAIL(error, MMPM_ERROR_MEMORY,
@@ -104,8 +103,7 @@ void mmpm_evaluator_free(mmpm_evaluator *const evaluator) {
     }
     const mmpm_spec *const spec = &evaluator->params.spec;
     for (size_t i = 0; i < evaluator->copy_count; i++) {
-        pages_free(evaluator->copies[i].spectra, params_spectra_bytes(spec));
-        pages_free(evaluator->copies[i].switch_rows, params_switch_bytes(spec));
+        pages_free(evaluator->copies[i].spectra, params_expanded_bytes(spec));
     }
     evaluator->code->destroy(evaluator->plan);
     mmpm_topology_free(evaluator->topology);

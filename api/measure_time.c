@@ -19,7 +19,7 @@ enum { MEMORY_BYTES = 1 << 29, PIECE_BYTES = 1 << 22 };
 typedef struct stepping {
     worker thread;
     accumulator acc;
-    uint64_t amounts[2];
+    uint64_t amounts[LIMIT_STEP_BITS];
     size_t rows;
     size_t repeats;
 } stepping;
@@ -27,10 +27,12 @@ typedef struct stepping {
 /* Always the same key, by amounts that change. */
 static void run_steps(void *const context) {
     stepping *const self = context;
-    const uint64_t positions = 2 * (uint64_t)VECTOR_DEGREE * self->rows;
+    const uint64_t positions = 2 * (uint64_t)VECTOR_DEGREE * (self->acc.apart ? 1 : self->rows);
     for (size_t i = 0; i < self->repeats; i++) {
         self->amounts[0] = (self->amounts[0] * 1021 + 2654435761U) % positions;
-        self->amounts[1] = (self->amounts[0] * 509 + 1) % positions;
+        for (size_t bit = 1; bit < LIMIT_STEP_BITS; bit++) {
+            self->amounts[bit] = (self->amounts[bit - 1] * 509 + 1) % positions;
+        }
         rotation_step(&self->thread, &self->acc, 0, self->rows, self->rows,
                       (lookahead){self->thread.keys->spectra, 0});
     }
@@ -46,7 +48,9 @@ static mmpm_status time_steps(const mmpm_evaluator *const evaluator,
                               const mmpm_probe_options *const options, double *const seconds,
                               mmpm_error *const error) {
     const mmpm_spec *const spec = &evaluator->params.spec;
-    const workload load = {spec, 1, max_size(options->rows, 2), 0};
+    workload load = {.spec = spec, .lanes = 1};
+    workload_add(
+        &load, (mmpm_route){.rows = (uint32_t)max_size(options->rows, 2), .apart = options->apart});
     const size_t key_bytes = step_key_length(spec) * sizeof(double);
     const size_t shared = worker_shared_bytes(&load, 1);
     const size_t bytes = key_bytes + shared + worker_scratch_bytes(&load);
@@ -62,7 +66,8 @@ static mmpm_status time_steps(const mmpm_evaluator *const evaluator,
                      .repeats = options->rows == 1 ? ONE_ROW_STEPS
                                                    : divide_up(MANY_ROW_STEPS, options->rows)};
     self.thread.keys = &keys;
-    self.acc = (accumulator){self.thread.rows, self.thread.rows_beside, self.amounts};
+    self.acc =
+        (accumulator){self.thread.rows, self.thread.rows_beside, self.amounts, options->apart};
     fill(keys.spectra, step_key_length(spec));
     fill(self.acc.rows, self.rows * row_length(spec->N));
     *seconds = least_time(run_steps, &self, options->seconds) / (double)(self.repeats * self.rows);
@@ -73,15 +78,17 @@ static mmpm_status time_steps(const mmpm_evaluator *const evaluator,
 /* With `per_unit`, divides by what the cost model says that the step costs. */
 static mmpm_status time_row_step(const mmpm_probe_options *const options, const bool per_unit,
                                  double *const seconds, mmpm_error *const error) {
-    if (options->levels > LIMIT_LEVELS || options->rows > LIMIT_ROWS) {
-        return FAIL(error, MMPM_ERROR_LIMIT, "a row step has at most %d levels and %d rows",
-                    LIMIT_LEVELS, LIMIT_ROWS);
+    if (options->levels > LIMIT_LEVELS || options->rows > LIMIT_ROWS ||
+        options->step_bits > LIMIT_STEP_BITS) {
+        return FAIL(error, MMPM_ERROR_LIMIT,
+                    "a row step has at most %d levels, %d rows and %d bits", LIMIT_LEVELS,
+                    LIMIT_ROWS, LIMIT_STEP_BITS);
     }
     const mmpm_gadget gadget = {48 / (options->levels + 1), options->levels};
     mmpm_evaluator evaluator = {
-        .params.spec = {.n = 2,
+        .params.spec = {.n = options->step_bits,
                         .N = VECTOR_DEGREE,
-                        .unrolled = options->unrolled,
+                        .step_bits = options->step_bits,
                         .mask_gadget = gadget,
                         .body_gadget = gadget},
         .rotation = splitter_for(gadget, gadget, 64),
@@ -91,7 +98,9 @@ static mmpm_status time_row_step(const mmpm_probe_options *const options, const 
     const mmpm_status status = time_steps(&evaluator, options, seconds, error);
     evaluator.code->destroy(evaluator.plan);
     TRY(status);
-    *seconds /= per_unit ? cost_row_step(&evaluator.params.spec) : 1;
+    *seconds /=
+        per_unit ? cost_step(&evaluator.params.spec, options->rows, options->apart) / options->rows
+                 : 1;
     return MMPM_OK;
 }
 
@@ -169,6 +178,7 @@ mmpm_status mmpm_measure_time(const mmpm_probe probe, const mmpm_probe_options *
     chosen.seconds = chosen.seconds > 0 ? chosen.seconds : 0.1;
     chosen.levels = chosen.levels > 0 ? chosen.levels : 1;
     chosen.rows = chosen.rows > 0 ? chosen.rows : 1;
+    chosen.step_bits = chosen.step_bits > 0 ? chosen.step_bits : 1;
     switch (probe) {
     case MMPM_PROBE_UNIT:
         return transform_measure_unit(chosen.seconds, seconds, error);

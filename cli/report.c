@@ -117,8 +117,8 @@ static void print_route(const char *const name, const mmpm_route route) {
     if (route.folds == 0) {
         print_field(name, "plain, r = %" PRIu32, route.rows);
     } else {
-        print_field(name, "folded, r = %" PRIu32 ", folds = %" PRIu32 ", window = %" PRIu32,
-                    route.rows, route.folds, route.window);
+        print_field(name, "folded, r = %" PRIu32 "%s, folds = %" PRIu32 ", window = %" PRIu32,
+                    route.rows, route.apart ? " apart" : "", route.folds, route.window);
     }
 }
 
@@ -137,8 +137,12 @@ void print_params(const mmpm_params *const params) {
     print_field("LWE", "n = %" PRIu32 ", %s secret, q = 2^%" PRIu32 ", noise 2^%.1f", spec.n,
                 spec.secret == MMPM_SECRET_TERNARY ? "ternary" : "binary", spec.ciphertext_bits,
                 spec.log2_lwe_sigma);
-    print_field("ring", "N = %" PRIu32 ", Q = 2^%" PRIu32 ", noise 2^%.1f%s", spec.N,
-                spec.ring_bits, spec.log2_ring_sigma, spec.unrolled ? ", unrolled key" : "");
+    if (spec.short_n > 0) {
+        print_field("short secret", "n = %" PRIu32 ", noise 2^%.1f", spec.short_n,
+                    spec.log2_short_sigma);
+    }
+    print_field("ring", "N = %" PRIu32 ", Q = 2^%" PRIu32 ", noise 2^%.1f, step bits = %" PRIu32,
+                spec.N, spec.ring_bits, spec.log2_ring_sigma, spec.step_bits);
     if (full) {
         print_route("sign pass", spec.sign_route);
     }
@@ -147,6 +151,7 @@ void print_params(const mmpm_params *const params) {
     print_gadget("body gadget", spec.body_gadget);
     print_gadget("fold gadget", spec.fold_gadget);
     print_gadget("switch gadget", spec.switch_gadget);
+    print_gadget("short gadget", spec.short_gadget);
     print_field("security", "%s%s",
                 is_secure(params) ? "" : "INSECURE: ", security_text(params).text);
     print_field("predicted noise", "2^%.1f of the modulus, in a bootstrap's output",

@@ -76,6 +76,7 @@ void mmpm_batch_describe(const mmpm_batch *const batch, mmpm_batch_info *const i
                             .modulus = batch->encoding.modulus,
                             .bounds = batch->encoding.bounds,
                             .log2_sigma = log2(batch->encoding.sigma),
+                            .word_bits = batch->encoding.word_bits,
                             .is_signed = batch->encoding.is_signed};
     memcpy(ours.key_id, batch->key_id, MMPM_ID_BYTES);
     struct_write(&ours, sizeof ours, info);

@@ -4,105 +4,124 @@
 #include "engine/fold.h"
 #include "engine/kernels/torus.h"
 #include "engine/key_switch.h"
+#include "engine/modulus_switch.h"
 #include "engine/rotate.h"
 #include "engine/support.h"
 
 #include <string.h>
 
-/* Rotates the test vectors of a group of lanes, and leaves each lane one row: the fold of its
- * accumulator, or row 0. */
-static void rotate_table(worker *const self, lane *const lanes, const size_t count,
-                         const mmpm_route route) {
-    const size_t degree = self->spec->N;
-    const size_t length = row_length(degree);
-    const span rows = crew_share(self->members, route.rows);
-    accumulator group[CACHED_ROWS];
-    for (size_t i = 0; i < count; i++) {
-        group[i] = route.rows == 1 ? (accumulator){lanes[i].row, self->beside, lanes[i].amounts}
-                                   : (accumulator){self->rows + i * route.rows * length,
-                                                   self->rows_beside, lanes[i].amounts};
-        for (size_t j = rows.begin; j < rows.end; j++) {
-            test_vector_row(&lanes[i].table, degree, route.rows, lanes[i].amounts[self->spec->n], j,
-                            group[i].rows + j * length);
-        }
-    }
-    worker_sync(self);
-    blind_rotate(self, group, count, route.rows, route.folds == 0);
-    worker_book(self, ROTATING);
-    for (size_t i = 0; i < count && self->members->rank == 0; i++) {
-        if (route.folds > 0) {
-            fold(self, group[i].rows, route.rows, route.window, lanes[i].row);
-        } else if (route.rows > 1) {
-            memcpy(lanes[i].row, group[i].rows, length * sizeof(double));
-        }
-    }
-    worker_book(self, route.folds > 0 ? FOLDING : ROTATING);
-    worker_sync(self);
-}
-
-static void row_turn(double *const row, const size_t degree, const uint32_t shift,
-                     double *const spare) {
-    for (double *poly = row; poly < row + row_length(degree); poly += poly_length(degree)) {
-        poly_turn((turned){memcpy(spare, poly, degree * sizeof *poly), shift}, degree, poly);
-        poly_seal(poly, degree);
-    }
-}
-
-/* Rotates folded rows by what the last modulus switch left over, and folds again until the route
- * ends. */
-static void refine(worker *const self, lane *const lanes, const size_t count,
-                   const mmpm_route route) {
+/* Multiplies this member's rows by Phi of the body's amount. The first stage's are the test vector.
+ */
+static void start_stage(const worker *const self, const lane *const one, const mmpm_route route,
+                        const uint32_t stage, accumulator *const acc) {
     const mmpm_spec *const spec = self->spec;
-    accumulator group[CACHED_ROWS];
-    for (uint32_t done = 1; done <= route.folds; done++) {
-        for (size_t i = 0; i < count; i++) {
-            lane *const one = &lanes[i];
-            modulus_switch(spec, spec->N / route.window, 2 * spec->N, &one->rest, one->amounts);
-            row_turn(one->row, spec->N, (uint32_t)one->amounts[spec->n], self->beside);
-            group[i] = (accumulator){one->row, self->beside, one->amounts};
+    const size_t rows = stage_rows(spec, route, stage);
+    const span mine = crew_share(self->members, rows);
+    acc->amounts = lane_amounts(spec, one, stage);
+    const uint64_t body = acc->amounts[params_rotation_n(spec)];
+    for (size_t j = mine.begin; j < mine.end; j++) {
+        double *const row = acc->rows + j * row_length(spec->N);
+        if (stage == 0) {
+            test_vector_row(&one->table, spec->N, rows, route.apart ? rows * body : body, j, row);
+        } else {
+            row_turn(row, spec->N, (uint32_t)body, self->beside);
         }
-        blind_rotate(self, group, count, 1, false);
-        worker_book(self, REFINING);
-        for (size_t i = 0; i < count && done < route.folds; i++) {
-            fold(self, lanes[i].row, 1, route.window, lanes[i].row);
-        }
-        worker_book(self, FOLDING);
     }
 }
 
-typedef void (*group_stage)(worker *self, lane *lanes, size_t count, mmpm_route route);
+/* Rotates a group of accumulators, and folds them unless the stage is the last. */
+static void run_stage(worker *const self, const lane *const lanes, accumulator *const group,
+                      const size_t count, const mmpm_route route, const uint32_t stage) {
+    for (size_t i = 0; i < count; i++) {
+        start_stage(self, &lanes[i], route, stage, &group[i]);
+    }
+    worker_sync(self);
+    blind_rotate(self, group, count, stage_rows(self->spec, route, stage), route.folds == 0);
+    worker_book(self, stage == 0 ? ROTATING : REFINING);
+    for (size_t i = 0; i < count && stage < route.folds; i++) {
+        fold(self, group[i].rows, stage_fold(self->spec, route, stage));
+    }
+    worker_book(self, FOLDING);
+}
 
-/* Runs a stage of `rows` rows on the tile, a cacheful at a time. The crew divides the rows; when
- * there is only one, it divides the lanes, and each member works alone. */
-static void in_groups(worker *const self, const group_stage run, const size_t rows,
-                      const size_t count, const mmpm_route route) {
+/* The stages before `end`, which have several rows. The crew divides the rows, and each lane is
+ * left with row 0. */
+static void run_together(worker *const self, const size_t count, const mmpm_route route,
+                         const uint32_t end) {
+    const size_t length = row_length(self->spec->N);
+    const size_t most = worker_group(route.rows, self->members->size);
+    for (size_t first = 0; first < count && end > 0; first += most) {
+        const size_t size = min_size(most, count - first);
+        accumulator group[CACHED_ROWS];
+        for (size_t i = 0; i < size; i++) {
+            group[i] = (accumulator){self->rows + i * route.rows * length, self->rows_beside, NULL,
+                                     route.apart};
+        }
+        for (uint32_t stage = 0; stage < end; stage++) {
+            run_stage(self, self->lanes + first, group, size, route, stage);
+        }
+        for (size_t i = 0; i < size && self->members->rank == 0; i++) {
+            memcpy(self->lanes[first + i].row, group[i].rows, length * sizeof(double));
+        }
+        worker_sync(self);
+    }
+}
+
+/* The stages from `begin`, which have one row. The crew divides the lanes, and each member works
+ * alone. */
+static void run_alone(worker *const self, const size_t count, const mmpm_route route,
+                      const uint32_t begin) {
     static const crew alone = {.size = 1};
     const crew *const gang = self->members;
-    const span lanes = rows == 1 ? crew_share(gang, count) : (span){0, count};
-    self->members = rows == 1 ? &alone : gang;
-    const size_t group = worker_group(rows, self->members->size);
-    for (size_t i = lanes.begin; i < lanes.end; i += group) {
-        run(self, self->lanes + i, min_size(group, lanes.end - i), route);
+    const span mine = crew_share(gang, count);
+    self->members = &alone;
+    for (size_t first = mine.begin; first < mine.end; first += CACHED_ROWS) {
+        const size_t size = min_size(CACHED_ROWS, mine.end - first);
+        accumulator group[CACHED_ROWS];
+        for (size_t i = 0; i < size; i++) {
+            group[i] = (accumulator){self->lanes[first + i].row, self->beside, NULL, false};
+        }
+        for (uint32_t stage = begin; stage <= route.folds; stage++) {
+            run_stage(self, self->lanes + first, group, size, route, stage);
+        }
     }
     self->members = gang;
+}
+
+/* The constant term of a z is a_0 z_0 - sum of a_(N - c) z_c. */
+static void extract(const size_t degree, const lane *const one) {
+    for (size_t c = 0; c < degree; c++) {
+        one->extracted[c] = torus_to_word(c == 0 ? one->row[0] : -one->row[degree - c]);
+    }
+    one->extracted[degree] =
+        torus_to_word(torus_reduce(one->row[poly_length(degree)] + one->table.bias));
+}
+
+/* Sets each lane's result to the constant term of its row, under s. */
+static void switch_back(worker *const self, const size_t count) {
+    const mmpm_spec *const spec = self->spec;
+    const span mine = crew_share(self->members, count);
+    for (size_t i = mine.begin; i < mine.end; i++) {
+        extract(spec->N, &self->lanes[i]);
+    }
     worker_sync(self);
+    switch_item items[MOST_LANES];
+    for (size_t i = 0; i < count; i++) {
+        items[i] = (switch_item){self->lanes[i].extracted, 1, self->lanes[i].result};
+    }
+    key_switch(self, FINAL_SWITCH, items, count);
+    for (lane *one = self->lanes + mine.begin; one < self->lanes + mine.end; one++) {
+        one->result[spec->n] += word_round(one->extracted[spec->N], spec->switch_bits);
+    }
 }
 
 /* One pass: each lane's result encrypts the cell of its table that its input's phase lies in. */
 static void look_up(worker *const self, const size_t count, const mmpm_route route) {
-    const mmpm_spec *const spec = self->spec;
-    const uint64_t positions = 2 * (uint64_t)spec->N * route.rows;
-    const span mine = crew_share(self->members, count);
-    for (lane *one = self->lanes + mine.begin; one < self->lanes + mine.end; one++) {
-        remainder_start(spec->n, one->input, &one->rest);
-        modulus_switch(spec, positions, positions, &one->rest, one->amounts);
-    }
-    worker_sync(self);
-    in_groups(self, rotate_table, route.rows, count, route);
-    in_groups(self, refine, 1, count, route);
-    key_switch(self, self->lanes, count);
-    worker_book(self, SWITCHING);
-    worker_sync(self);
+    const uint32_t wide_stages = stages_of_several_rows(self->spec, route);
+    find_amounts(self, count, route);
+    run_together(self, count, route, wide_stages);
+    run_alone(self, count, route, wide_stages);
+    switch_back(self, count);
 }
 
 /* Loads this member's inputs, divided by 2^halvings, and moves each to the middle of its cell. */

@@ -1,18 +1,25 @@
 #include "engine/cost.h"
 
-#include "engine/support.h"
+#include "engine/stages.h"
 
 #include <math.h>
 
 /* Fitted to `mmpm bench`. A transform counts 1, with its share of decomposing or adding. */
-static const double MULTIPLY = 0.22;      /* one digit by one key row, in a step with one key */
-static const double TURN_MULTIPLY = 0.36; /* the same in a step with several keys */
-static const double PERMUTE = 1.3;        /* a fold's work around each key switch */
-static const double LEAF = 0.5;           /* and for each leaf */
-static const double SWITCH_BYTE = 1.5e-5; /* a byte of the key-switching key, in a tile */
+static const double MULTIPLY = 0.22;     /* one digit by one key row, in a step with one key */
+static const double OWN_MULTIPLY = 0.39; /* the same with several keys, on one row */
+static const double MIX_MULTIPLY = 0.48; /* and on rows that mix */
+static const double BUNDLE = 0.37;       /* one key row into a bundle */
+static const double PERMUTE = 1.3;       /* a fold's work around each key switch */
+static const double LEAF = 0.7;          /* and for each leaf */
 
-/* Past this many rows the accumulator leaves the caches. Most steps read and write each
- * row once; an unrolled one also moves the digits' spectra five times. */
+/* A byte of a key-switching key, in a tile. Larger digits are zero or equal less often, up to a
+ * point. */
+static const double SWITCH_BYTE = 0.2e-5;
+static const double SWITCH_BYTE_PER_BIT = 0.1e-5;
+enum { DISTINCT_DIGIT_BITS = 8 };
+
+/* Past this many rows the accumulator leaves the caches. Most steps read and write each row once;
+ * one that mixes rows by several bits also moves the digits' spectra once for each key. */
 enum { MOST_CACHED_ROWS = 32 };
 static const double SPILLED = 1.1;
 static const double SPILLED_SPECTRA = 1.55;
@@ -21,68 +28,83 @@ static double ring_scale(const mmpm_spec *const spec) {
     return spec->N * (double)log2_floor(spec->N) / (2048.0 * 11);
 }
 
-double cost_row_step(const mmpm_spec *const spec) {
+double cost_step(const mmpm_spec *const spec, const double rows, const bool apart) {
     const uint32_t keys = params_step_keys(spec);
     const double digits = params_digits(spec);
-    const double multiply = keys == 1 ? MULTIPLY : keys * TURN_MULTIPLY;
-    return ring_scale(spec) * (digits + 2 + digits * multiply);
+    const double each_key = rows > 1 ? MIX_MULTIPLY : OWN_MULTIPLY;
+    const double multiply = keys == 1 || apart ? MULTIPLY : keys * each_key;
+    const double bundle = keys > 1 && apart ? keys * digits * BUNDLE : 0;
+    return ring_scale(spec) * (rows * (digits + 2 + digits * multiply) + bundle);
 }
 
 double cost_rotation(const mmpm_spec *const spec) {
-    return params_steps(spec) * cost_row_step(spec);
+    return params_steps(spec) * cost_step(spec, 1, false);
 }
 
-static double cost_fold(const mmpm_spec *const spec, const uint32_t window, const uint32_t rows) {
+double cost_switch(const mmpm_spec *const spec, const switch_kind kind) {
+    const switch_shape shape = params_switch(spec, kind);
+    const double bits = (double)min_size(shape.gadget.base_log, DISTINCT_DIGIT_BITS);
+    return (SWITCH_BYTE + SWITCH_BYTE_PER_BIT * bits) * (double)switch_bytes(shape);
+}
+
+static double cost_fold(const mmpm_spec *const spec, const fold_shape shape) {
     const double digits = spec->fold_gadget.levels;
-    const uint32_t shared = rows == 1 ? fold_shared_levels(window) : 0;
-    const double switches = (1U << shared) + (window >> shared) - 2 + log2_floor(spec->N / window);
-    return ring_scale(spec) *
-           (switches * (digits + 2 + digits * MULTIPLY + PERMUTE) + window * LEAF);
+    const size_t nodes =
+        ((size_t)1 << shape.shared_levels) + (shape.subtree_leaves >> shape.shared_levels);
+    const size_t switches =
+        shape.subtrees * (nodes - 1) - shape.outputs + log2_floor(spec->N / shape.output_leaves);
+    return ring_scale(spec) * ((double)switches * (digits + 2 + digits * MULTIPLY + PERMUTE) +
+                               (double)(shape.subtrees * shape.subtree_leaves) * LEAF);
 }
 
-double cost_key_switch(const mmpm_spec *const spec) {
-    return SWITCH_BYTE * (double)params_switch_bytes(spec);
-}
-
-/* The mean number of rows that a step of the first rotation works on. Without folds, a step whose
- * amounts are all multiples of 2^k needs only the rows that are. */
-static double mean_rows(const mmpm_spec *const spec, const mmpm_route route) {
-    if (route.folds > 0) {
-        return route.rows;
-    }
-    const double even = spec->unrolled ? 1.0 / 4 : 1.0 / 2;
+/* The mean number of rows that a step of a pass without folds works on. A step whose amounts are
+ * all multiples of 2^k needs only the rows that are. */
+static double pruned_rows(const mmpm_spec *const spec, size_t rows) {
+    const double even = 1.0 / (1U << spec->step_bits);
     double mean = 0;
     double share = 1;
-    uint32_t rows = route.rows;
     for (; rows % 2 == 0; rows /= 2) {
-        mean += share * (1 - even) * rows;
+        mean += share * (1 - even) * (double)rows;
         share *= even;
     }
-    return mean + share * rows;
+    return mean + share * (double)rows;
 }
 
-static double cost_refining(const mmpm_spec *const spec, const mmpm_route route) {
-    if (route.folds == 0) {
-        return 0;
-    }
-    /* One amount in beta is zero, and a step whose amounts are all zero is skipped. */
-    const double zero = (double)route.window / spec->N;
-    const double taken = 1 - (spec->unrolled ? zero * zero : zero);
-    return cost_fold(spec, route.window, route.rows) +
-           (route.folds - 1) * cost_fold(spec, route.window, 1) +
-           route.folds * taken * cost_rotation(spec);
+static double cost_stage(const mmpm_spec *const spec, const mmpm_route route,
+                         const uint32_t stage) {
+    const size_t rows = stage_rows(spec, route, stage);
+    const bool apart = route.apart && rows > 1;
+    const double spilled = spec->step_bits > 1 && !apart ? SPILLED_SPECTRA : SPILLED;
+    const double live = route.folds > 0 ? (double)rows : pruned_rows(spec, rows);
+    /* Without a short switch, one refining amount in beta is zero, and a step of zeros is skipped.
+     */
+    const double skipped = stage > 0 && spec->short_n == 0
+                               ? ldexp(1, -(int)(spec->step_bits * stage_stretch_log(spec, route)))
+                               : 0;
+    return (rows > MOST_CACHED_ROWS ? spilled : 1) * (1 - skipped) * params_steps(spec) *
+               cost_step(spec, live, apart) +
+           (stage < route.folds ? cost_fold(spec, stage_fold(spec, route, stage)) : 0);
 }
 
 double cost_serial(const mmpm_spec *const spec, const mmpm_route route) {
-    return cost_refining(spec, route) + (route.rows == 1 ? cost_rotation(spec) : 0);
+    double cost = 0;
+    for (uint32_t stage = 0; stage <= route.folds && route.rows > 0; stage++) {
+        /* Each thread makes its own bundles. */
+        cost += stage_rows(spec, route, stage) == 1
+                    ? cost_stage(spec, route, stage)
+                    : params_steps(spec) * cost_step(spec, 0, route.apart);
+    }
+    return cost;
 }
 
 double cost_pass(const mmpm_spec *const spec, const mmpm_route route) {
     if (route.rows == 0) {
         return 0;
     }
-    const double spilled = spec->unrolled ? SPILLED_SPECTRA : SPILLED;
-    return (route.rows > MOST_CACHED_ROWS ? spilled : 1) * mean_rows(spec, route) *
-               cost_rotation(spec) +
-           cost_refining(spec, route) + cost_key_switch(spec);
+    double cost =
+        (route.folds + 1) * cost_switch(spec, SHORT_SWITCH) + cost_switch(spec, FINAL_SWITCH);
+    for (uint32_t stage = 0; stage <= route.folds; stage++) {
+        cost += cost_stage(spec, route, stage);
+    }
+    return cost;
 }

@@ -5,17 +5,19 @@
 
 #include "engine/params.h"
 
-double cost_row_step(const mmpm_spec *spec);
+/* Of one step on all of `rows` rows, in cache. */
+double cost_step(const mmpm_spec *spec, double rows, bool apart);
 
 /* Of one row through a whole rotation. */
 double cost_rotation(const mmpm_spec *spec);
 
-double cost_key_switch(const mmpm_spec *spec);
+/* Of switching one mask. */
+double cost_switch(const mmpm_spec *spec, switch_kind kind);
 
-/* Of a pass, key switch included; nothing for a route of no rows. */
+/* Of a pass, key switches included; nothing for a route of no rows. */
 double cost_pass(const mmpm_spec *spec, mmpm_route route);
 
-/* The part of it that works on a single row. */
+/* The part of it that the threads of a gang cannot divide. */
 double cost_serial(const mmpm_spec *spec, mmpm_route route);
 
 #endif

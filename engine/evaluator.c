@@ -44,8 +44,10 @@ static void expand_ring(const mmpm_evaluator *const evaluator, const mmpm_eval_k
     const size_t degree = spec->N;
     uint64_t *const words = scratch;
     double *const poly = (double *)scratch + 2 * degree;
+    const size_t digits = block.mask.levels + block.body.levels;
     for (size_t row = 0; row < block.rows; row++) {
-        const uint32_t digit = (uint32_t)(row % (block.mask.levels + block.body.levels));
+        const uint32_t digit = (uint32_t)(row % digits);
+        const size_t place = digit * (block.rows / digits) + row / digits;
         const uint32_t depth =
             digit < block.mask.levels
                 ? gadget_depth(block.mask, digit, spec->ring_bits)
@@ -56,26 +58,31 @@ static void expand_ring(const mmpm_evaluator *const evaluator, const mmpm_eval_k
             for (size_t i = 0; i < degree; i++) {
                 poly[i] = torus_from_word(words[half * degree + i]) * inverse_weight;
             }
-            evaluator->code->store_key(evaluator->plan, poly, 2 * row + half, 2 * block.rows,
+            evaluator->code->store_key(evaluator->plan, poly, 2 * place + half, 2 * block.rows,
                                        block.spectra, poly + degree);
         }
     }
 }
 
-/* The rows of one coefficient of the ring secret. */
+/* The rows of one coefficient of the secret that the switch leads from. */
 static void expand_switch(const mmpm_eval_key *const key, const key_copy *const copy,
-                          const size_t coefficient, uint64_t *const words) {
+                          const switch_kind kind, const size_t coefficient, uint64_t *const words) {
     const mmpm_spec *const spec = &key->params.spec;
-    for (size_t level = 0; level < spec->switch_gadget.levels; level++) {
-        const size_t row = coefficient * spec->switch_gadget.levels + level;
-        void *const to = copy->switch_rows + row * params_switch_blocks(spec) * SWITCH_BLOCK_BYTES;
-        if (params_switch_word_bytes(spec) == sizeof(uint64_t)) {
-            eval_key_switch_row(key, row, to);
-            continue;
-        }
-        eval_key_switch_row(key, row, words);
-        for (size_t i = 0, count = (size_t)spec->n + 1; i < count; i++) {
-            ((uint32_t *)to)[i] = (uint32_t)(words[i] >> 32);
+    const switch_shape shape = params_switch(spec, kind);
+    const size_t per_strip = STRIP_BYTES / switch_word_bytes(shape);
+    for (size_t level = 0; level < shape.gadget.levels; level++) {
+        const size_t row = coefficient * shape.gadget.levels + level;
+        eval_key_switch_row(key, kind, row, words);
+        for (size_t first = 0; first <= shape.to; first += per_strip) {
+            const size_t count = min_size(per_strip, shape.to + 1 - first);
+            void *const to = switch_key(spec, copy, kind, first / per_strip) + row * STRIP_BYTES;
+            if (switch_word_bytes(shape) == sizeof *words) {
+                memcpy(to, words + first, count * sizeof *words);
+                continue;
+            }
+            for (size_t i = 0; i < count; i++) {
+                ((uint32_t *)to)[i] = (uint32_t)(words[first + i] >> 32);
+            }
         }
     }
 }
@@ -85,11 +92,12 @@ static size_t fold_levels(const mmpm_spec *const spec) {
 }
 
 size_t expansion_tasks(const mmpm_spec *const spec) {
-    return params_steps(spec) + fold_levels(spec) + spec->N;
+    return params_steps(spec) + fold_levels(spec) + spec->N + (spec->short_n > 0 ? spec->n : 0);
 }
 
 size_t expansion_scratch_bytes(const mmpm_spec *const spec) {
-    return sizeof(double) * max_size(3 * (size_t)spec->N + scratch_length(spec->N, 0), spec->n + 1);
+    return sizeof(double) * max_size(3 * (size_t)spec->N + scratch_length(spec->N, 0),
+                                     max_size(spec->n, spec->short_n) + 1);
 }
 
 void expansion_run(const mmpm_evaluator *const evaluator, const mmpm_eval_key *const key,
@@ -107,7 +115,9 @@ void expansion_run(const mmpm_evaluator *const evaluator, const mmpm_eval_key *c
                                  spec->fold_gadget, (mmpm_gadget){0, 0},
                                  fold_key(spec, copy, task - steps + 1)};
         expand_ring(evaluator, key, block, scratch);
+    } else if (task < steps + fold_levels(spec) + spec->N) {
+        expand_switch(key, copy, FINAL_SWITCH, task - steps - fold_levels(spec), scratch);
     } else {
-        expand_switch(key, copy, task - steps - fold_levels(spec), scratch);
+        expand_switch(key, copy, SHORT_SWITCH, task - steps - fold_levels(spec) - spec->N, scratch);
     }
 }

@@ -5,10 +5,11 @@
 #include "engine/kernels/kernel.h"
 #include "engine/keys.h"
 
+/* One block of params_expanded_bytes: the spectra of the ring rows, step by step and then level by
+ * level, and after them the key of each switch. */
 typedef struct key_copy {
     int32_t node;
-    double *spectra;      /* of the ring rows, step by step and then level by level */
-    uint8_t *switch_rows; /* params_switch_blocks blocks each */
+    double *spectra;
 } key_copy;
 
 struct mmpm_evaluator {
@@ -40,6 +41,15 @@ static inline double *fold_key(const mmpm_spec *const spec, const key_copy *cons
                                const size_t level) {
     return step_key(spec, keys, params_steps(spec)) +
            (level - 1) * spec->fold_gadget.levels * 2 * spec->N;
+}
+
+/* One strip of every row of a switch's key. */
+static inline uint8_t *switch_key(const mmpm_spec *const spec, const key_copy *const keys,
+                                  const switch_kind kind, const size_t strip) {
+    const size_t before =
+        kind == SHORT_SWITCH ? switch_bytes(params_switch(spec, FINAL_SWITCH)) : 0;
+    return (uint8_t *)keys->spectra + params_spectra_bytes(spec) + before +
+           strip * switch_rows(params_switch(spec, kind)) * STRIP_BYTES;
 }
 
 /* That node's copy, or the first if it has none. */

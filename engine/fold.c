@@ -1,11 +1,11 @@
 /* The packing is that of Chen, Dai, Kim and Song, with a halving at each level in place of their
  * inverse of N, which a power-of-two modulus lacks.
  *
- * Leaf i of the tree is a row whose constant term is coefficient i + 1 - window/2. Node i of level
- * l merges nodes i and i + window/2^l of the level below. When the accumulator has one row, leaf i
- * is x^-i times leaf 0, and so node i of a low level is a sum of x^(-ik) times parts that do not
- * depend on i, one for each product k of the automorphisms' powers. Making those parts once takes 7
- * key switches where the three lowest levels of the tree take 112. */
+ * Leaf i of a tree of W leaves is a row whose constant term is coefficient i - W/2. Node i of level
+ * l merges nodes i and i + W/2^l of the level below, so the leaves of one row meet first. In such a
+ * subtree leaf i is x^-i times leaf 0, and so node i of a low level is a sum of x^(-ik) times parts
+ * that do not depend on i, one for each product k of the automorphisms' powers. Making those parts
+ * once takes 7 key switches where the three lowest levels of 128 leaves take 112. */
 #include "engine/fold.h"
 
 #include "engine/kernels/torus.h"
@@ -15,7 +15,7 @@
 #include <string.h>
 
 /* The working memory, in rows. Subtrees that wait for their sibling follow. */
-enum { ODD, HALF, IMAGE, ZERO, PARTS, STACK = PARTS + (1 << FOLD_SHARED_LEVELS) };
+enum { ODD, HALF, IMAGE, ZERO, PARTS, STACK = PARTS + (1 << MOST_SHARED_LEVELS) };
 
 size_t fold_rows(const uint32_t window) { return window == 0 ? 0 : STACK + log2_floor(window) + 1; }
 
@@ -25,6 +25,23 @@ static double *memory_row(const worker *const self, const size_t index) {
 
 static turned turn(const double *const data, const size_t shift, const size_t degree) {
     return (turned){data, (uint32_t)(shift % (2 * degree))};
+}
+
+static void add_turned(const turned poly, const size_t degree, double *restrict const sum) {
+    const size_t shift = poly.shift & (degree - 1);
+    const double sign = poly.shift < degree ? 1 : -1;
+    for (size_t i = 0; i < shift; i++) {
+        sum[i] -= sign * poly.data[degree - shift + i];
+    }
+    for (size_t i = shift; i < degree; i++) {
+        sum[i] += sign * poly.data[i - shift];
+    }
+}
+
+static void reduce(double *const poly, const size_t degree) {
+    for (size_t i = 0; i < degree; i++) {
+        poly[i] = torus_reduce(poly[i]);
+    }
 }
 
 static size_t automorphism_power(const uint32_t level) { return ((size_t)1 << level) + 1; }
@@ -69,49 +86,46 @@ static void merge(const worker *const self, double *const even, const double *co
     self->evaluator->code->add_product(&step, image, image_sum);
 }
 
-typedef struct tree {
-    const double *rows;
-    size_t count;
-    uint32_t window;
-    uint32_t shared_levels;
-    size_t powers[1 << FOLD_SHARED_LEVELS]; /* k, for each part */
-} tree;
+typedef struct subtree {
+    fold_shape shape;
+    const double *rows;                     /* its first; the others are `subtrees` apart */
+    size_t powers[1 << MOST_SHARED_LEVELS]; /* k, for each part */
+} subtree;
 
-static void make_parts(const worker *const self, tree *const shape) {
+static void make_parts(const worker *const self, subtree *const tree) {
     const size_t bytes = row_length(self->spec->N) * sizeof(double);
-    memcpy(memory_row(self, PARTS), shape->rows, bytes);
-    shape->powers[0] = 1;
-    for (uint32_t level = 1; level <= shape->shared_levels; level++) {
+    memcpy(memory_row(self, PARTS), tree->rows, bytes);
+    tree->powers[0] = 1;
+    for (uint32_t level = 1; level <= tree->shape.shared_levels; level++) {
         const size_t parts = (size_t)1 << (level - 1);
+        const size_t distance = tree->shape.subtree_leaves >> level;
         for (size_t p = 0; p < parts; p++) {
             double *const part = memory_row(self, PARTS + p);
             double *const image = memset(memory_row(self, PARTS + parts + p), 0, bytes);
-            merge(self, part, part, -(shape->powers[p] * (shape->window >> level)), level, image);
-            shape->powers[parts + p] = shape->powers[p] * automorphism_power(level);
+            merge(self, part, part, -(tree->powers[p] * distance), level, image);
+            tree->powers[parts + p] = tree->powers[p] * automorphism_power(level);
         }
     }
 }
 
 /* Writes node `index` of the highest shared level, or that leaf if none is shared. */
-static void make_node(const worker *const self, const tree *const shape, const size_t index,
+static void make_node(const worker *const self, const subtree *const tree, const size_t index,
                       double *const out) {
     const size_t degree = self->spec->N;
-    const uint64_t positions = 2 * degree * shape->count;
-    const phi_entry leaf =
-        phi(degree, shape->count, (positions + shape->window / 2 - 1 - index) % positions, 0);
-    const double *const parts = shape->shared_levels > 0
+    const fold_shape shape = tree->shape;
+    const uint64_t positions = 2 * degree * shape.subtree_rows;
+    const phi_entry leaf = phi(degree, shape.subtree_rows,
+                               (positions + shape.subtree_leaves / 2 - index) % positions, 0);
+    const double *const parts = shape.shared_levels > 0
                                     ? memory_row(self, PARTS)
-                                    : shape->rows + leaf.row * row_length(degree);
-    double *restrict const moved = memory_row(self, ODD);
+                                    : tree->rows + leaf.row * shape.subtrees * row_length(degree);
     for (size_t at = 0; at < row_length(degree); at += poly_length(degree)) {
         poly_turn((turned){parts + at, leaf.shift}, degree, out + at);
-        for (size_t p = 1; p < (size_t)1 << shape->shared_levels; p++) {
+        for (size_t p = 1; p < (size_t)1 << shape.shared_levels; p++) {
             const double *const part = parts + p * row_length(degree) + at;
-            poly_turn(turn(part, leaf.shift * shape->powers[p], degree), degree, moved);
-            for (size_t i = 0; i < degree; i++) {
-                out[at + i] = torus_reduce(out[at + i] + moved[i]);
-            }
+            add_turned(turn(part, leaf.shift * tree->powers[p], degree), degree, out + at);
         }
+        reduce(out + at, degree);
     }
 }
 
@@ -123,42 +137,63 @@ static size_t reverse_bits(const size_t value, const uint32_t bits) {
     return reversed;
 }
 
-/* Packs leaf i into coefficient i beta of the stack's first row. The tree is walked depth first, so
- * that at most one subtree of each level waits. */
-static void pack(const worker *const self, const tree *const shape) {
-    const uint32_t height = log2_floor(shape->window) - shape->shared_levels;
+/* Replaces a subtree's first row with its root. It is walked depth first, so that at most one node
+ * of each level waits. */
+static void pack(const worker *const self, const fold_shape shape, double *const rows) {
+    const uint32_t height = log2_floor(shape.subtree_leaves) - shape.shared_levels;
+    subtree tree = {shape, rows, {0}};
+    if (shape.shared_levels > 0) {
+        make_parts(self, &tree);
+    }
     size_t top = STACK;
     for (size_t node = 0; node < (size_t)1 << height; node++) {
-        make_node(self, shape, reverse_bits(node, height), memory_row(self, top++));
+        make_node(self, &tree, reverse_bits(node, height), memory_row(self, top++));
         for (uint32_t up = 1; (node + 1) % ((size_t)1 << up) == 0; up++) {
             double *const even = memory_row(self, --top - 1);
-            merge(self, even, memory_row(self, top), 0, shape->shared_levels + up, even);
+            merge(self, even, memory_row(self, top), 0, shape.shared_levels + up, even);
         }
     }
+    memcpy(rows, memory_row(self, STACK), row_length(self->spec->N) * sizeof *rows);
 }
 
-void fold(const worker *const self, const double *const rows, const size_t count,
-          const uint32_t window, double *const out) {
+/* Clears the coefficients between a row's leaves, repeats each leaf over them, and centres the row.
+ */
+static void spread(const worker *const self, const size_t leaves, double *const row) {
     const size_t degree = self->spec->N;
-    const size_t beta = degree / window;
-    double *const packed = memory_row(self, STACK);
-    double *const moved = memory_row(self, ODD);
+    double *const spare = memory_row(self, ODD);
     double *const zero = memset(memory_row(self, ZERO), 0, row_length(degree) * sizeof(double));
-    tree shape = {rows, count, window, count == 1 ? fold_shared_levels(window) : 0, {0}};
-    make_parts(self, &shape);
-    pack(self, &shape);
-    /* The remaining levels clear the coefficients between the leaves. */
-    for (uint32_t level = log2_floor(window) + 1; level <= log2_floor(degree); level++) {
-        merge(self, packed, zero, 0, level, packed);
+    for (uint32_t level = log2_floor(leaves) + 1; level <= log2_floor(degree); level++) {
+        merge(self, row, zero, 0, level, row);
     }
-    for (size_t at = 0; at < row_length(degree); at += poly_length(degree)) {
-        for (size_t repeats = 1; repeats < beta; repeats *= 2) {
-            poly_turn(turn(packed + at, -repeats, degree), degree, moved);
-            for (size_t i = 0; i < degree; i++) {
-                packed[at + i] = torus_reduce(packed[at + i] + moved[i]);
-            }
+    for (double *poly = row; poly < row + row_length(degree); poly += poly_length(degree)) {
+        for (size_t repeats = 1; repeats < degree / leaves; repeats *= 2) {
+            memcpy(spare, poly, degree * sizeof *poly);
+            add_turned(turn(spare, -repeats, degree), degree, poly);
+            reduce(poly, degree);
         }
-        poly_turn(turn(packed + at, beta - degree / 2, degree), degree, out + at);
-        poly_seal(out + at, degree);
     }
+    row_turn(row, degree, (uint32_t)(3 * degree / 2), spare);
+}
+
+void fold(worker *const self, double *const rows, const fold_shape shape) {
+    const size_t length = row_length(self->spec->N);
+    span mine = crew_share(self->members, shape.subtrees);
+    for (size_t j = mine.begin; j < mine.end; j++) {
+        pack(self, shape, rows + j * length);
+    }
+    worker_sync(self);
+    uint32_t level = log2_floor(shape.subtree_leaves) + 1;
+    for (size_t half = shape.subtrees / 2; half >= shape.outputs; half /= 2, level++) {
+        mine = crew_share(self->members, half);
+        for (double *row = rows + mine.begin * length; row < rows + mine.end * length;
+             row += length) {
+            merge(self, row, row + half * length, 0, level, row);
+        }
+        worker_sync(self);
+    }
+    mine = crew_share(self->members, shape.outputs);
+    for (size_t j = mine.begin; j < mine.end; j++) {
+        spread(self, shape.output_leaves, rows + j * length);
+    }
+    worker_sync(self);
 }

@@ -6,64 +6,105 @@
 #include <math.h>
 #include <string.h>
 
-/* The nonzero digits of one mask coefficient, each with its row of the key. Rounding to nearest at
- * every level gives digits of mean zero, so a key's noise leaves no bias. */
-static size_t split(const mmpm_spec *const spec, const double *const bases, double value,
-                    const uint8_t *const rows, switch_term *const terms) {
-    const size_t row_bytes = params_switch_blocks(spec) * SWITCH_BLOCK_BYTES;
-    size_t count = 0;
-    for (size_t level = 0; level < spec->switch_gadget.levels; level++) {
-        const double scaled = value * bases[level];
-        value = torus_reduce(scaled);
-        terms[count] = (switch_term){rows + level * row_bytes, (int64_t)(scaled - value)};
-        count += terms[count].digit != 0;
-    }
-    return count;
-}
+/* Terms are sorted by their digit modulo this. */
+enum { BUCKETS = 64 };
 
-/* Widens this member's blocks of the sum into words of the result. */
-static void finish(const mmpm_spec *const spec, const lane *const one, const span blocks) {
-    const bool narrow = params_switch_word_bytes(spec) == sizeof(uint32_t);
-    const size_t per_block = SWITCH_BLOCK_BYTES / params_switch_word_bytes(spec);
-    const size_t end = min_size(blocks.end * per_block, spec->n + 1);
-    for (size_t i = blocks.begin * per_block; i < end; i++) {
-        one->result[i] = narrow ? (uint64_t)((const uint32_t *)one->sum)[i] << 32
-                                : ((const uint64_t *)one->sum)[i];
-        if (i == spec->n) {
-            const double body = torus_reduce(one->row[poly_length(spec->N)] + one->table.bias);
-            one->result[i] += word_round(torus_to_word(body), spec->switch_bits);
-        }
-    }
-}
-
-void key_switch(const worker *const self, const lane *const lanes, const size_t count) {
-    const mmpm_spec *const spec = self->spec;
-    const mmpm_gadget gadget = spec->switch_gadget;
-    const span blocks = crew_share(self->members, params_switch_blocks(spec));
-    const size_t offset = blocks.begin * SWITCH_BLOCK_BYTES;
-    const size_t width = blocks.end - blocks.begin;
-    const size_t coefficient_bytes = params_switch_bytes(spec) / spec->N;
-    const bool wide = params_switch_word_bytes(spec) == sizeof(uint64_t);
+/* The rows of some consecutive coefficients, and the bases of their digits. */
+typedef struct block {
+    size_t first;
+    size_t coefficients;
+    size_t levels;
     double bases[LIMIT_SWITCH_LEVELS];
-    for (uint32_t level = 0; level < gadget.levels; level++) {
-        const uint32_t depth = gadget_depth(gadget, level, spec->switch_bits);
-        bases[level] = ldexp(1, (int)(depth - level * gadget.base_log));
-    }
-    for (size_t i = 0; i < count; i++) {
-        memset((uint8_t *)lanes[i].sum + offset, 0, width * SWITCH_BLOCK_BYTES);
-    }
-    for (size_t c = 0; c < spec->N && width > 0; c++) {
-        const uint8_t *const rows = self->keys->switch_rows + c * coefficient_bytes + offset;
-        for (size_t i = 0; i < count; i++) {
-            /* The constant term of a z is a_0 z_0 - sum of a_(N - c) z_c. */
-            const double mask = c == 0 ? lanes[i].row[0] : -lanes[i].row[spec->N - c];
-            switch_term terms[LIMIT_SWITCH_LEVELS];
-            const size_t used = split(spec, bases, mask, rows, terms);
-            self->evaluator->code->subtract_terms[wide](terms, used, width,
-                                                        (uint8_t *)lanes[i].sum + offset);
+} block;
+
+/* Writes an item's nonzero digits in a block, equal ones together, and returns their number.
+ * Rounding to nearest at every level gives digits of mean zero, so a key's noise leaves no bias. */
+static size_t split(const block *const rows, const switch_item *const item,
+                    switch_term *const terms) {
+    int32_t digits[SWITCH_BLOCK_ROWS];
+    uint32_t places[BUCKETS + 1] = {0};
+    size_t count = 0;
+    for (size_t c = rows->first; c < rows->first + rows->coefficients; c++) {
+        double value = torus_from_word(item->mask[c] * item->factor);
+        for (size_t level = 0; level < rows->levels; level++, count++) {
+            const double scaled = value * rows->bases[level];
+            value = torus_reduce(scaled);
+            digits[count] = (int32_t)(scaled - value);
         }
     }
-    for (size_t i = 0; i < count; i++) {
-        finish(spec, &lanes[i], blocks);
+    /* A counting sort, with the zeros in a last bucket of their own. */
+    uint8_t buckets[SWITCH_BLOCK_ROWS];
+    for (size_t row = 0; row < count; row++) {
+        buckets[row] = (uint8_t)((digits[row] & (BUCKETS - 1)) + BUCKETS * (digits[row] == 0));
+        places[buckets[row]]++;
     }
+    const size_t nonzero = count - places[BUCKETS];
+    for (uint32_t bucket = 0, before = 0; bucket <= BUCKETS; bucket++) {
+        const uint32_t size = places[bucket];
+        places[bucket] = before;
+        before += size;
+    }
+    for (uint32_t row = 0; row < count; row++) {
+        terms[places[buckets[row]]++] = (switch_term){row, digits[row]};
+    }
+    return nonzero;
+}
+
+/* Widens one strip of a sum into its words of the result. */
+static void finish(const switch_shape shape, const size_t strip, const void *const sum,
+                   uint64_t *const result) {
+    const bool narrow = switch_word_bytes(shape) == sizeof(uint32_t);
+    const size_t per_strip = STRIP_BYTES / switch_word_bytes(shape);
+    for (size_t i = 0; i < per_strip && strip * per_strip + i <= shape.to; i++) {
+        result[strip * per_strip + i] =
+            narrow ? (uint64_t)((const uint32_t *)sum)[i] << 32 : ((const uint64_t *)sum)[i];
+    }
+}
+
+/* One strip of a block stays in cache while every item takes its rows from it. */
+static void switch_block(const worker *const self, const switch_kind kind, const block *const rows,
+                         const span strips, const switch_item *const items, const size_t count) {
+    const bool wide = switch_word_bytes(params_switch(self->spec, kind)) == sizeof(uint64_t);
+    size_t used[MOST_LANES * (LIMIT_FOLDS + 1)];
+    for (size_t i = 0; i < count; i++) {
+        used[i] = split(rows, &items[i], self->switch_terms + i * SWITCH_BLOCK_ROWS);
+    }
+    const size_t offset = rows->first * rows->levels * STRIP_BYTES;
+    const size_t share = rows->coefficients * rows->levels * STRIP_BYTES / count;
+    uint8_t *sum = self->switch_sums;
+    for (size_t strip = strips.begin; strip < strips.end; strip++) {
+        const uint8_t *const key = switch_key(self->spec, self->keys, kind, strip) + offset;
+        const uint8_t *const next =
+            strip + 1 < strips.end ? switch_key(self->spec, self->keys, kind, strip + 1) + offset
+                                   : key;
+        for (size_t i = 0; i < count; i++, sum += STRIP_BYTES) {
+            self->evaluator->code->subtract_terms[wide](self->switch_terms + i * SWITCH_BLOCK_ROWS,
+                                                        used[i], key, sum,
+                                                        (lookahead){next + i * share, share});
+        }
+    }
+}
+
+void key_switch(worker *const self, const switch_kind kind, const switch_item *const items,
+                const size_t count) {
+    const switch_shape shape = params_switch(self->spec, kind);
+    const span strips = crew_share(self->members, switch_strips(shape));
+    block rows = {.levels = shape.gadget.levels};
+    for (uint32_t level = 0; level < rows.levels; level++) {
+        const uint32_t depth = gadget_depth(shape.gadget, level, shape.bits);
+        rows.bases[level] = ldexp(1, (int)(depth - level * shape.gadget.base_log));
+    }
+    memset(self->switch_sums, 0, (strips.end - strips.begin) * count * STRIP_BYTES);
+    for (; rows.first < shape.from && strips.end > strips.begin; rows.first += rows.coefficients) {
+        rows.coefficients = min_size(SWITCH_BLOCK_ROWS / rows.levels, shape.from - rows.first);
+        switch_block(self, kind, &rows, strips, items, count);
+    }
+    const uint8_t *sum = self->switch_sums;
+    for (size_t strip = strips.begin; strip < strips.end; strip++) {
+        for (size_t i = 0; i < count; i++, sum += STRIP_BYTES) {
+            finish(shape, strip, sum, items[i].result);
+        }
+    }
+    worker_book(self, SWITCHING);
+    worker_sync(self);
 }

@@ -52,6 +52,8 @@ static void draw_secrets(const mmpm_keygen_options *const options, keygen *const
         random_bind(job->master, secret->s, spec->n);
     }
     stream_secret((stream){job->master, PURPOSE_RING_SECRET, 0}, spec->secret, spec->N, secret->z);
+    stream_secret((stream){job->master, PURPOSE_SHORT_SECRET, 0}, spec->secret, spec->short_n,
+                  secret->u);
 }
 
 /* Both are ChaCha20 output, which tells nothing of its key or of that key's other streams. */
@@ -75,7 +77,10 @@ mmpm_status keygen_start(const mmpm_params *const params, const mmpm_keygen_opti
     draw_secrets(options, job);
     draw_public_values(job);
     job->ring_noise = gaussian_for(spec.log2_ring_sigma, spec.ring_bits);
-    job->switch_noise = gaussian_for(spec.log2_lwe_sigma, spec.switch_bits);
+    job->switch_noise[FINAL_SWITCH] = gaussian_for(spec.log2_lwe_sigma, spec.switch_bits);
+    if (spec.short_n > 0) {
+        job->switch_noise[SHORT_SWITCH] = gaussian_for(spec.log2_short_sigma, SHORT_BITS);
+    }
     return multiplier_init(job->secret->z, spec.N, &job->by_z, error);
 }
 
@@ -93,15 +98,18 @@ static uint64_t digit_weight(const mmpm_gadget gadget, const size_t level, const
 /* The bit that RGSW key number `index` encrypts; params.h lists them. */
 static uint64_t key_bit(const mmpm_secret_key *const secret, const size_t index) {
     const mmpm_spec *const spec = &secret->params.spec;
-    const size_t step = index / params_step_keys(spec);
     const size_t key = index % params_step_keys(spec);
-    if (spec->unrolled) {
-        const uint64_t even = (uint64_t)secret->s[2 * step] ^ (key == 1);
-        const uint64_t odd = (uint64_t)secret->s[2 * step + 1] ^ (key == 0);
-        return even & odd;
+    const int8_t *const step =
+        secret_key_rotating(secret) + index / params_step_keys(spec) * spec->step_bits;
+    if (spec->secret == MMPM_SECRET_TERNARY) {
+        const uint64_t coefficient = (uint64_t)step[0];
+        return coefficient & ((coefficient >> 63) ^ (key == 0)) & 1;
     }
-    const uint64_t coefficient = (uint64_t)secret->s[step];
-    return coefficient & ((coefficient >> 63) ^ (key == 0)) & 1;
+    uint64_t matches = 1;
+    for (size_t bit = 0; bit < spec->step_bits; bit++) {
+        matches &= ~((uint64_t)step[bit] ^ (key + 1) >> bit);
+    }
+    return matches;
 }
 
 /* body -= weight z(x^power), for an odd power. */
@@ -147,25 +155,35 @@ static void make_ring_row(const keygen *const job, const size_t row, uint64_t *c
     words_pack(body, spec->N, spec->ring_bits, eval_key_ring_body(job->eval, row));
 }
 
-static void make_switch_row(const keygen *const job, const size_t row, uint64_t *const mask) {
-    const mmpm_spec *const spec = &job->eval->params.spec;
-    const size_t levels = spec->switch_gadget.levels;
-    const uint64_t weight = digit_weight(spec->switch_gadget, row % levels, spec->switch_bits);
-    uint64_t *const body = mask + spec->n;
-    eval_key_switch_mask(job->eval, row, mask);
-    *body =
-        lwe_dot(mask, job->secret->s, spec->n) + weight * (uint64_t)job->secret->z[row / levels];
-    gaussian_add(job->switch_noise, (stream){job->master, PURPOSE_SWITCH_NOISE, row}, 1, body);
-    words_pack(body, 1, spec->switch_bits, eval_key_switch_body(job->eval, row));
+static void make_switch_row(const keygen *const job, const switch_kind kind, const size_t row,
+                            uint64_t *const mask) {
+    const switch_shape shape = params_switch(&job->eval->params.spec, kind);
+    const bool shortens = kind == SHORT_SWITCH;
+    const int8_t *const from = shortens ? job->secret->s : job->secret->z;
+    const int8_t *const to = shortens ? job->secret->u : job->secret->s;
+    const stream noise = {job->master, shortens ? PURPOSE_SHORT_NOISE : PURPOSE_SWITCH_NOISE, row};
+    const size_t levels = shape.gadget.levels;
+    const uint64_t weight = digit_weight(shape.gadget, row % levels, shape.bits);
+    uint64_t *const body = mask + shape.to;
+    eval_key_switch_mask(job->eval, kind, row, mask);
+    *body = lwe_dot(mask, to, shape.to) + weight * (uint64_t)from[row / levels];
+    gaussian_add(job->switch_noise[kind], noise, 1, body);
+    words_pack(body, 1, shape.bits, eval_key_switch_body(job->eval, kind, row));
+}
+
+/* Of both switches, the final one first. */
+static size_t all_switch_rows(const mmpm_spec *const spec) {
+    return switch_rows(params_switch(spec, FINAL_SWITCH)) +
+           switch_rows(params_switch(spec, SHORT_SWITCH));
 }
 
 size_t keygen_tasks(const mmpm_spec *const spec) {
-    return params_ring_rows(spec) + divide_up(params_switch_rows(spec), SWITCH_ROWS_PER_TASK);
+    return params_ring_rows(spec) + divide_up(all_switch_rows(spec), SWITCH_ROWS_PER_TASK);
 }
 
 size_t keygen_scratch_bytes(const mmpm_spec *const spec) {
     return max_size(2 * sizeof(uint64_t) * spec->N + multiplier_scratch_bytes(spec->N),
-                    sizeof(uint64_t) * (spec->n + 1));
+                    sizeof(uint64_t) * (max_size(spec->n, spec->short_n) + 1));
 }
 
 void keygen_task(void *const context, const size_t index, void *const scratch) {
@@ -175,9 +193,14 @@ void keygen_task(void *const context, const size_t index, void *const scratch) {
         make_ring_row(job, index, scratch);
         return;
     }
+    const size_t final_rows = switch_rows(params_switch(spec, FINAL_SWITCH));
     const size_t first = (index - params_ring_rows(spec)) * SWITCH_ROWS_PER_TASK;
-    const size_t end = min_size(first + SWITCH_ROWS_PER_TASK, params_switch_rows(spec));
+    const size_t end = min_size(first + SWITCH_ROWS_PER_TASK, all_switch_rows(spec));
     for (size_t row = first; row < end; row++) {
-        make_switch_row(job, row, scratch);
+        if (row < final_rows) {
+            make_switch_row(job, FINAL_SWITCH, row, scratch);
+        } else {
+            make_switch_row(job, SHORT_SWITCH, row - final_rows, scratch);
+        }
     }
 }

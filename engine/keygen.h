@@ -12,7 +12,7 @@ typedef struct keygen {
     uint8_t master[MMPM_SEED_BYTES]; /* the key of every stream but the masks' */
     multiplier by_z;
     gaussian ring_noise;
-    gaussian switch_noise;
+    gaussian switch_noise[SWITCH_KINDS];
 } keygen;
 
 /* Refuses a secret that does not fit the parameters, and sets spec->skewed_secret for one that a

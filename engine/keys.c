@@ -11,8 +11,18 @@ uint64_t eval_key_ring_bytes(const mmpm_spec *const spec) {
     return (uint64_t)params_ring_rows(spec) * spec->N * word_bytes(spec->ring_bits);
 }
 
+/* Of all the bodies before those of this switch. */
+static uint64_t switch_offset(const mmpm_spec *const spec, const switch_kind kind) {
+    uint64_t bytes = eval_key_ring_bytes(spec);
+    for (switch_kind before = FINAL_SWITCH; before < kind; before++) {
+        const switch_shape shape = params_switch(spec, before);
+        bytes += switch_rows(shape) * word_bytes(shape.bits);
+    }
+    return bytes;
+}
+
 uint64_t eval_key_body_bytes(const mmpm_spec *const spec) {
-    return eval_key_ring_bytes(spec) + params_switch_rows(spec) * word_bytes(spec->switch_bits);
+    return switch_offset(spec, SWITCH_KINDS);
 }
 
 uint8_t *eval_key_ring_body(const mmpm_eval_key *const key, const size_t row) {
@@ -20,9 +30,11 @@ uint8_t *eval_key_ring_body(const mmpm_eval_key *const key, const size_t row) {
     return key->bodies + row * spec->N * word_bytes(spec->ring_bits);
 }
 
-uint8_t *eval_key_switch_body(const mmpm_eval_key *const key, const size_t row) {
+uint8_t *eval_key_switch_body(const mmpm_eval_key *const key, const switch_kind kind,
+                              const size_t row) {
     const mmpm_spec *const spec = &key->params.spec;
-    return key->bodies + eval_key_ring_bytes(spec) + row * word_bytes(spec->switch_bits);
+    return key->bodies + switch_offset(spec, kind) +
+           row * word_bytes(params_switch(spec, kind).bits);
 }
 
 void eval_key_ring_mask(const mmpm_eval_key *const key, const size_t row, uint64_t *const mask) {
@@ -30,10 +42,11 @@ void eval_key_ring_mask(const mmpm_eval_key *const key, const size_t row, uint64
     stream_words((stream){key->mask_seed, PURPOSE_RING_MASK, row}, spec->ring_bits, spec->N, mask);
 }
 
-void eval_key_switch_mask(const mmpm_eval_key *const key, const size_t row, uint64_t *const mask) {
-    const mmpm_spec *const spec = &key->params.spec;
-    stream_words((stream){key->mask_seed, PURPOSE_SWITCH_MASK, row}, spec->switch_bits, spec->n,
-                 mask);
+void eval_key_switch_mask(const mmpm_eval_key *const key, const switch_kind kind, const size_t row,
+                          uint64_t *const mask) {
+    const switch_shape shape = params_switch(&key->params.spec, kind);
+    const purpose use = kind == SHORT_SWITCH ? PURPOSE_SHORT_MASK : PURPOSE_SWITCH_MASK;
+    stream_words((stream){key->mask_seed, use, row}, shape.bits, shape.to, mask);
 }
 
 void eval_key_ring_row(const mmpm_eval_key *const key, const size_t row, uint64_t *const mask,
@@ -43,17 +56,18 @@ void eval_key_ring_row(const mmpm_eval_key *const key, const size_t row, uint64_
     words_unpack(eval_key_ring_body(key, row), spec->N, spec->ring_bits, body);
 }
 
-void eval_key_switch_row(const mmpm_eval_key *const key, const size_t row, uint64_t *const words) {
-    const mmpm_spec *const spec = &key->params.spec;
-    eval_key_switch_mask(key, row, words);
-    words_unpack(eval_key_switch_body(key, row), 1, spec->switch_bits, words + spec->n);
+void eval_key_switch_row(const mmpm_eval_key *const key, const switch_kind kind, const size_t row,
+                         uint64_t *const words) {
+    const switch_shape shape = params_switch(&key->params.spec, kind);
+    eval_key_switch_mask(key, kind, row, words);
+    words_unpack(eval_key_switch_body(key, kind, row), 1, shape.bits, words + shape.to);
 }
 
 mmpm_status secret_key_new(const mmpm_spec *const spec, mmpm_secret_key **const secret,
                            mmpm_error *const error) {
     mmpm_secret_key *const key = calloc(1, sizeof *key);
     /* Kept out of core dumps and, where the system allows it, out of swap. */
-    int8_t *const coefficients = sodium_malloc((size_t)spec->n + spec->N);
+    int8_t *const coefficients = sodium_malloc(secret_key_bytes(spec));
     if (key == NULL || coefficients == NULL) {
         free(key);
         sodium_free(coefficients);
@@ -62,6 +76,7 @@ mmpm_status secret_key_new(const mmpm_spec *const spec, mmpm_secret_key **const 
     key->params.spec = *spec;
     key->s = coefficients;
     key->z = coefficients + spec->n;
+    key->u = key->z + spec->N;
     *secret = key;
     return MMPM_OK;
 }

@@ -11,19 +11,17 @@
 enum { LIMIT_TERMS = 1 << 12 };
 
 /* Holds any sum of 2^12 products of a 64-bit weight and a 21-bit value. */
-__extension__ typedef __int128 wide;
-
 typedef struct interval {
-    wide min;
-    wide max;
+    wide_int min;
+    wide_int max;
 } interval;
 
 static uint64_t scale_of(const mmpm_batch *const batch) {
     return params_scale(&batch->params.spec, batch->encoding.modulus);
 }
 
-static uint64_t residue(const wide x, const uint64_t scale) {
-    return (uint64_t)((x % (wide)scale + (wide)scale) % (wide)scale);
+static uint64_t residue(const wide_int x, const uint64_t scale) {
+    return (uint64_t)((x % (wide_int)scale + (wide_int)scale) % (wide_int)scale);
 }
 
 /* Messages count modulo the scale, so the smallest congruent weight gives the same sum. */
@@ -71,7 +69,7 @@ static interval sum_reach(const mmpm_term *const terms, const size_t count,
     interval reach = {constant, constant};
     for (size_t i = 0; i < count; i++) {
         const mmpm_bounds bounds = terms[i].batch->encoding.bounds;
-        const wide weight = terms[i].weight;
+        const wide_int weight = terms[i].weight;
         reach.min += weight * (weight < 0 ? bounds.max : bounds.min);
         reach.max += weight * (weight < 0 ? bounds.min : bounds.max);
     }
@@ -237,10 +235,10 @@ static uint32_t sum_word_bits(const mmpm_term *const terms, const size_t count,
 static uint64_t constant_phase(const mmpm_term *const terms, const size_t count,
                                const int64_t constant, const mmpm_batch *const sum) {
     const uint64_t modulus = sum->encoding.modulus;
-    wide message = (wide)constant - encoding_lowest(modulus, sum->encoding.is_signed);
+    wide_int message = (wide_int)constant - encoding_lowest(modulus, sum->encoding.is_signed);
     for (size_t i = 0; i < count; i++) {
-        message +=
-            (wide)terms[i].weight * encoding_lowest(modulus, terms[i].batch->encoding.is_signed);
+        message += (wide_int)terms[i].weight *
+                   encoding_lowest(modulus, terms[i].batch->encoding.is_signed);
     }
     return lwe_encode(residue(message, scale_of(sum)), scale_of(sum));
 }

@@ -1,9 +1,11 @@
 /* Measures the noise that each stage adds, by decrypting before and after it. */
 #include "engine/bootstrap.h"
+#include "engine/files/header.h"
 #include "engine/fold.h"
 #include "engine/kernels/torus.h"
 #include "engine/key_switch.h"
 #include "engine/lwe.h"
+#include "engine/modulus_switch.h"
 #include "engine/noise.h"
 #include "engine/rotate.h"
 #include "engine/support.h"
@@ -20,6 +22,8 @@ enum { SAMPLES = 64 };
 typedef struct experiment {
     const mmpm_secret_key *secret;
     worker thread;
+    mmpm_stage wanted;
+    const mmpm_table *table; /* for a whole bootstrap */
     lane *one;
     uint64_t draws;
 } experiment;
@@ -63,37 +67,56 @@ static uint64_t lwe_phase(const experiment *const self, const uint64_t *const wo
     return words[n] - lwe_dot(words, self->secret->s, n);
 }
 
+static uint64_t rotating_phase(const experiment *const self, const uint64_t *const words) {
+    const size_t n = params_rotation_n(self->thread.spec);
+    return words[n] - lwe_dot(words, secret_key_rotating(self->secret), n);
+}
+
 static double square(const uint64_t error) { return pow(torus_from_word(error), 2); }
+
+static double *accumulator_row(const experiment *const self, const size_t index) {
+    return self->thread.rows + index * row_length(self->thread.spec->N);
+}
+
+/* Draws `count` rows, and keeps a copy of them in the next `count`. */
+static void draw_rows(experiment *const self, const size_t count) {
+    for (size_t j = 0; j < count; j++) {
+        draw_row(self, accumulator_row(self, j));
+    }
+    memcpy(accumulator_row(self, count), self->thread.rows,
+           count * row_length(self->thread.spec->N) * sizeof(double));
+}
 
 /* Each trial returns a mean square error. */
 static double try_modulus_switch(experiment *const self) {
     const mmpm_spec *const spec = self->thread.spec;
-    const uint64_t positions = 2 * (uint64_t)spec->N * spec->route.rows;
-    lane *const one = self->one;
-    draw(self, one->input, (spec->n + 1) * sizeof *one->input);
-    remainder_start(spec->n, one->input, &one->rest);
-    modulus_switch(spec, positions, positions, &one->rest, one->amounts);
-    const double middle = (double)(int64_t)lwe_phase(self, one->amounts) + 0.5;
-    const double exact = torus_from_word(lwe_phase(self, one->input));
+    const uint64_t positions = stage_positions(spec, spec->route, 0);
+    uint64_t *const words = self->one->amounts;
+    draw(self, words, (params_rotation_n(spec) + 1) * sizeof *words);
+    const double exact = torus_from_word(rotating_phase(self, words));
+    modulus_switch(spec, positions, words);
+    const double middle = (double)(int64_t)rotating_phase(self, words) + 0.5;
     return pow(remainder(middle / (double)positions - exact, 1), 2);
 }
 
 static double try_rotation(experiment *const self) {
     const mmpm_spec *const spec = self->thread.spec;
-    lane *const one = self->one;
-    draw(self, one->amounts, spec->n * sizeof *one->amounts);
-    for (size_t i = 0; i < spec->n; i++) {
-        one->amounts[i] %= 2 * spec->N;
+    const size_t n = params_rotation_n(spec);
+    uint64_t *const amounts = self->one->amounts;
+    draw(self, amounts, n * sizeof *amounts);
+    for (size_t i = 0; i < n; i++) {
+        amounts[i] %= 2 * (uint64_t)spec->N;
     }
-    const uint64_t turn = lwe_dot(one->amounts, self->secret->s, spec->n);
-    draw_row(self, self->thread.rows);
-    memcpy(one->row, self->thread.rows, row_length(spec->N) * sizeof(double));
-    blind_rotate(&self->thread, &(accumulator){one->row, self->thread.beside, one->amounts}, 1, 1,
-                 false);
+    const uint64_t turn = lwe_dot(amounts, secret_key_rotating(self->secret), n);
+    draw_rows(self, 1);
+    accumulator acc = {self->thread.rows, self->thread.beside, amounts,
+                       self->wanted == MMPM_STAGE_ROTATION_APART};
+    blind_rotate(&self->thread, &acc, 1, 1, false);
     double sum = 0;
     for (size_t k = 0; k < SAMPLES; k++) {
         const size_t c = k * spec->N / SAMPLES;
-        sum += square(row_phase(self, one->row, c) - row_phase(self, self->thread.rows, c + turn));
+        sum += square(row_phase(self, acc.rows, c) -
+                      row_phase(self, accumulator_row(self, 1), c + turn));
     }
     return sum / SAMPLES;
 }
@@ -102,30 +125,50 @@ static uint32_t widest_window(const mmpm_spec *const spec) {
     return (uint32_t)max_size(spec->route.window, spec->sign_route.window);
 }
 
+static fold_shape measured_fold(const mmpm_spec *const spec, const mmpm_stage wanted) {
+    /* Every output row of a fold is made alike, so one will do. */
+    const size_t rows =
+        wanted == MMPM_STAGE_FOLD ? 1 : min_size(spec->route.rows, spec->N / spec->route.window);
+    return fold_shape_of(spec->N, rows, rows > 1 ? rows * spec->route.window : widest_window(spec));
+}
+
 static double try_fold(experiment *const self) {
     const size_t degree = self->thread.spec->N;
-    const uint32_t window = widest_window(self->thread.spec);
-    const size_t beta = degree / window;
-    draw_row(self, self->thread.rows);
-    fold(&self->thread, self->thread.rows, 1, window, self->one->row);
+    const fold_shape shape = measured_fold(self->thread.spec, self->wanted);
+    const size_t rows = shape.subtrees;
+    const size_t repeats = degree / shape.output_leaves;
+    draw_rows(self, rows);
+    fold(&self->thread, self->thread.rows, shape);
     double sum = 0;
     for (size_t k = 0; k < SAMPLES; k++) {
-        /* Position q - N/2 should hold position floor(q / beta) - window/2. */
-        const size_t q = k * degree / SAMPLES + (self->draws + k) % max_size(degree / SAMPLES, 1);
-        sum += square(row_phase(self, self->one->row, degree / 2 - q) -
-                      row_phase(self, self->thread.rows, window / 2 - q / beta));
+        /* Leaf i should fill the coefficients that end at i b - N/2. */
+        const size_t c = k * degree / SAMPLES + (self->draws + k) % max_size(degree / SAMPLES, 1);
+        const size_t leaf = c / repeats;
+        sum += square(row_phase(self, self->thread.rows, c + 1 - repeats - degree / 2) -
+                      row_phase(self, accumulator_row(self, rows + leaf % rows),
+                                leaf / rows - shape.subtree_leaves / 2));
     }
     return sum / SAMPLES;
 }
 
 static double try_key_switch(experiment *const self) {
-    draw_row(self, self->one->row);
-    key_switch(&self->thread, self->one, 1);
-    return square(lwe_phase(self, self->one->result) - row_phase(self, self->one->row, 0));
+    const size_t degree = self->thread.spec->N;
+    const lane *const one = self->one;
+    draw(self, one->extracted, degree * sizeof *one->extracted);
+    key_switch(&self->thread, FINAL_SWITCH, &(switch_item){one->extracted, 1, one->result}, 1);
+    return square(lwe_phase(self, one->result) + lwe_dot(one->extracted, self->secret->z, degree));
+}
+
+static double try_short_switch(experiment *const self) {
+    const size_t n = self->thread.spec->n;
+    const lane *const one = self->one;
+    draw(self, one->input, n * sizeof *one->input);
+    key_switch(&self->thread, SHORT_SWITCH, &(switch_item){one->input, 1, one->amounts}, 1);
+    return square(rotating_phase(self, one->amounts) + lwe_dot(one->input, self->secret->s, n));
 }
 
 /* The table is random, and the error is taken from the nearest message. */
-static double try_bootstrap(experiment *const self, const mmpm_table *const table) {
+static double try_bootstrap(experiment *const self) {
     const mmpm_spec *const spec = self->thread.spec;
     uint64_t *const words = self->thread.lanes[1].input;
     uint64_t *const output = self->thread.lanes[1].result;
@@ -133,7 +176,7 @@ static double try_bootstrap(experiment *const self, const mmpm_table *const tabl
     const uint64_t message = words[spec->n] % spec->modulus;
     words[spec->n] = lwe_dot(words, self->secret->s, spec->n) +
                      lwe_encode(message, params_scale(spec, spec->modulus));
-    const evaluation task = {&table, 0, false, {spec->sign_route, spec->route, 0}, output};
+    const evaluation task = {&self->table, 0, false, {spec->sign_route, spec->route, 0}, output};
     bootstrap_tile(&self->thread, &(bootstrap_job){words, spec->modulus, &task, 1}, 0, 1);
     const uint64_t scale = params_scale(spec, spec->out_modulus);
     const uint64_t phase = lwe_phase(self, output);
@@ -157,35 +200,52 @@ static mmpm_status random_table(experiment *const self, mmpm_table **const table
     return status;
 }
 
+/* The variance of a stage, or 0 if the parameters lack it. */
 static double predict(const mmpm_spec *const spec, const mmpm_stage wanted) {
     switch (wanted) {
     case MMPM_STAGE_MODULUS_SWITCH:
-        return noise_modulus_switch(spec, INFINITY) / pow(2.0 * spec->N * spec->route.rows, 2);
+        return noise_modulus_switch(spec, INFINITY) /
+               pow((double)stage_positions(spec, spec->route, 0), 2);
     case MMPM_STAGE_ROTATION:
         return noise_rotation(spec);
+    case MMPM_STAGE_ROTATION_APART:
+        return spec->route.apart ? noise_rotation(spec) : 0;
     case MMPM_STAGE_FOLD:
-        return noise_fold(spec, widest_window(spec));
+        return widest_window(spec) > 0 ? noise_fold(spec, measured_fold(spec, wanted)) : 0;
+    case MMPM_STAGE_FOLD_APART:
+        return spec->route.apart ? noise_fold(spec, measured_fold(spec, wanted)) : 0;
     case MMPM_STAGE_KEY_SWITCH:
         return noise_key_switch(spec);
+    case MMPM_STAGE_SHORT_SWITCH:
+        return noise_short_switch(spec, INFINITY);
     default:
         return noise_output(spec, spec->route);
     }
 }
 
-static mmpm_status run_trials(experiment *const self, const mmpm_stage wanted,
-                              const uint32_t trials, mmpm_noise *const noise,
-                              mmpm_error *const error) {
-    static double (*const stages[])(experiment *) = {try_modulus_switch, try_rotation, try_fold,
-                                                     try_key_switch};
+static double (*const TRIALS[])(experiment *) = {
+    [MMPM_STAGE_MODULUS_SWITCH] = try_modulus_switch,
+    [MMPM_STAGE_ROTATION] = try_rotation,
+    [MMPM_STAGE_FOLD] = try_fold,
+    [MMPM_STAGE_KEY_SWITCH] = try_key_switch,
+    [MMPM_STAGE_BOOTSTRAP] = try_bootstrap,
+    [MMPM_STAGE_SHORT_SWITCH] = try_short_switch,
+    [MMPM_STAGE_ROTATION_APART] = try_rotation,
+    [MMPM_STAGE_FOLD_APART] = try_fold,
+};
+
+static mmpm_status run_trials(experiment *const self, const uint32_t trials,
+                              mmpm_noise *const noise, mmpm_error *const error) {
+    const mmpm_stage wanted = self->wanted;
     mmpm_table *table = NULL;
     if (wanted == MMPM_STAGE_BOOTSTRAP) {
         TRY(random_table(self, &table, error));
     }
+    self->table = table;
     double sum = 0;
     double squares = 0;
     for (uint32_t trial = 0; trial < trials; trial++) {
-        const double value =
-            wanted == MMPM_STAGE_BOOTSTRAP ? try_bootstrap(self, table) : stages[wanted](self);
+        const double value = TRIALS[wanted](self);
         sum += value;
         squares += value * value;
     }
@@ -206,19 +266,22 @@ mmpm_status mmpm_measure_noise(const mmpm_secret_key *const secret,
                                mmpm_error *const error) {
     REQUIRE(secret && evaluator && noise);
     const mmpm_spec *const spec = &evaluator->params.spec;
-    if ((uint32_t)wanted > MMPM_STAGE_BOOTSTRAP || trials < 2) {
+    if ((uint32_t)wanted >= sizeof TRIALS / sizeof *TRIALS || trials < 2) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "measuring needs a known stage and two trials");
     }
     if (memcmp(secret->key_id, evaluator->key_id, MMPM_ID_BYTES) != 0 ||
-        secret->params.spec.n != spec->n || secret->params.spec.N != spec->N) {
+        !spec_equal(&secret->params.spec, spec)) {
         return FAIL(error, MMPM_ERROR_MISMATCH, "the two keys belong to different key sets");
     }
-    if (wanted == MMPM_STAGE_FOLD && widest_window(spec) == 0) {
-        return FAIL(error, MMPM_ERROR_UNSUPPORTED, "these parameters have no fold to measure");
+    if (predict(spec, wanted) == 0) {
+        return FAIL(error, MMPM_ERROR_UNSUPPORTED,
+                    "these parameters have no such stage to measure");
     }
-    /* The second lane and the rows hold each stage's input. */
-    const size_t rows = max_size(2, max_size(spec->route.rows, spec->sign_route.rows));
-    const workload load = {spec, 2, rows, widest_window(spec)};
+    /* The second lane, and the second half of the rows, hold each stage's input. */
+    workload load = {.spec = spec, .lanes = 2};
+    workload_add(&load, spec->route);
+    workload_add(&load, spec->sign_route);
+    load.rows = max_size(load.rows, 2 * min_size(load.rows, spec->N));
     const size_t shared = worker_shared_bytes(&load, 1);
     const size_t bytes = shared + worker_scratch_bytes(&load);
     uint8_t *const memory = pages_allocate(bytes);
@@ -226,9 +289,10 @@ mmpm_status mmpm_measure_noise(const mmpm_secret_key *const secret,
         return OUT_OF_MEMORY(error, "a measurement");
     }
     const crew alone = {.size = 1, .shared = memory, .scratch = memory + shared};
-    experiment self = {.secret = secret, .thread = worker_start(evaluator, &load, &alone, 2)};
+    experiment self = {
+        .secret = secret, .wanted = wanted, .thread = worker_start(evaluator, &load, &alone, 2)};
     self.one = self.thread.lanes;
-    const mmpm_status status = run_trials(&self, wanted, trials, noise, error);
+    const mmpm_status status = run_trials(&self, trials, noise, error);
     /* An input was built from its inner product with the secret. */
     sodium_memzero(memory, bytes);
     pages_free(memory, bytes);

@@ -10,8 +10,8 @@
 static const double KEY_SPREAD = 1.12;
 
 /* A product through three transforms has a relative error variance of this times 2^-106 log2 N, in
- * a step with one, two or three keys, and in a fold. Fitted to the least exact kernel, for N from
- * 2^8 to 2^14. */
+ * a step with one key, a ternary step, a step of several bits, and a fold. Fitted to the least
+ * exact kernel, for N from 2^8 to 2^14. */
 static const double STEP_ERROR[] = {1.15, 1.6, 1.35};
 static const double FOLD_ERROR = 1.7;
 
@@ -68,8 +68,9 @@ static double total(const parts noise) { return noise.exact + noise.precision; }
 
 static parts rotation_parts(const mmpm_spec *const spec) {
     const uint32_t keys = params_step_keys(spec);
-    const product_noise mask = product(spec, spec->mask_gadget, STEP_ERROR[keys - 1], 1);
-    const product_noise body = product(spec, spec->body_gadget, STEP_ERROR[keys - 1], 1);
+    const double error = STEP_ERROR[min_size(keys, 3) - 1];
+    const product_noise mask = product(spec, spec->mask_gadget, error, 1);
+    const product_noise body = product(spec, spec->body_gadget, error, 1);
     const double weight = spec->N * secret_power(spec);
     /* A step with several keys multiplies after decomposing, by x^e - 1, of squared norm 2. */
     const double steps = KEY_SPREAD * params_steps(spec) * (keys == 1 ? 1 : 2);
@@ -81,18 +82,18 @@ static parts rotation_parts(const mmpm_spec *const spec) {
     };
 }
 
-/* Each output coefficient sums beta = N / window neighbours, and the automorphism at level l leaves
+/* Each output coefficient sums beta = N / leaves neighbours, and the automorphism at level l leaves
  * noise in max(1, beta 2^l / N) of them. An error times a binary secret's mean is nearly the same
  * in all neighbours, so the transform's adds up as their count squared. The gadget's is multiplied
  * by the secret's image, whose mean alternates in sign, and all but cancels. */
-static parts fold_parts(const mmpm_spec *const spec, const uint32_t window) {
+static parts fold_parts(const mmpm_spec *const spec, const fold_shape shape) {
     /* The tree switches half a difference of two rows; the later levels, half of one row. */
     const product_noise tree = product(spec, spec->fold_gadget, FOLD_ERROR, 1.0 / 2);
     const product_noise later = product(spec, spec->fold_gadget, FOLD_ERROR, 1.0 / 4);
-    const double beta = (double)spec->N / window;
+    const double beta = (double)spec->N / (double)shape.output_leaves;
     /* The key switches whose noise reaches a leaf's place: one a level, and one a shared part. */
-    const uint32_t shared = fold_shared_levels(window);
-    const double levels = log2_floor(window) - shared + (1U << shared) - 1;
+    const uint32_t shared = shape.shared_levels;
+    const double levels = log2_floor(shape.output_leaves) - shared + (1U << shared) - 1;
     const double counts = 2 * (beta - 1);
     const double squares = 4 * (beta * beta - 1) / 3;
     const double uncancelled = 2 * beta * beta / spec->N * log2(beta);
@@ -108,32 +109,46 @@ static parts fold_parts(const mmpm_spec *const spec, const uint32_t window) {
 
 static parts ring_parts(const mmpm_spec *const spec, const mmpm_route route) {
     const parts rotation = rotation_parts(spec);
-    const parts fold = route.folds > 0 ? fold_parts(spec, route.window) : (parts){0, 0};
-    return (parts){(route.folds + 1) * rotation.exact + route.folds * fold.exact,
-                   (route.folds + 1) * rotation.precision + route.folds * fold.precision};
+    parts sum = {(route.folds + 1) * rotation.exact, (route.folds + 1) * rotation.precision};
+    for (uint32_t stage = 0; stage < route.folds; stage++) {
+        const parts fold = fold_parts(spec, stage_fold(spec, route, stage));
+        sum = (parts){sum.exact + fold.exact, sum.precision + fold.precision};
+    }
+    return sum;
 }
 
+/* How much ties raise the variance of rounding to one of every `grid` values. */
+static double coarseness(const double grid) { return 1 + 2 / (fmax(grid, 2) * fmax(grid, 2)); }
+
 double noise_modulus_switch(const mmpm_spec *const spec, const double grid) {
-    const double coarse = fmax(grid, 2);
     /* Centring leaves each remainder times +-1/2, whatever the binary secret's weight. */
     const double power =
         spec->secret == MMPM_SECRET_BINARY ? 1.0 / 4 : KEY_SPREAD * secret_power(spec);
-    return (spec->n * power * (1 + 2 / (coarse * coarse)) + 1) / 12;
+    return (params_rotation_n(spec) * power * coarseness(grid) + 1) / 12;
 }
 
 double noise_rotation(const mmpm_spec *const spec) { return total(rotation_parts(spec)); }
 
-double noise_fold(const mmpm_spec *const spec, const uint32_t window) {
-    return total(fold_parts(spec, window));
+double noise_fold(const mmpm_spec *const spec, const fold_shape shape) {
+    return total(fold_parts(spec, shape));
+}
+
+static double switch_noise(const mmpm_spec *const spec, const switch_kind kind, const double grid) {
+    const switch_shape shape = params_switch(spec, kind);
+    const uint32_t depth = gadget_depth(shape.gadget, shape.gadget.levels - 1, shape.bits);
+    const double key =
+        digit_power(shape.gadget, shape.bits) * (exp2(2 * shape.log2_sigma) + rounding(shape.bits));
+    const double gadget =
+        secret_power(spec) * rounding(depth) * coarseness(ldexp(grid, -(int)depth));
+    return KEY_SPREAD * shape.from * (key + gadget);
 }
 
 double noise_key_switch(const mmpm_spec *const spec) {
-    const double unit = rounding(spec->switch_bits);
-    const double key = digit_power(spec->switch_gadget, spec->switch_bits) *
-                       (exp2(2 * spec->log2_lwe_sigma) + unit);
-    const double gadget =
-        secret_power(spec) * gadget_rounding(spec->switch_gadget, spec->switch_bits);
-    return KEY_SPREAD * spec->N * (key + gadget) + unit;
+    return switch_noise(spec, FINAL_SWITCH, INFINITY) + rounding(spec->switch_bits);
+}
+
+double noise_short_switch(const mmpm_spec *const spec, const double grid) {
+    return spec->short_n > 0 ? switch_noise(spec, SHORT_SWITCH, grid) : 0;
 }
 
 double noise_pass(const mmpm_spec *const spec, const mmpm_route route) {
@@ -148,9 +163,9 @@ double noise_output(const mmpm_spec *const spec, const mmpm_route route) {
     if (spec->ciphertext_bits >= spec->switch_bits) {
         return noise_pass(spec, route);
     }
-    /* Ties, as in the modulus switch. */
-    const double coarseness = 1 + 2 * quarter_power(spec->switch_bits - spec->ciphertext_bits);
-    return noise_pass(spec, route) + coarseness * noise_word_rounding(spec, spec->ciphertext_bits);
+    const double grid = ldexp(1, (int)(spec->switch_bits - spec->ciphertext_bits));
+    return noise_pass(spec, route) +
+           coarseness(grid) * noise_word_rounding(spec, spec->ciphertext_bits);
 }
 
 double noise_precision(const mmpm_spec *const spec, const mmpm_route route) {

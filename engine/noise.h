@@ -2,15 +2,18 @@
 #ifndef MMPM_ENGINE_NOISE_H
 #define MMPM_ENGINE_NOISE_H
 
-#include "engine/params.h"
+#include "engine/stages.h"
 
 /* Of the centred switch, in positions squared. `grid` is how many values a word can take for each
  * position: ties make rounding worse on a coarse grid. */
 double noise_modulus_switch(const mmpm_spec *spec, double grid);
 
 double noise_rotation(const mmpm_spec *spec);
-double noise_fold(const mmpm_spec *spec, uint32_t window);
+double noise_fold(const mmpm_spec *spec, fold_shape shape);
 double noise_key_switch(const mmpm_spec *spec);
+
+/* Of the short switch; 0 without one. `grid` is how many values a word can take in all. */
+double noise_short_switch(const mmpm_spec *spec, double grid);
 
 /* Of rounding a ciphertext's words to their top `bits`. */
 double noise_word_rounding(const mmpm_spec *spec, uint32_t bits);

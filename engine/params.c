@@ -1,5 +1,6 @@
 #include "engine/params.h"
 
+#include "engine/stages.h"
 #include "engine/support.h"
 
 #include <inttypes.h>
@@ -50,6 +51,9 @@ static mmpm_status check_route(const mmpm_spec *const spec, const mmpm_route rou
     TRY(check_count("the number of rows", route.rows, 1, LIMIT_ROWS, error));
     TRY(check_count("the number of folds", route.folds, 0, LIMIT_FOLDS, error));
     if (route.folds == 0) {
+        if (route.apart) {
+            return FAIL(error, MMPM_ERROR_ARGUMENT, "a route whose rows are apart needs a fold");
+        }
         return check_count("the window of a route without folds", route.window, 0, 0, error);
     }
     if (spec->fold_gadget.levels == 0) {
@@ -60,6 +64,12 @@ static mmpm_status check_route(const mmpm_spec *const spec, const mmpm_route rou
         return FAIL(error, MMPM_ERROR_ARGUMENT,
                     "the window is %u; it must be a power of two from 2 to N/2 = %u", route.window,
                     spec->N / 2);
+    }
+    if (!stages_converge(spec, route)) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "%u rows are apart; they must be a power of two from 2 to (N/window)^folds = "
+                    "%u^%u",
+                    route.rows, spec->N / route.window, route.folds);
     }
     return MMPM_OK;
 }
@@ -74,8 +84,26 @@ static mmpm_status check_shape(const mmpm_spec *const spec, mmpm_error *const er
     if ((spec->N & (spec->N - 1)) != 0) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "N is %u; it must be a power of two", spec->N);
     }
-    if (spec->unrolled && (spec->secret != MMPM_SECRET_BINARY || spec->n % 2 != 0)) {
-        return FAIL(error, MMPM_ERROR_ARGUMENT, "unrolling needs a binary secret and an even n");
+    TRY(check_count("short_n", spec->short_n, 0, LIMIT_DIMENSION, error));
+    TRY(check_count("step_bits", spec->step_bits, 1, LIMIT_STEP_BITS, error));
+    if (spec->step_bits > 1 &&
+        (spec->secret != MMPM_SECRET_BINARY || params_rotation_n(spec) % spec->step_bits != 0)) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "step_bits is %u, so the secret must be binary and %s a multiple of that",
+                    spec->step_bits, spec->short_n > 0 ? "short_n" : "n");
+    }
+    return MMPM_OK;
+}
+
+static mmpm_status check_short_switch(const mmpm_spec *const spec, mmpm_error *const error) {
+    const mmpm_gadget gadget = spec->short_gadget;
+    if (spec->short_n > 0) {
+        TRY(check_real("log2_short_sigma", spec->log2_short_sigma, -SHORT_BITS, -4, error));
+        return check_gadget("short", gadget, LIMIT_SWITCH_LEVELS, SHORT_BITS, error);
+    }
+    if (gadget.levels != 0 || gadget.base_log != 0 || spec->log2_short_sigma != 0) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "a short gadget and log2_short_sigma need a short secret; give short_n");
     }
     return MMPM_OK;
 }
@@ -97,12 +125,14 @@ mmpm_status params_validate(const mmpm_spec *const spec, mmpm_error *const error
     TRY(check_gadget("mask", spec->mask_gadget, LIMIT_LEVELS, spec->ring_bits, error));
     TRY(check_gadget("body", spec->body_gadget, LIMIT_LEVELS, spec->ring_bits, error));
     TRY(check_gadget("switch", spec->switch_gadget, LIMIT_SWITCH_LEVELS, spec->switch_bits, error));
+    TRY(check_short_switch(spec, error));
     if (spec->fold_gadget.levels != 0 || spec->fold_gadget.base_log != 0) {
         TRY(check_gadget("fold", spec->fold_gadget, LIMIT_LEVELS, spec->ring_bits, error));
     }
     TRY(check_route(spec, spec->route, error));
     const mmpm_route sign = spec->sign_route;
-    if ((spec->domain == MMPM_DOMAIN_FULL) != ((sign.rows | sign.folds | sign.window) != 0)) {
+    if ((spec->domain == MMPM_DOMAIN_FULL) !=
+        ((sign.rows | sign.folds | sign.window | sign.apart) != 0)) {
         return FAIL(error, MMPM_ERROR_ARGUMENT,
                     "the full domain needs a sign route, and the padded domain has none");
     }

@@ -2,6 +2,8 @@
 #ifndef MMPM_ENGINE_PARAMS_H
 #define MMPM_ENGINE_PARAMS_H
 
+#include "engine/kernels/strips.h"
+
 #include <mmpm/params.h>
 
 enum {
@@ -11,8 +13,10 @@ enum {
     LEAST_DEGREE = 8,
     LIMIT_ROWS = 1 << 20,
     LIMIT_FOLDS = 8,
+    LIMIT_STEP_BITS = 3,
     LIMIT_LEVELS = 16,        /* of a ring gadget */
-    LIMIT_SWITCH_LEVELS = 64, /* of the key switch */
+    LIMIT_SWITCH_LEVELS = 64, /* of a key switch */
+    SHORT_BITS = 32,          /* log2 of the short switch's modulus */
     LIMIT_P_FAIL = 256,
     DEFAULT_P_FAIL = 64,
     SECURE_BITS = 128,
@@ -38,15 +42,19 @@ static inline uint32_t gadget_depth(const mmpm_gadget gadget, const uint32_t lev
     return depth < modulus_bits ? depth : modulus_bits;
 }
 
-/* Steps in a rotation, and RGSW keys in each. The keys of a step encrypt, in order:
- *   binary    s_i
- *   ternary   [s_i = 1], [s_i = -1]
- *   unrolled  s_2i (1 - s_2i+1), (1 - s_2i) s_2i+1, s_2i s_2i+1 */
+/* The length of the secret that rotations run under: the short one if there is one, else s. */
+static inline uint32_t params_rotation_n(const mmpm_spec *const spec) {
+    return spec->short_n > 0 ? spec->short_n : spec->n;
+}
+
+/* Steps in a rotation, and RGSW keys in each. Key k of a binary step encrypts whether the step's
+ * coefficients, least significant first, spell k + 1. Those of a ternary step encrypt whether its
+ * coefficient is 1, and whether it is -1. */
 static inline uint32_t params_steps(const mmpm_spec *const spec) {
-    return spec->unrolled ? spec->n / 2 : spec->n;
+    return params_rotation_n(spec) / spec->step_bits;
 }
 static inline uint32_t params_step_keys(const mmpm_spec *const spec) {
-    return spec->unrolled ? 3 : 1 + (uint32_t)(spec->secret == MMPM_SECRET_TERNARY);
+    return spec->secret == MMPM_SECRET_TERNARY ? 2 : (1U << spec->step_bits) - 1;
 }
 
 /* RLWE rows in one RGSW key: the mask's digits, then the body's. */
@@ -63,36 +71,56 @@ static inline size_t params_ring_rows(const mmpm_spec *const spec) {
     return params_rotation_rows(spec) + (size_t)__builtin_ctz(spec->N) * spec->fold_gadget.levels;
 }
 
-static inline size_t params_switch_rows(const mmpm_spec *const spec) {
-    return (size_t)spec->N * spec->switch_gadget.levels;
-}
-
-/* Expanded, a ring row is two spectra of N doubles, and a switch row is n + 1 words of 4 or 8
- * bytes, padded to whole blocks. */
-enum { SWITCH_BLOCK_BYTES = 64 };
+/* Expanded, a ring row is two spectra of N doubles. */
 static inline size_t params_spectra_bytes(const mmpm_spec *const spec) {
     return params_ring_rows(spec) * 2 * spec->N * sizeof(double);
 }
-static inline size_t params_switch_word_bytes(const mmpm_spec *const spec) {
-    return spec->switch_bits <= 32 ? 4 : 8;
+
+/* The final switch leads from z to s, and the short one from s to the short secret. */
+typedef enum switch_kind { FINAL_SWITCH, SHORT_SWITCH, SWITCH_KINDS } switch_kind;
+
+/* A key-switching key. One that the parameters lack has no levels, and so no rows. */
+typedef struct switch_shape {
+    uint32_t from; /* the secrets' lengths */
+    uint32_t to;
+    uint32_t bits;
+    mmpm_gadget gadget;
+    double log2_sigma;
+} switch_shape;
+
+static inline switch_shape params_switch(const mmpm_spec *const spec, const switch_kind kind) {
+    if (kind == SHORT_SWITCH) {
+        return (switch_shape){spec->n, spec->short_n, SHORT_BITS, spec->short_gadget,
+                              spec->log2_short_sigma};
+    }
+    return (switch_shape){spec->N, spec->n, spec->switch_bits, spec->switch_gadget,
+                          spec->log2_lwe_sigma};
 }
-static inline size_t params_switch_blocks(const mmpm_spec *const spec) {
-    return spec->n * params_switch_word_bytes(spec) / SWITCH_BLOCK_BYTES + 1;
+
+static inline size_t switch_rows(const switch_shape shape) {
+    return (size_t)shape.from * shape.gadget.levels;
 }
-static inline size_t params_switch_bytes(const mmpm_spec *const spec) {
-    return params_switch_rows(spec) * params_switch_blocks(spec) * SWITCH_BLOCK_BYTES;
+
+/* Expanded, a switch row is `to` + 1 words of 4 or 8 bytes, cut into strips. */
+static inline size_t switch_word_bytes(const switch_shape shape) {
+    return shape.bits <= 32 ? 4 : 8;
+}
+static inline size_t switch_strips(const switch_shape shape) {
+    return shape.to * switch_word_bytes(shape) / STRIP_BYTES + 1;
+}
+static inline size_t switch_bytes(const switch_shape shape) {
+    return switch_rows(shape) * switch_strips(shape) * STRIP_BYTES;
+}
+
+/* One expanded copy of the evaluation key. */
+static inline size_t params_expanded_bytes(const mmpm_spec *const spec) {
+    return params_spectra_bytes(spec) + switch_bytes(params_switch(spec, FINAL_SWITCH)) +
+           switch_bytes(params_switch(spec, SHORT_SWITCH));
 }
 
 /* The failure probability that no operation may exceed. The excess absorbs rounding errors, so that
  * parameters which meet their target exactly do so however the variance was stored. */
 double params_target(const mmpm_spec *spec);
-
-/* The lowest levels of a one-row fold, which work on shared parts instead of on every node. */
-enum { FOLD_SHARED_LEVELS = 3 };
-static inline uint32_t fold_shared_levels(const uint32_t window) {
-    const uint32_t levels = (uint32_t)__builtin_ctz(window) / 2;
-    return levels < FOLD_SHARED_LEVELS ? levels : FOLD_SHARED_LEVELS;
-}
 
 /* Message m sits at the phase m / result. */
 static inline uint64_t params_scale(const mmpm_spec *const spec, const uint64_t modulus) {

@@ -18,6 +18,7 @@ mmpm_status mmpm_params_create(const mmpm_spec *const spec, mmpm_params **const 
     REQUIRE(spec && params);
     mmpm_spec checked;
     TRY(struct_read(spec, &checked, sizeof checked, error));
+    checked.step_bits = checked.step_bits > 0 ? checked.step_bits : 1;
     TRY(params_validate(&checked, error));
     if (checked.p_fail == 0) {
         /* Rounded, so that the last bits of a maths library do not reach the key files. */
@@ -33,7 +34,7 @@ mmpm_status mmpm_params_create(const mmpm_spec *const spec, mmpm_params **const 
 
 static double barriers(const mmpm_spec *const spec, const mmpm_route route) {
     const double each_step = params_step_keys(spec) == 1 ? 1 : 2;
-    return route.rows > 1 ? each_step * params_steps(spec) : 0;
+    return route.rows > 1 && !route.apart ? each_step * params_steps(spec) : 0;
 }
 
 void mmpm_params_predict(const mmpm_params *const params, mmpm_prediction *const prediction) {
@@ -48,7 +49,7 @@ void mmpm_params_predict(const mmpm_params *const params, mmpm_prediction *const
         .barriers = barriers(spec, spec->sign_route) + barriers(spec, spec->route),
         .eval_key_bytes = eval_key_file_bytes(spec),
         .ring_key_bytes = eval_key_ring_bytes(spec),
-        .evaluator_bytes = params_spectra_bytes(spec) + params_switch_bytes(spec),
+        .evaluator_bytes = params_expanded_bytes(spec),
         .ciphertext_bytes = (spec->n + 1) * sizeof(uint64_t),
     };
     struct_write(&ours, sizeof ours, prediction);

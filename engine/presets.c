@@ -21,6 +21,7 @@ static mmpm_spec paper_spec(const uint32_t n, const uint32_t bits) {
         .ciphertext_bits = bits + 7,
         .ring_bits = PAPER_RING_BITS,
         .switch_bits = PAPER_RING_BITS,
+        .step_bits = 1,
         .mask_gadget = {15, 4},
         .body_gadget = {15, 4},
         .switch_gadget = {9, 4}, /* the compact switch; the paper tabulates multiples of base 25 */

@@ -17,6 +17,9 @@ typedef enum purpose {
     PURPOSE_FRESH_MASK = 9,
     PURPOSE_FRESH_NOISE = 10,
     PURPOSE_FRESH_ROUNDING = 11,
+    PURPOSE_SHORT_SECRET = 12,
+    PURPOSE_SHORT_MASK = 13,
+    PURPOSE_SHORT_NOISE = 14,
 } purpose;
 
 /* The purpose and the index make up the nonce, so no two streams of one key overlap. */

@@ -26,13 +26,16 @@ typedef struct cmux {
 /* The keys are in the order of params_step_keys. */
 static void step_turns(const mmpm_spec *const spec, const uint64_t *const amounts,
                        const size_t step, const uint64_t positions, uint64_t *const turns) {
-    if (spec->unrolled) {
-        turns[0] = (positions - amounts[2 * step]) % positions;
-        turns[1] = (positions - amounts[2 * step + 1]) % positions;
-        turns[2] = (turns[0] + turns[1]) % positions;
-    } else {
-        turns[0] = (positions - amounts[step]) % positions;
-        turns[1] = amounts[step];
+    const uint64_t *const ours = amounts + step * spec->step_bits;
+    for (size_t bit = 0; bit < spec->step_bits; bit++) {
+        const size_t alone = ((size_t)1 << bit) - 1;
+        turns[alone] = (positions - ours[bit]) % positions;
+        for (size_t k = 0; k < alone; k++) {
+            turns[alone + 1 + k] = (turns[alone] + turns[k]) % positions;
+        }
+    }
+    if (spec->secret == MMPM_SECRET_TERNARY) {
+        turns[1] = ours[0];
     }
 }
 
@@ -90,6 +93,32 @@ static void cmux_between_buffers(cmux *const step, accumulator *const acc) {
     acc->rows = acc->beside;
     acc->beside = rows;
     worker_sync(step->self);
+}
+
+/* Rows apart all turn by the same powers of x, so a step's keys are summed once for all of them.
+ * No row reads another, and the crew need not meet. */
+static void cmux_apart(cmux *const step, double *const rows) {
+    const kernel *const code = step->self->evaluator->code;
+    const size_t keys = params_step_keys(step->self->spec);
+    const size_t length = row_length(step->self->spec->N);
+    uint32_t shifts[MOST_STEP_KEYS] = {0};
+    for (size_t k = 0; k < keys; k++) {
+        shifts[k] = (uint32_t)step->turns[k];
+    }
+    if (keys > 1 && step->visits > 0) {
+        code->bundle(&step->call, keys, shifts, step->self->bundle);
+        step->call.key = step->self->bundle;
+    }
+    for (size_t j = step->mine.begin; j < step->mine.end; j++) {
+        double *const row = rows + j * length;
+        const row_step *const call =
+            next_call(step, 1, j + 1 < step->mine.end ? row + length : NULL);
+        if (keys > 1) {
+            code->add_product(call, row, row);
+        } else {
+            code->cmux(call, row, (turned){row, shifts[0]}, row);
+        }
+    }
 }
 
 static void analyse_row(cmux *const step, const accumulator *const acc, const size_t row,
@@ -188,10 +217,13 @@ void rotation_step(worker *const self, accumulator *const acc, const size_t step
         .stride = rows / live,
         .mine = crew_share(self->members, live),
     };
-    work.visits = (work.mine.end - work.mine.begin) * (one_key ? 1 : 2);
-    step_turns(spec, acc->amounts, step, 2 * (uint64_t)spec->N * rows, work.turns);
-    if (spec->secret == MMPM_SECRET_TERNARY && live / self->members->size >= CYCLE_ROWS &&
-        greatest_divisor(work.turns[0], rows) == work.stride) {
+    work.visits = (work.mine.end - work.mine.begin) * (one_key || acc->apart ? 1 : 2);
+    step_turns(spec, acc->amounts, step, 2 * (uint64_t)spec->N * (acc->apart ? 1 : rows),
+               work.turns);
+    if (acc->apart) {
+        cmux_apart(&work, acc->rows);
+    } else if (spec->secret == MMPM_SECRET_TERNARY && live / self->members->size >= CYCLE_ROWS &&
+               greatest_divisor(work.turns[0], rows) == work.stride) {
         cmux_along_cycle(&work, acc);
     } else if (!one_key) {
         cmux_by_spectra(&work, acc);
@@ -206,8 +238,10 @@ void rotation_step(worker *const self, accumulator *const acc, const size_t step
  * and the step can be skipped. */
 static size_t step_stride(const mmpm_spec *const spec, const accumulator *const acc,
                           const size_t step, const size_t limit) {
-    const uint64_t bits =
-        spec->unrolled ? acc->amounts[2 * step] | acc->amounts[2 * step + 1] : acc->amounts[step];
+    uint64_t bits = 0;
+    for (size_t i = 0; i < spec->step_bits; i++) {
+        bits |= acc->amounts[step * spec->step_bits + i];
+    }
     return min_size(bits & -bits, limit);
 }
 
@@ -229,5 +263,8 @@ void blind_rotate(worker *const self, accumulator *const group, const size_t cou
                 }
             }
         }
+    }
+    if (group->apart) {
+        worker_sync(self);
     }
 }

@@ -22,7 +22,8 @@ static inline phi_entry phi(const size_t degree, const size_t rows, const uint64
 typedef struct accumulator {
     double *rows; /* a step may swap this with `beside` */
     double *beside;
-    const uint64_t *amounts; /* n of them, modulo 2Nr */
+    const uint64_t *amounts; /* params_rotation_n of them, modulo 2Nr */
+    bool apart;              /* if so, the amounts are powers of x, modulo 2N */
 } accumulator;
 
 /* Multiplies each accumulator by Phi(-<amounts, s>). With `prune`, only row 0 comes out right.

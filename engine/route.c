@@ -46,26 +46,53 @@ static double misplacement(const uint64_t size, const uint64_t cells) {
     return floor(denominator / 2) / denominator;
 }
 
-/* `slip` is the misplacement of the edges. */
-static double failure_with_slip(const mmpm_spec *const spec, const question asked,
-                                const mmpm_route route, const double slip) {
-    const double positions = 2.0 * spec->N * route.rows;
-    const uint32_t beta_log = route.folds > 0 ? log2_floor(spec->N / route.window) : 0;
-    const double stretch = ldexp(1, (int)(beta_log * route.folds));
-    const double finest = positions * stretch;
-    const double remainder = noise_modulus_switch(spec, ldexp(1, (int)asked.word_bits) / finest);
-    const double wrong_cell = noise_tail((asked.half_cell * positions - slip) * stretch,
-                                         asked.variance * finest * finest + remainder);
-    /* All later rotations together move by this stage's remainder, rounded to 1/beta. */
-    const double missed_window =
-        noise_tail(route.window / 2.0 - 1, remainder * (1 + ldexp(2, -2 * (int)beta_log)));
-    return wrong_cell + route.folds * missed_window;
+/* The positions of the last stage, counted over the input's whole torus. */
+static double finest_positions(const mmpm_spec *const spec, const mmpm_route route) {
+    return ldexp((double)stage_positions(spec, route, 0),
+                 (int)(stage_stretch_log(spec, route) * route.folds));
+}
+
+/* The variance of what a stage's rotation leaves of the phase, in its own positions squared. Every
+ * stage is taken to see as few bits of the input as the last. */
+static double remainder_variance(const mmpm_spec *const spec, const question asked,
+                                 const mmpm_route route, const uint32_t stage) {
+    const double grid = ldexp(1, (int)asked.word_bits) / finest_positions(spec, route);
+    if (spec->short_n == 0) {
+        return noise_modulus_switch(spec, grid);
+    }
+    const double positions = (double)stage_positions(spec, route, stage);
+    const double last_positions = (double)stage_positions(spec, route, route.folds);
+    return noise_modulus_switch(spec, ldexp(1, SHORT_BITS) / positions) +
+           noise_short_switch(spec, grid * last_positions) * positions * positions;
+}
+
+/* `slip` is the misplacement of the edges. More rows only lower this. */
+static double wrong_cell(const mmpm_spec *const spec, const question asked, const mmpm_route route,
+                         const double slip) {
+    const double finest = finest_positions(spec, route);
+    return noise_tail((asked.half_cell - slip / (2.0 * spec->N * route.rows)) * finest,
+                      asked.variance * finest * finest +
+                          remainder_variance(spec, asked, route, route.folds));
+}
+
+/* All later rotations together move by a stage's remainder, give or take a later one's over beta.
+ * More rows only raise this. */
+static double missed_window(const mmpm_spec *const spec, const question asked,
+                            const mmpm_route route) {
+    if (route.folds == 0) {
+        return 0;
+    }
+    const double reach = route.window / 2.0 - 1;
+    const double later = remainder_variance(spec, asked, route, 1);
+    const double blur = ldexp(2 * later, -2 * (int)stage_stretch_log(spec, route));
+    return noise_tail(reach, remainder_variance(spec, asked, route, 0) + blur) +
+           (route.folds - 1) * noise_tail(reach, later + blur);
 }
 
 static double pass_failure(const mmpm_spec *const spec, const question asked,
                            const mmpm_route route) {
-    return failure_with_slip(spec, asked, route,
-                             misplacement((uint64_t)spec->N * route.rows, asked.cells));
+    const double slip = misplacement((uint64_t)spec->N * route.rows, asked.cells);
+    return wrong_cell(spec, asked, route, slip) + missed_window(spec, asked, route);
 }
 
 static itinerary own_routes(const mmpm_spec *const spec, const route_input input,
@@ -78,18 +105,24 @@ static itinerary own_routes(const mmpm_spec *const spec, const route_input input
     return own;
 }
 
-static uint32_t next_rows(const uint32_t rows) {
-    const uint32_t step = (1U << log2_floor(rows)) >> ROW_CHOICES_LOG;
-    return step > 1 ? (rows / step + 1) * step : rows + 1;
+uint32_t route_fewest_rows(const mmpm_spec *const spec, const mmpm_route shape,
+                           const uint64_t cells) {
+    const uint32_t rows = (uint32_t)divide_up(cells, spec->N);
+    return shape.apart ? 2U << log2_floor((rows - 1) | 1) : rows;
 }
 
-/* The fewest rows that would do if edges were never misplaced; LIMIT_ROWS if none. */
+static uint32_t next_rows(const mmpm_route route) {
+    const uint32_t step = (1U << log2_floor(route.rows)) >> (route.apart ? 0 : ROW_CHOICES_LOG);
+    return step > 1 ? (route.rows / step + 1) * step : route.rows + 1;
+}
+
+/* The fewest rows, from the route's, that would find the cell if edges were never misplaced. */
 static uint32_t least_rows(const mmpm_spec *const spec, const question asked, mmpm_route route,
                            const double budget) {
-    uint32_t low = (uint32_t)divide_up(asked.cells, spec->N);
+    uint32_t low = route.rows;
     uint32_t high = LIMIT_ROWS;
-    for (route.rows = low; low < high;) {
-        if (failure_with_slip(spec, asked, route, 0) <= budget) {
+    while (low < high) {
+        if (wrong_cell(spec, asked, route, 0) <= budget) {
             high = route.rows;
         } else {
             low = route.rows + 1;
@@ -104,14 +137,19 @@ static uint32_t least_rows(const mmpm_spec *const spec, const question asked, mm
  * worse, when cells stop being whole. */
 static bool fit_rows(const mmpm_spec *const spec, const question asked, const double budget,
                      mmpm_route *const route) {
-    mmpm_route trial = {LIMIT_ROWS, route->folds, route->window};
-    if (!(failure_with_slip(spec, asked, trial, 0) <= budget)) {
+    mmpm_route trial = *route;
+    trial.rows = route_fewest_rows(spec, trial, asked.cells);
+    const double cell_budget = budget - missed_window(spec, asked, trial);
+    const mmpm_route tallest = {LIMIT_ROWS, trial.folds, trial.window, trial.apart};
+    if (!(cell_budget > 0 && wrong_cell(spec, asked, tallest, 0) <= cell_budget)) {
         return false;
     }
     double least = INFINITY;
     uint32_t last = LIMIT_ROWS;
-    for (trial.rows = least_rows(spec, asked, trial, budget); trial.rows <= last;
-         trial.rows = next_rows(trial.rows)) {
+    for (trial.rows = least_rows(spec, asked, trial, cell_budget);
+         trial.rows <= last && stages_converge(spec, trial) &&
+         missed_window(spec, asked, trial) <= budget;
+         trial.rows = next_rows(trial)) {
         const double cost = cost_pass(spec, trial);
         if (cost < least && pass_failure(spec, asked, trial) <= budget) {
             /* Pruning saves at most a third. */
@@ -128,25 +166,26 @@ static bool fit_sign(const mmpm_spec *const spec, const route_input input, const
     double least = INFINITY;
     mmpm_route shape = {0};
     do {
-        mmpm_route trial = {1, shape.folds, shape.window};
-        if (cost_pass(spec, trial) < least &&
+        mmpm_route trial = {1, shape.folds, shape.window, false};
+        if (!shape.apart && cost_pass(spec, trial) < least &&
             fit_rows(spec, sign_question(input), budget, &trial) &&
             cost_pass(spec, trial) < least) {
             least = cost_pass(spec, trial);
             *sign = trial;
         }
-    } while (route_next_shape(spec, &shape));
+    } while (route_next_shape(spec, &shape) && shape.folds * cost_rotation(spec) < least);
     return isfinite(least);
 }
 
 bool route_next_shape(const mmpm_spec *const spec, mmpm_route *const shape) {
     const uint32_t widest = (uint32_t)min_size(MOST_WINDOW, spec->N / 2);
     const uint32_t narrowest = (uint32_t)max_size(widest >> (WINDOW_CHOICES - 1), 4);
-    if (shape->folds > 0 && shape->window < widest) {
-        shape->window *= 2;
+    if (shape->folds > 0 && (!shape->apart || shape->window < widest)) {
+        shape->window *= shape->apart ? 2 : 1;
+        shape->apart = !shape->apart;
         return true;
     }
-    *shape = (mmpm_route){0, shape->folds + 1, narrowest};
+    *shape = (mmpm_route){0, shape->folds + 1, narrowest, false};
     return spec->fold_gadget.levels > 0 && shape->folds <= MOST_FOLDS;
 }
 
@@ -165,7 +204,7 @@ bool route_fit(const mmpm_spec *const spec, const route_input input, const bool 
     }
     found.failure += pass_failure(spec, asked, found.table);
     *routes = found;
-    return found.failure <= budget;
+    return found.failure <= budget && stages_converge(spec, found.table);
 }
 
 double route_cost(const mmpm_spec *const spec, const itinerary *const routes) {
@@ -204,7 +243,7 @@ mmpm_status route_choose(const mmpm_spec *const spec, const route_input input,
             /* Speed is no reason for an output noisier than the key was planned for. */
             if (route_fit(spec, input, negacyclic, shape, budget, &trial) &&
                 route_cost(spec, &trial) < least &&
-                (!own_fits || noise_pass(spec, shape) <= noise_pass(spec, spec->route))) {
+                (!own_fits || noise_pass(spec, trial.table) <= noise_pass(spec, spec->route))) {
                 least = route_cost(spec, &trial);
                 best = trial;
                 found = true;

@@ -23,9 +23,12 @@ route_input route_nominal_input(const mmpm_spec *spec);
 /* The probability that one bootstrap of that input, or reading `norm` times its result, fails. */
 double route_nominal_failure(const mmpm_spec *spec);
 
-/* Enumerates the folds and windows that the keys allow, with rows 0, starting from all zeros, which
- * is the plain route. False after the last. */
+/* Enumerates the folds, windows and kinds of rows that the keys allow, with rows 0, starting from
+ * all zeros, which is the plain route. False after the last. */
 bool route_next_shape(const mmpm_spec *spec, mmpm_route *shape);
+
+/* The fewest rows with which a route of this shape holds each of `cells` once. */
+uint32_t route_fewest_rows(const mmpm_spec *spec, mmpm_route shape, uint64_t cells);
 
 /* Completes a table route of this shape at least cost, choosing its rows if they are 0 and adding a
  * sign route in the full domain. False if the failure probability cannot stay within `budget`. */

@@ -38,7 +38,10 @@ double security_bits(const mmpm_spec *const spec) {
     if (spec->skewed_secret) {
         return 0;
     }
-    const double keys = fmin(key_bits(spec->n, spec->log2_lwe_sigma, spec->switch_bits),
-                             key_bits(spec->N, spec->log2_ring_sigma, spec->ring_bits));
-    return fmin(keys, key_bits(spec->n, params_log2_fresh_sigma(spec), spec->ciphertext_bits));
+    double bits = fmin(key_bits(spec->n, spec->log2_lwe_sigma, spec->switch_bits),
+                       key_bits(spec->N, spec->log2_ring_sigma, spec->ring_bits));
+    if (spec->short_n > 0) {
+        bits = fmin(bits, key_bits(spec->short_n, spec->log2_short_sigma, SHORT_BITS));
+    }
+    return fmin(bits, key_bits(spec->n, params_log2_fresh_sigma(spec), spec->ciphertext_bits));
 }

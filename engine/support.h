@@ -29,6 +29,8 @@
 
 #define OUT_OF_MEMORY(error, what) FAIL(error, MMPM_ERROR_MEMORY, "out of memory for %s", what)
 
+__extension__ typedef __int128 wide_int;
+
 void error_set(mmpm_error *error, mmpm_status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 

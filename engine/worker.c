@@ -15,6 +15,13 @@ static void *take(arena *const memory, const size_t count, const size_t size) {
     return piece;
 }
 
+void workload_add(workload *const load, const mmpm_route route) {
+    load->rows = max_size(load->rows, route.rows);
+    load->mixed_rows = max_size(load->mixed_rows, route.apart ? 0 : route.rows);
+    load->folds = (uint32_t)max_size(load->folds, route.folds);
+    load->window = (uint32_t)max_size(load->window, route.window);
+}
+
 size_t worker_group(const size_t rows, const uint32_t width) {
     return width > 1 ? 1 : max_size(CACHED_ROWS / rows, 1);
 }
@@ -23,13 +30,14 @@ static size_t row_digits_length(const mmpm_spec *const spec) {
     return params_step_keys(spec) > 1 ? digits_length(spec->N, params_digits(spec)) : 0;
 }
 
-static void lay_out_lane(const mmpm_spec *const spec, arena *const memory, lane *const out) {
+static void lay_out_lane(const workload *const load, arena *const memory, lane *const out) {
+    const mmpm_spec *const spec = load->spec;
+    const size_t amounts = (load->folds + 1) * ((size_t)params_rotation_n(spec) + 1);
     out->row = take(memory, row_length(spec->N), sizeof(double));
     out->input = take(memory, spec->n + 1, sizeof(uint64_t));
     out->result = take(memory, spec->n + 1, sizeof(uint64_t));
-    out->amounts = take(memory, spec->n + 1, sizeof(uint64_t));
-    out->rest.mask = take(memory, spec->n, sizeof(int64_t));
-    out->sum = take(memory, params_switch_blocks(spec), SWITCH_BLOCK_BYTES);
+    out->amounts = take(memory, amounts, sizeof(uint64_t));
+    out->extracted = take(memory, spec->N + 1, sizeof(uint64_t));
 }
 
 /* Fills in only the lanes in `mine`. */
@@ -42,11 +50,12 @@ static void lay_out_shared(const workload *const load, const uint32_t width, con
     self->lanes = take(memory, load->lanes, sizeof(lane));
     for (size_t i = 0; i < load->lanes; i++) {
         lane other;
-        lay_out_lane(spec, memory, i >= mine.begin && i < mine.end ? &self->lanes[i] : &other);
+        lay_out_lane(load, memory, i >= mine.begin && i < mine.end ? &self->lanes[i] : &other);
     }
     self->rows = take(memory, rows > 0 ? max_size(rows, CACHED_ROWS) * row_length(spec->N) : 0,
                       sizeof(double));
-    self->rows_beside = take(memory, rows * beside, sizeof(double));
+    self->rows_beside =
+        take(memory, load->mixed_rows > 1 ? load->mixed_rows * beside : 0, sizeof(double));
 }
 
 static void lay_out_scratch(const workload *const load, arena *const memory, worker *const self) {
@@ -56,6 +65,14 @@ static void lay_out_scratch(const workload *const load, arena *const memory, wor
     self->beside =
         take(memory, max_size(row_length(spec->N), row_digits_length(spec)), sizeof(double));
     self->fold_memory = take(memory, fold_rows(load->window) * row_length(spec->N), sizeof(double));
+    self->bundle = take(memory, step_key_length(spec) / params_step_keys(spec), sizeof(double));
+    self->remainder = take(memory, params_rotation_n(spec) + 1, sizeof(uint64_t));
+    const size_t stages = load->folds + 1;
+    const size_t strips = max_size(switch_strips(params_switch(spec, FINAL_SWITCH)),
+                                   stages * switch_strips(params_switch(spec, SHORT_SWITCH)));
+    self->switch_terms =
+        take(memory, load->lanes * stages * SWITCH_BLOCK_ROWS, sizeof(switch_term));
+    self->switch_sums = take(memory, load->lanes * strips, STRIP_BYTES);
 }
 
 size_t worker_shared_bytes(const workload *const load, const uint32_t width) {
@@ -87,7 +104,7 @@ worker worker_start(const mmpm_evaluator *const evaluator, const workload *const
     return self;
 }
 
-void worker_book(worker *const self, const stage done) {
+void worker_book(worker *const self, const activity done) {
     const double now = clock_now();
     self->seconds[done] += now - self->last_time;
     self->last_time = now;

@@ -4,34 +4,45 @@
 
 #include "engine/crew.h"
 #include "engine/evaluator.h"
-#include "engine/modulus_switch.h"
 #include "engine/table.h"
 
 enum {
     MOST_LANES = 16, /* that one thread carries; they share one walk through the switch key */
     CACHED_ROWS = 8, /* that advance through each step's keys together: 256 KB at N = 2048 */
+    SWITCH_BLOCK_ROWS = 128, /* of a switch key, that are sorted by digit together */
 };
 
 /* One ciphertext of a tile. */
 typedef struct lane {
     cells table;
-    uint64_t *input;  /* of the current pass: n + 1 words */
-    uint64_t *result; /* of the current pass */
-    uint64_t *amounts;
-    remainder_ciphertext rest;
-    double *row; /* the accumulator, whenever it has one row */
-    void *sum;   /* of the key switch */
+    uint64_t *input;     /* of the current pass: n + 1 words */
+    uint64_t *result;    /* of the current pass */
+    uint64_t *amounts;   /* for lane_amounts */
+    double *row;         /* the accumulator, whenever it has one row */
+    uint64_t *extracted; /* its constant term: N + 1 words under z */
 } lane;
 
-typedef enum stage { ROTATING, FOLDING, REFINING, SWITCHING, WAITING, STAGES } stage;
+/* A stage's amounts: one for each coefficient of the rotations' secret, then the body's. */
+static inline uint64_t *lane_amounts(const mmpm_spec *const spec, const lane *const one,
+                                     const uint32_t stage) {
+    return one->amounts + stage * ((size_t)params_rotation_n(spec) + 1);
+}
+
+typedef enum activity { ROTATING, FOLDING, REFINING, SWITCHING, WAITING, ACTIVITIES } activity;
 
 /* What decides the size of a gang's memory. */
 typedef struct workload {
     const mmpm_spec *spec;
     size_t lanes;
-    size_t rows;     /* the most in any route */
-    uint32_t window; /* likewise */
+    /* The most in any route. */
+    size_t rows;
+    size_t mixed_rows; /* those that are not apart */
+    uint32_t folds;
+    uint32_t window;
 } workload;
+
+/* Makes room for a route. */
+void workload_add(workload *load, mmpm_route route);
 
 typedef struct worker {
     const mmpm_evaluator *evaluator;
@@ -46,7 +57,11 @@ typedef struct worker {
     double *kernel_scratch;
     double *beside;      /* for a step of one row, or a walk in place */
     double *fold_memory; /* fold_rows(window) rows */
-    double seconds[STAGES];
+    double *bundle;      /* one RGSW key */
+    uint64_t *remainder; /* of a modulus switch */
+    switch_term *switch_terms;
+    uint8_t *switch_sums;
+    double seconds[ACTIVITIES];
     double last_time;
 } worker;
 
@@ -60,8 +75,8 @@ worker worker_start(const mmpm_evaluator *evaluator, const workload *load, const
 /* How many accumulators of this many rows a crew of that size rotates together. */
 size_t worker_group(size_t rows, uint32_t width);
 
-/* Books the time since the last call to a stage. */
-void worker_book(worker *self, stage done);
+/* Books the time since the last call to an activity. */
+void worker_book(worker *self, activity done);
 
 /* Meets the rest of the crew. */
 void worker_sync(worker *self);

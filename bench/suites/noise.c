@@ -14,6 +14,9 @@ static const struct {
     [MMPM_STAGE_FOLD] = {"fold", 32},
     [MMPM_STAGE_KEY_SWITCH] = {"key switch", 400},
     [MMPM_STAGE_BOOTSTRAP] = {"bootstrap", 100},
+    [MMPM_STAGE_SHORT_SWITCH] = {"short switch", 400},
+    [MMPM_STAGE_ROTATION_APART] = {"rotation apart", 32},
+    [MMPM_STAGE_FOLD_APART] = {"fold apart", 32},
 };
 
 /* The prediction must be at least the measurement and at most twice it, beyond sampling error. The
@@ -33,7 +36,7 @@ static mmpm_status measure_stage(const suite_run *const run, const workload *con
     const mmpm_status status =
         mmpm_measure_noise(work->secret, work->evaluator, stage, trials, &noise, error);
     if (status != MMPM_OK) {
-        return status == MMPM_ERROR_UNSUPPORTED && stage == MMPM_STAGE_FOLD ? MMPM_OK : status;
+        return status == MMPM_ERROR_UNSUPPORTED ? MMPM_OK : status;
     }
     const char *const fault = verdict_on(&noise);
     json_t *record = NULL;
@@ -90,7 +93,7 @@ const suite NOISE_SUITE = {
     .explanation =
         "Variance that each stage adds. The prediction must be from one to two times the\n"
         "measurement, within 3.5 standard errors.",
-    .default_bits = "4, 8, 11",
+    .default_bits = "4, 8, 12",
     .columns = COLUMNS,
     .column_count = COUNT_OF(COLUMNS),
     .measure = measure_noise,

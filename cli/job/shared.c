@@ -35,7 +35,7 @@ static void hash_bytes(crypto_generichash_state *const hash, const void *const d
 static job_label identity_of(const job *const work) {
     job_label identity = work->outputs[0].label;
     const mmpm_batch_info in = batch_info_of(work->input.like);
-    const uint64_t range[] = {work->first, work->count, in.modulus, in.is_signed};
+    const uint64_t range[] = {work->first, work->count, in.modulus, in.is_signed, in.word_bits};
     crypto_generichash_state hash;
     (void)crypto_generichash_init(&hash, NULL, 0, LABEL_PART);
     hash_bytes(&hash, range, sizeof range);

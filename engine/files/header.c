@@ -49,33 +49,34 @@ static void visit_route(cursor *const walk, mmpm_route *const route) {
     route->rows = visit_32(walk, route->rows);
     route->folds = visit_32(walk, route->folds);
     route->window = visit_32(walk, route->window);
+    route->apart = visit_32(walk, route->apart) != 0;
 }
 
 _Static_assert(sizeof(mmpm_spec) == sizeof(size_t) + SPEC_BYTES, "files must store every field");
 
 static void visit_spec(cursor *const walk, mmpm_spec *const spec) {
-    enum { UNROLLED = 1, SKEWED = 2 };
     spec->size = sizeof *spec;
     spec->modulus = visit_64(walk, spec->modulus);
     spec->out_modulus = visit_64(walk, spec->out_modulus);
     spec->domain = (mmpm_domain)visit_32(walk, spec->domain);
     spec->secret = (mmpm_secret_kind)visit_32(walk, spec->secret);
     spec->n = visit_32(walk, spec->n);
+    spec->short_n = visit_32(walk, spec->short_n);
     spec->N = visit_32(walk, spec->N);
     spec->ciphertext_bits = visit_32(walk, spec->ciphertext_bits);
     spec->ring_bits = visit_32(walk, spec->ring_bits);
     spec->switch_bits = visit_32(walk, spec->switch_bits);
-    const uint32_t flags =
-        visit_32(walk, (spec->unrolled ? UNROLLED : 0U) | (spec->skewed_secret ? SKEWED : 0U));
-    spec->unrolled = (flags & UNROLLED) != 0;
-    spec->skewed_secret = (flags & SKEWED) != 0;
+    spec->step_bits = visit_32(walk, spec->step_bits);
+    spec->skewed_secret = visit_32(walk, spec->skewed_secret) != 0;
     visit_gadget(walk, &spec->mask_gadget);
     visit_gadget(walk, &spec->body_gadget);
     visit_gadget(walk, &spec->fold_gadget);
     visit_gadget(walk, &spec->switch_gadget);
+    visit_gadget(walk, &spec->short_gadget);
     visit_route(walk, &spec->route);
     visit_route(walk, &spec->sign_route);
     spec->log2_lwe_sigma = visit_double(walk, spec->log2_lwe_sigma);
+    spec->log2_short_sigma = visit_double(walk, spec->log2_short_sigma);
     spec->log2_ring_sigma = visit_double(walk, spec->log2_ring_sigma);
     spec->norm = visit_double(walk, spec->norm);
     spec->p_fail = visit_double(walk, spec->p_fail);
@@ -242,7 +243,7 @@ record_layout header_layout(const header *const head) {
         return (record_layout){head->count * each, each, head->count};
     }
     const uint64_t bytes =
-        head->kind == MMPM_FILE_EVAL_KEY ? eval_key_body_bytes(spec) : spec->n + spec->N;
+        head->kind == MMPM_FILE_EVAL_KEY ? eval_key_body_bytes(spec) : secret_key_bytes(spec);
     return (record_layout){bytes, KEY_RECORD_BYTES, divide_up(bytes, KEY_RECORD_BYTES)};
 }
 

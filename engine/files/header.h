@@ -11,7 +11,7 @@ enum {
     FORMAT_VERSION = 1,
     HEADER_BYTES = 512,
     HEADER_DIGEST_AT = HEADER_BYTES - MMPM_DIGEST_BYTES,
-    SPEC_BYTES = 136,
+    SPEC_BYTES = 168,
     CHECKSUM_BYTES = 16,
     KEY_RECORD_BYTES = 1 << 20, /* the last record of a key may be shorter */
 };

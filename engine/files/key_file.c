@@ -6,7 +6,8 @@
 
 #include <string.h>
 
-_Static_assert(LIMIT_DIMENSION + LIMIT_DEGREE <= KEY_RECORD_BYTES, "a secret key is one record");
+_Static_assert(2 * LIMIT_DIMENSION + LIMIT_DEGREE <= KEY_RECORD_BYTES,
+               "a secret key is one record");
 
 static mmpm_status write_key(header *const head, const uint8_t *const payload, output *const file,
                              mmpm_error *const error) {

@@ -1,4 +1,6 @@
 /* The portable kernel: any CPU and any degree, in plain C around FFTW. */
+#define REGISTER_BYTES 16
+
 #include "engine/kernels/integer_loops.h"
 #include "engine/kernels/kernel.h"
 #include "engine/kernels/torus.h"
@@ -75,17 +77,21 @@ static void analyse(const row_step *const step, const double *const row, double 
     }
 }
 
+static void add_times(double *restrict const sum, const double *restrict const a,
+                      const double *restrict const b, const size_t degree) {
+    for (size_t i = 0; i < degree; i += 2) {
+        sum[i] += a[i] * b[i] - a[i + 1] * b[i + 1];
+        sum[i + 1] += a[i] * b[i + 1] + a[i + 1] * b[i];
+    }
+}
+
 /* Adds one digit's spectrum times one row of the key to the sums. */
-static void accumulate(const row_step *const step, const double *restrict const digit,
+static void accumulate(const row_step *const step, const double *const digit,
                        const size_t key_row) {
     const size_t degree = ((const portable_plan *)step->plan)->degree;
     for (size_t poly = 0; poly < 2; poly++) {
-        const double *restrict const key = step->key + (2 * key_row + poly) * degree;
-        double *restrict const sum = slot_of(step, SUMS + poly);
-        for (size_t i = 0; i < degree; i += 2) {
-            sum[i] += digit[i] * key[i] - digit[i + 1] * key[i + 1];
-            sum[i + 1] += digit[i] * key[i + 1] + digit[i + 1] * key[i];
-        }
+        add_times(slot_of(step, SUMS + poly), digit, step->key + (2 * key_row + poly) * degree,
+                  degree);
     }
 }
 
@@ -134,6 +140,15 @@ static void cmux(const row_step *const step, const double *const own, const turn
     product(step, difference, own, out);
 }
 
+/* The spectrum of x^shift. */
+static void make_monomial(const portable_plan *const plan, const uint32_t shift,
+                          double *const spectrum) {
+    for (size_t i = 0; i < plan->degree; i += 2) {
+        const size_t exponent = (shift * (1 - 2 * i)) & (2 * plan->degree - 1);
+        memcpy(spectrum + i, plan->roots[exponent], sizeof plan->roots[0]);
+    }
+}
+
 static void combine_one(const row_step *const step, const size_t keys, const target *const one) {
     const portable_plan *const plan = step->plan;
     const size_t degree = plan->degree;
@@ -142,10 +157,7 @@ static void combine_one(const row_step *const step, const size_t keys, const tar
     double *restrict const monomial = slot_of(step, WORK);
     clear_sums(step);
     for (size_t k = 0; k < keys; k++) {
-        for (size_t i = 0; i < degree; i += 2) {
-            const size_t exponent = (one->others[k].shift * (1 - 2 * i)) & (2 * degree - 1);
-            memcpy(monomial + i, plan->roots[exponent], sizeof plan->roots[0]);
-        }
+        make_monomial(plan, one->others[k].shift, monomial);
         for (size_t digit = 0; digit < count; digit++) {
             const double *const mine = one->own + digits_length(degree, digit);
             const double *const theirs = one->others[k].data + digits_length(degree, digit);
@@ -154,7 +166,7 @@ static void combine_one(const row_step *const step, const size_t keys, const tar
                 difference[i] = theirs[i] * x[0] - theirs[i + 1] * x[1] - mine[i];
                 difference[i + 1] = theirs[i] * x[1] + theirs[i + 1] * x[0] - mine[i + 1];
             }
-            accumulate(step, difference, k * count + digit);
+            accumulate(step, difference, digit * keys + k);
         }
     }
     add_sums(step, one->row, one->row);
@@ -167,6 +179,24 @@ static void combine(const row_step *const step, const size_t keys, const target 
     }
 }
 
+static void bundle(const row_step *const step, const size_t keys, const uint32_t *const shifts,
+                   double *const out) {
+    const size_t degree = ((const portable_plan *)step->plan)->degree;
+    const size_t slots = 2 * splitter_digits(step->split);
+    double *const factor = slot_of(step, WORK);
+    memset(out, 0, slots * degree * sizeof *out);
+    for (size_t k = 0; k < keys; k++) {
+        make_monomial(step->plan, shifts[k], factor);
+        for (size_t i = 0; i < degree; i += 2) {
+            factor[i] -= 1;
+        }
+        for (size_t slot = 0; slot < slots; slot++) {
+            const size_t from = 2 * (slot / 2 * keys + k) + slot % 2;
+            add_times(out + slot * degree, factor, step->key + from * degree, degree);
+        }
+    }
+}
+
 const kernel kernel_fftw = {
     .id = MMPM_KERNEL_FFTW,
     .create = create,
@@ -176,5 +206,6 @@ const kernel kernel_fftw = {
     .add_product = add_product,
     .analyse = analyse,
     .combine = combine,
+    .bundle = bundle,
     .subtract_terms = {subtract_terms_32, subtract_terms_64},
 };

@@ -1,19 +1,30 @@
-/* The key switch's inner loop. Each kernel includes it, to compile it for its instruction set. */
+/* The key switch's inner loop. Each kernel includes it, to compile it for its instruction set,
+ * after defining REGISTER_BYTES. Rows with the same digit are added up in registers, and multiplied
+ * once. */
 #ifndef MMPM_ENGINE_KERNELS_INTEGER_LOOPS_H
 #define MMPM_ENGINE_KERNELS_INTEGER_LOOPS_H
 
 #include "engine/kernels/kernel.h"
 
+#define STRIP_REGISTERS (STRIP_BYTES / REGISTER_BYTES)
+#define EACH_REGISTER(i) _Pragma("GCC unroll 16") for (size_t i = 0; (i) < STRIP_REGISTERS; (i)++)
+
 #define DEFINE_SUBTRACT_TERMS(bits)                                                                \
     static void subtract_terms_##bits(const switch_term *const terms, const size_t count,          \
-                                      const size_t blocks, void *const sum) {                      \
-        uint##bits##_t *restrict const out = sum;                                                  \
-        for (size_t t = 0; t < count; t++) {                                                       \
-            const uint##bits##_t *restrict const words = terms[t].words;                           \
-            const uint##bits##_t digit = (uint##bits##_t)terms[t].digit;                           \
-            for (size_t i = 0; i < blocks * (64 / sizeof digit); i++) {                            \
-                out[i] -= digit * words[i];                                                        \
+                                      const void *const rows, void *const sum,                     \
+                                      const lookahead ahead) {                                     \
+        const size_t stride = ahead.bytes / (count + 1);                                           \
+        typedef uint##bits##_t words __attribute__((vector_size(REGISTER_BYTES), may_alias));      \
+        for (size_t t = 0; t < count;) {                                                           \
+            const int32_t digit = terms[t].digit;                                                  \
+            words run[STRIP_REGISTERS] = {{0}};                                                    \
+            for (; t < count && terms[t].digit == digit; t++) {                                    \
+                const words *const row =                                                           \
+                    (const words *)rows + (size_t)terms[t].row * STRIP_REGISTERS;                  \
+                EACH_REGISTER(i) { run[i] += row[i]; }                                             \
+                __builtin_prefetch((const char *)ahead.start + t * stride, 0, 2);                  \
             }                                                                                      \
+            EACH_REGISTER(i) { ((words *)sum)[i] -= run[i] * (uint##bits##_t)digit; }              \
         }                                                                                          \
     }
 

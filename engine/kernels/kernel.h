@@ -7,12 +7,15 @@
 #ifndef MMPM_ENGINE_KERNELS_KERNEL_H
 #define MMPM_ENGINE_KERNELS_KERNEL_H
 
+#include "engine/kernels/strips.h"
+
 #include <mmpm/bootstrap.h>
+#include <string.h>
 
 enum {
     POLY_TAIL = 8,
     SPLIT_LEVELS = 16,
-    MOST_STEP_KEYS = 3,
+    MOST_STEP_KEYS = 7,
     MOST_TARGETS = 16,
     DIGIT_PADDING = 32
 };
@@ -79,6 +82,15 @@ static inline void poly_turn(const turned poly, const size_t degree, double *res
     }
 }
 
+/* Turns a row in place, through N spare doubles. */
+static inline void row_turn(double *const row, const size_t degree, const uint32_t shift,
+                            double *const spare) {
+    for (double *poly = row; poly < row + row_length(degree); poly += poly_length(degree)) {
+        poly_turn((turned){memcpy(spare, poly, degree * sizeof *poly), shift}, degree, poly);
+        poly_seal(poly, degree);
+    }
+}
+
 /* row += sum over k of key[k] * (others[k] - own), given the spectra of their digits. */
 typedef struct target {
     double *row;
@@ -86,19 +98,13 @@ typedef struct target {
     turned others[MOST_STEP_KEYS];
 } target;
 
-/* A multiple of one row of the key-switching key. */
-typedef struct switch_term {
-    const void *words;
-    int64_t digit;
-} switch_term;
-
 typedef struct kernel {
     mmpm_kernel id;
     mmpm_status (*create)(uint32_t degree, uint32_t threads, void **plan, mmpm_error *error);
     void (*destroy)(void *plan);
 
     /* Stores a polynomial's spectrum as number `slot` of the `slots` in a step's keys: for each
-     * key, for each digit, the mask and the body. Together they take slots * N doubles. */
+     * digit, for each key, the mask and the body. Together they take slots * N doubles. */
     void (*store_key)(const void *plan, const double *poly, size_t slot, size_t slots, double *key,
                       double *scratch);
 
@@ -113,8 +119,14 @@ typedef struct kernel {
     void (*analyse)(const row_step *step, const double *row, double *digits);
     void (*combine)(const row_step *step, size_t keys, const target *targets, size_t count);
 
-    /* sum -= the terms, over `blocks` of 64 bytes; for 4-byte words, then for 8-byte ones. */
-    void (*subtract_terms[2])(const switch_term *terms, size_t count, size_t blocks, void *sum);
+    /* The same step for rows that each turn only themselves: writes the one key
+     * sum over k of (x^shifts[k] - 1) key[k], for add_product. */
+    void (*bundle)(const row_step *step, size_t keys, const uint32_t *shifts, double *key);
+
+    /* sum -= the terms, over one strip of each of `rows`; for 4-byte words, then for 8-byte ones.
+     * Terms with the same digit cost least when they are adjacent. */
+    void (*subtract_terms[2])(const switch_term *terms, size_t count, const void *rows, void *sum,
+                              lookahead ahead);
 
     /* Runs independent multiply-adds, and returns how many floating-point operations they were.
      * NULL in the portable kernel. */
@@ -133,7 +145,7 @@ enum { VECTOR_DEGREE = 2048 };
 mmpm_status kernel_select(mmpm_kernel wanted, uint32_t degree, const kernel **selected,
                           mmpm_error *error);
 
-/* Runs both kinds of step on a known answer. It guards against a faulty CPU, compiler or
+/* Runs each kind of step on a known answer. It guards against a faulty CPU, compiler or
  * floating-point mode, which would otherwise give wrong results in silence. */
 mmpm_status kernel_self_check(const kernel *code, const void *plan, size_t degree,
                               mmpm_error *error);

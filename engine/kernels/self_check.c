@@ -34,8 +34,8 @@ static bool agrees(const double *const row, const uint32_t shift, const double *
 
 mmpm_status kernel_self_check(const kernel *const code, const void *const plan, const size_t degree,
                               mmpm_error *const error) {
-    const size_t length = 3 * row_length(degree) + SLOTS * degree + digits_length(degree, DIGITS) +
-                          scratch_length(degree, DIGITS);
+    const size_t length = 3 * row_length(degree) + 2 * (SLOTS * degree) +
+                          digits_length(degree, DIGITS) + scratch_length(degree, DIGITS);
     double *const row = pages_allocate(length * sizeof(double));
     if (row == NULL) {
         return OUT_OF_MEMORY(error, "the kernel's self-check");
@@ -43,12 +43,13 @@ mmpm_status kernel_self_check(const kernel *const code, const void *const plan, 
     double *const out = row + row_length(degree);
     double *const spare = out + row_length(degree);
     double *const key = spare + row_length(degree);
-    double *const digits = key + SLOTS * degree;
+    double *const bundle = key + SLOTS * degree;
+    double *const digits = bundle + SLOTS * degree;
     splitter split = {.levels = {LEVELS, LEVELS}};
     for (uint32_t level = 0; level < LEVELS; level++) {
         split.rounders[0][level] = split.rounders[1][level] = torus_rounder(BASE_LOG * (level + 1));
     }
-    const row_step step = {plan, &split, key, digits + digits_length(degree, DIGITS), {key, 0}};
+    row_step step = {plan, &split, key, digits + digits_length(degree, DIGITS), {key, 0}};
     store_monomial(code, plan, degree, spare, key, step.scratch);
     for (uint64_t i = 0; i < row_length(degree); i++) {
         row[i] = torus_from_word((i + 1) * (i + 2) * UINT64_C(0x9E3779B97F4A7C15));
@@ -62,6 +63,11 @@ mmpm_status kernel_self_check(const kernel *const code, const void *const plan, 
     memcpy(out, row, row_length(degree) * sizeof *out);
     code->analyse(&step, row, digits);
     code->combine(&step, 1, &(target){out, digits, {{digits, shift}}}, 1);
+    right &= agrees(row, shift, out, degree, spare);
+    memcpy(out, row, row_length(degree) * sizeof *out);
+    code->bundle(&step, 1, &shift, bundle);
+    step.key = bundle;
+    code->add_product(&step, out, out);
     right &= agrees(row, shift, out, degree, spare);
     pages_free(row, length * sizeof(double));
     return right ? MMPM_OK

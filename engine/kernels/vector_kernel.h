@@ -6,8 +6,11 @@
 #ifndef MMPM_ENGINE_KERNELS_VECTOR_KERNEL_H
 #define MMPM_ENGINE_KERNELS_VECTOR_KERNEL_H
 
+#define REGISTER_BYTES (LANES * sizeof(double))
+
 #include "engine/kernels/integer_loops.h"
 #include "engine/kernels/vector_fft.h"
+#include "engine/kernels/vector_product.h"
 #include "engine/support.h"
 
 #include <stdlib.h>
@@ -114,38 +117,10 @@ static void join_row(const fft_plan *const plan, const double *const spectra,
     }
 }
 
-/* One vector of a row's two spectra. */
-typedef struct row_vec {
-    complex_vec mask;
-    complex_vec body;
-} row_vec;
-
-INLINE row_vec add_times_key(const row_vec sum, const complex_vec digit, const double *const key) {
-    return (row_vec){times_plus(digit, load_complex(key), sum.mask),
-                     times_plus(digit, load_complex(key + PAIR), sum.body)};
-}
-
-/* One vector of `count` digits times one RGSW key. */
-INLINE row_vec times_key(const double *const digits, const size_t count, const double *const key) {
-    const complex_vec first = load_complex(digits);
-    row_vec sum = {times(first, load_complex(key)), times(first, load_complex(key + PAIR))};
-    for (size_t digit = 1; digit < count; digit++) {
-        sum = add_times_key(sum, load_complex(digits + digit * PITCH), key + digit * 2 * PAIR);
-    }
-    return sum;
-}
-
-INLINE void store_row_vec(double *const to, const row_vec x) {
-    store_complex(to, x.mask);
-    store_complex(to + PITCH, x.body);
-}
-
 /* Takes ownership of lines that are about to be written. In a gang, another core has often read
  * them since, and stores would wait for each in turn. */
 INLINE void claim(const double *const from, const size_t length) {
-    UNROLL for (size_t at = 0; at < length; at += 64 / sizeof *from) {
-        __builtin_prefetch(from + at, 1);
-    }
+    UNROLL for (size_t at = 0; at < length; at += LINE) { __builtin_prefetch(from + at, 1); }
 }
 
 /* out = base + key * digits, for digits that have had the outer pass. */
@@ -194,54 +169,6 @@ static void analyse(const row_step *const step, const double *const row, double 
     }
 }
 
-/* Adds one vector of key * (root other - own). */
-INLINE row_vec add_turned(row_vec sum, const double *const own, const double *const other,
-                          const complex_vec root, const size_t count, const double *const key) {
-    if (other == own) {
-        /* Turning the product's two spectra costs less than turning every digit's. */
-        const row_vec product = times_key(own, count, key);
-        const complex_vec factor = {root.re - 1, root.im};
-        return (row_vec){times_plus(product.mask, factor, sum.mask),
-                         times_plus(product.body, factor, sum.body)};
-    }
-    for (size_t digit = 0; digit < count; digit++) {
-        __builtin_prefetch(other + digit * PITCH + 4 * PAIR);
-        const complex_vec mine = load_complex(own + digit * PITCH);
-        const complex_vec theirs = load_complex(other + digit * PITCH);
-        sum = add_times_key(sum, times_plus(theirs, root, (complex_vec){-mine.re, -mine.im}),
-                            key + digit * 2 * PAIR);
-    }
-    return sum;
-}
-
-/* One quarter of a target's products. */
-static void multiply_quarter(const row_step *const step, const size_t keys, const target one,
-                             const size_t quarter, double *const to) {
-    const fft_plan *const plan = step->plan;
-    const size_t count = splitter_digits(step->split);
-    /* The spectrum of x^shift is a root for the vector times a root for the lane. */
-    complex_vec lane_roots[MOST_STEP_KEYS];
-    for (size_t k = 0; k < keys; k++) {
-        for (size_t lane = 0; lane < LANES; lane++) {
-            const uint32_t exponent = one.others[k].shift * plan->lane_exponents[lane];
-            lane_roots[k].re[lane] = plan->roots[exponent % (2 * DEGREE)][0];
-            lane_roots[k].im[lane] = plan->roots[exponent % (2 * DEGREE)][1];
-        }
-    }
-    const double *key = step->key + quarter * VECTORS * keys * count * 2 * PAIR;
-    for (size_t v = 0; v < VECTORS; v++) {
-        const size_t at = quarter * count * PITCH + v * PAIR;
-        const uint32_t exponent = plan->vector_exponents[quarter * VECTORS + v];
-        row_vec sum = {0};
-        for (size_t k = 0; k < keys; k++, key += count * 2 * PAIR) {
-            const double *const root = plan->roots[one.others[k].shift * exponent % (2 * DEGREE)];
-            sum = add_turned(sum, one.own + at, one.others[k].data + at,
-                             times(splat_complex(root), lane_roots[k]), count, key);
-        }
-        store_row_vec(to + v * PAIR, sum);
-    }
-}
-
 /* A quarter of the keys and of every row's digits fits in L2, where the whole of them does not. So
  * all the targets take a quarter before any takes the next. */
 static void combine(const row_step *const step, const size_t keys, const target *const targets,
@@ -251,7 +178,7 @@ static void combine(const row_step *const step, const size_t keys, const target 
     for (size_t quarter = 0; quarter < 4; quarter++) {
         for (size_t i = 0; i < count; i++) {
             double *const to = step->scratch + i * spectra + quarter * 2 * PITCH;
-            multiply_quarter(step, keys, targets[i], quarter, to);
+            multiply_quarter(step, keys, &targets[i], quarter, to);
             inverse_quarters(step->plan, quarter, to, &ahead);
             if (quarter == 3) {
                 join_row(step->plan, step->scratch + i * spectra, targets[i].row, targets[i].row);
@@ -304,6 +231,7 @@ const kernel KERNEL_NAME = {
     .add_product = add_product,
     .analyse = analyse,
     .combine = combine,
+    .bundle = bundle,
     .subtract_terms = {subtract_terms_32, subtract_terms_64},
     .spin = spin,
 };

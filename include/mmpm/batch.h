@@ -64,7 +64,8 @@ typedef struct mmpm_batch_info {
     uint64_t count;
     uint64_t modulus;
     mmpm_bounds bounds;
-    double log2_sigma; /* a bound on the noise, relative to the modulus */
+    double log2_sigma;  /* a bound on the noise, relative to the modulus */
+    uint32_t word_bits; /* only this many top bits of a mask word can be set */
     uint8_t key_id[MMPM_ID_BYTES];
     bool is_signed;
 } mmpm_batch_info;

@@ -18,10 +18,11 @@ typedef struct mmpm_probe_options {
     size_t size;
     mmpm_kernel kernel;
     uint32_t threads;
-    uint32_t levels; /* of a row step's gadget; default 1 */
-    uint32_t rows;   /* in a row step's accumulator; default 1 */
-    bool unrolled;   /* a row step for two key coefficients */
-    double seconds;  /* roughly how long to measure; default 0.1 */
+    uint32_t levels;    /* of a row step's gadget; default 1 */
+    uint32_t rows;      /* in a row step's accumulator; default 1 */
+    uint32_t step_bits; /* key coefficients in a row step; default 1 */
+    bool apart;         /* whether its rows turn apart */
+    double seconds;     /* roughly how long to measure; default 0.1 */
 } mmpm_probe_options;
 
 /* The least time that the probe took, over repeated runs. */
@@ -31,9 +32,12 @@ MMPM_API mmpm_status mmpm_measure_time(mmpm_probe probe, const mmpm_probe_option
 typedef enum mmpm_stage {
     MMPM_STAGE_MODULUS_SWITCH = 0,
     MMPM_STAGE_ROTATION = 1, /* of one row, through the whole key */
-    MMPM_STAGE_FOLD = 2,     /* MMPM_ERROR_UNSUPPORTED for parameters without one */
+    MMPM_STAGE_FOLD = 2,     /* of one row */
     MMPM_STAGE_KEY_SWITCH = 3,
-    MMPM_STAGE_BOOTSTRAP = 4
+    MMPM_STAGE_BOOTSTRAP = 4,
+    MMPM_STAGE_SHORT_SWITCH = 5,
+    MMPM_STAGE_ROTATION_APART = 6,
+    MMPM_STAGE_FOLD_APART = 7 /* the table pass's first */
 } mmpm_stage;
 
 typedef struct mmpm_noise {
@@ -43,7 +47,8 @@ typedef struct mmpm_noise {
     double standard_error; /* of `measured` */
 } mmpm_noise;
 
-/* Runs one stage `trials` times, at least twice, on random inputs. */
+/* Runs one stage `trials` times, at least twice, on random inputs. MMPM_ERROR_UNSUPPORTED for a
+ * stage that the parameters lack. */
 MMPM_API mmpm_status mmpm_measure_noise(const mmpm_secret_key *secret,
                                         const mmpm_evaluator *evaluator, mmpm_stage wanted,
                                         uint32_t trials, mmpm_noise *noise, mmpm_error *error);

@@ -11,7 +11,7 @@ typedef enum mmpm_domain {
 
 typedef enum mmpm_method {
     MMPM_METHOD_AUTO = 0,  /* the cheapest plan of any kind */
-    MMPM_METHOD_PLAIN = 1, /* the paper's algorithm: no folds, one key coefficient a step */
+    MMPM_METHOD_PLAIN = 1, /* the paper's algorithm: no folds or short secret, one key bit a step */
     MMPM_METHOD_FOLD = 2   /* at least one fold */
 } mmpm_method;
 
@@ -37,11 +37,15 @@ typedef struct mmpm_gadget {
 } mmpm_gadget;
 
 /* One pass: a rotation of `rows` rows, then `folds` times a fold of `window` coefficients and a
- * rotation of one row. `window` is 0 without folds. */
+ * rotation of what it leaves, which is one row unless the rows are `apart`. `window` is 0 without
+ * folds. */
 typedef struct mmpm_route {
     uint32_t rows;
     uint32_t folds;
     uint32_t window;
+    /* Each row turns by itself, and a fold keeps a window of each, in window/N as many rows. The
+     * rows must be a power of two that the folds bring down to one. */
+    bool apart;
 } mmpm_route;
 
 /* Every parameter. Deviations are relative to the modulus. No field has a default unless it says
@@ -53,19 +57,22 @@ typedef struct mmpm_spec {
     mmpm_domain domain;
     mmpm_secret_kind secret;
     uint32_t n;               /* LWE dimension */
+    uint32_t short_n;         /* of the short secret, under which rotations run; 0 for none */
     uint32_t N;               /* ring degree, a power of two */
     uint32_t ciphertext_bits; /* log2 q, the modulus of ciphertexts at rest */
     uint32_t ring_bits;       /* log2 Q, the modulus of the ring keys */
     uint32_t switch_bits;     /* log2 of the key-switching key's modulus */
-    bool unrolled;            /* two binary key coefficients a step; n must be even */
+    uint32_t step_bits;       /* binary key coefficients in a step, up to 3; default 1 */
     bool skewed_secret;       /* an imported secret that is not uniform: its security is unknown */
     mmpm_gadget mask_gadget;
     mmpm_gadget body_gadget;
     mmpm_gadget fold_gadget; /* all zero for keys that cannot fold */
     mmpm_gadget switch_gadget;
-    mmpm_route route;      /* the table pass */
-    mmpm_route sign_route; /* the full domain's first pass; all zero when padded */
+    mmpm_gadget short_gadget; /* of the switch to the short secret, modulo 2^32; zero for none */
+    mmpm_route route;         /* the table pass */
+    mmpm_route sign_route;    /* the full domain's first pass; all zero when padded */
     double log2_lwe_sigma;
+    double log2_short_sigma; /* 0 for none */
     double log2_ring_sigma;
     double norm;
     double p_fail; /* the target for every operation; default: the predicted figure, at most 64 */
@@ -79,7 +86,7 @@ typedef struct mmpm_prediction {
     double log2_output_sigma;  /* of a bootstrap's output */
     double log2_fft_sigma;     /* the part of it that double precision causes */
     double work;               /* per ciphertext in a batch, in transforms; see MMPM_PROBE_WORK */
-    double serial_work;        /* the part of it in one-row stages, which one thread does alone */
+    double serial_work;        /* the part of it that threads cannot divide */
     double barriers;           /* that a gang passes in one bootstrap */
     uint64_t eval_key_bytes;   /* in a file */
     uint64_t ring_key_bytes;   /* the part of it that is bootstrapping and automorphism keys */

@@ -63,8 +63,8 @@ class Bench(StudyCase):
         flags = ["--suite", "kernels", "--kernel", "fftw", "--repetitions", 1]
         figures = json.loads(self.mmpm("bench", "--json", *flags).stdout)
         steps = figures["kernels"]
-        self.assertEqual([step["levels"] for step in steps], [1, 2, 3, 4] * 2)
-        self.assertEqual([step["unrolled"] for step in steps], [False] * 4 + [True] * 4)
+        self.assertEqual([step["levels"] for step in steps], [1, 2, 3, 4] * 3)
+        self.assertEqual([step["step_bits"] for step in steps], [1] * 4 + [2] * 4 + [3] * 4)
         for step, flops in [(steps[1], 372_736), (steps[5], 503_808)]:
             units = step["seconds"] / step["unit_seconds"]
             self.assertAlmostEqual(step["units_per_transform"], units / 6)

@@ -4,11 +4,12 @@
 
 #include <stdlib.h>
 
-typedef enum step_kind { BINARY, TERNARY, UNROLLED, STEP_KINDS } step_kind;
+typedef enum step_kind { TERNARY, ONE_BIT, TWO_BITS, THREE_BITS, STEP_KINDS } step_kind;
 
 static mmpm_spec with_steps(mmpm_spec spec, step_kind kind) {
     spec.secret = kind == TERNARY ? MMPM_SECRET_TERNARY : MMPM_SECRET_BINARY;
-    spec.unrolled = kind == UNROLLED;
+    spec.step_bits = kind;
+    spec.n -= kind == THREE_BITS ? spec.n % 3 : 0;
     return spec;
 }
 
@@ -47,6 +48,37 @@ static void folds_of_any_number_of_rows(void **state) {
         check_all(with_steps(toy_folded_spec(moduli[i], MMPM_DOMAIN_PADDED), i % STEP_KINDS), 0);
     }
     check_all(toy_folded_spec(37, MMPM_DOMAIN_FULL), 0);
+}
+
+static void a_short_secret_serves_every_route(void **state) {
+    (void)state;
+    for (step_kind kind = 0; kind < STEP_KINDS; kind++) {
+        check_all(toy_shortened(with_steps(toy_spec(45, kind % 2), kind), 12), 0.1);
+        check_all(toy_shortened(with_steps(toy_folded_spec(150, kind / 2), kind), 6), 0.1);
+    }
+}
+
+/* At N = 64 a fold quarters the rows: to one from 2 or 4, through 2 from 8, and through 8 and 2. */
+static void rows_apart(void **state) {
+    (void)state;
+    const uint32_t rows[] = {2, 4, 8, 32};
+    for (size_t i = 0; i < COUNT(rows) * STEP_KINDS; i++) {
+        const uint32_t count = rows[i / STEP_KINDS];
+        mmpm_spec spec = toy_folded_spec(64 * count - (i % 3 == 2 ? 30 * count : 0), i % 5 == 0);
+        spec.n = 6;
+        spec.N = 64;
+        spec.route = (mmpm_route){count, 7, 16, true};
+        spec.sign_route = spec.domain == MMPM_DOMAIN_FULL ? spec.route : (mmpm_route){0};
+        spec = with_steps(i % 3 == 0 ? toy_shortened(spec, 6) : spec, i % STEP_KINDS);
+        rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+        enum { INPUTS = 40 };
+        int64_t *inputs = rig_values(INPUTS, spec.modulus, i);
+        inputs[0] = (int64_t)spec.modulus - 1;
+        inputs[1] = 0;
+        rig_check(&keys, inputs, INPUTS, 0.1);
+        free(inputs);
+        rig_close(&keys);
+    }
 }
 
 static void any_ring_degree(void **state) {
@@ -110,12 +142,15 @@ static void the_final_switch_has_no_bias(void **state) {
  * rotation that is off by one position fails. */
 static void the_margin_is_exact(void **state) {
     (void)state;
-    for (uint32_t folds = 0; folds <= 2; folds++) {
-        const uint64_t modulus = 48U << 2 * folds;
+    const mmpm_route routes[] = {{3, 0, 0, false},  {3, 1, 64, false}, {3, 2, 64, false},
+                                 {2, 2, 64, false}, {2, 2, 64, true},  {16, 4, 64, true}};
+    for (size_t i = 0; i < 2 * COUNT(routes); i++) {
+        const mmpm_route route = routes[i / 2];
+        const uint64_t modulus = 16U * (route.apart ? 1 : route.rows) << 2 * route.folds;
         mmpm_spec spec = toy_folded_spec(modulus, MMPM_DOMAIN_PADDED);
-        spec.n = 2;
-        spec.route = (mmpm_route){3, folds, folds > 0 ? 64 : 0};
-        rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+        spec.n = i % 2 == 0 ? 2 : 9;
+        spec.route = route;
+        rig keys = rig_open(i % 2 == 0 ? spec : toy_shortened(spec, 2), MMPM_KERNEL_AUTO);
         enum { INPUTS = 96 };
         int64_t *inputs = rig_values(INPUTS, modulus, 1);
         inputs[1] = 0;
@@ -152,6 +187,8 @@ int main(void) {
         cmocka_unit_test(any_number_of_rows),
         cmocka_unit_test(any_modulus_in_both_domains),
         cmocka_unit_test(folds_of_any_number_of_rows),
+        cmocka_unit_test(a_short_secret_serves_every_route),
+        cmocka_unit_test(rows_apart),
         cmocka_unit_test(any_ring_degree),
         cmocka_unit_test(other_output_moduli),
         cmocka_unit_test(small_moduli_and_narrow_words),

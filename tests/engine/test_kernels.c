@@ -16,7 +16,7 @@ enum {
     BASE_LOG = 12,
     MASK_LEVELS = 2,
     DIGITS = 3,
-    KEYS = 3,
+    KEYS = MOST_STEP_KEYS,
     SLOTS = KEYS * DIGITS * 2,
     PROBES = 37, /* coefficients compared in each polynomial: both ends, and every lane */
 };
@@ -26,6 +26,7 @@ typedef struct bench {
     double scratch[(DIGITS + 2 * MOST_TARGETS) * (N + DIGIT_PADDING)];
     double digits[KEYS + 1][DIGITS * (N + DIGIT_PADDING)];
     double rows[KEYS + 2][2 * POLY];
+    double bundle[2 * DIGITS * N];
     double poly[N];
     uint64_t key[SLOTS][N];
     uint64_t words[KEYS + 1][2][N];
@@ -44,7 +45,9 @@ static void fill(bench *b, size_t keys) {
             b->key[slot][i] = rig_random(&state);
             b->poly[i] = ldexp(torus_from_word(b->key[slot][i]), (int)depth_of(slot / 2 % DIGITS));
         }
-        b->code->store_key(b->plan, b->poly, slot, keys * DIGITS * 2, b->spectra, b->scratch);
+        const size_t place = slot / 2 % DIGITS * keys + slot / 2 / DIGITS;
+        b->code->store_key(b->plan, b->poly, 2 * place + slot % 2, keys * DIGITS * 2, b->spectra,
+                           b->scratch);
     }
     for (size_t poly = 0; poly < 2 * (size_t)(KEYS + 1); poly++) {
         double *const to = b->rows[poly / 2] + poly % 2 * POLY;
@@ -118,10 +121,13 @@ static void check_one_key(bench *b) {
     }
 }
 
-/* With `one_row`, every key turns the row itself. */
-static void check_several_keys(bench *b, size_t keys, bool one_row) {
-    const uint32_t shifts[KEYS] = {2 * N - 1, 777, N + 2};
-    const row_step step = step_of(b);
+typedef enum motion { MIXED, OWN, BUNDLED } motion;
+
+/* Unless the rows are mixed, every key turns the row itself. */
+static void check_several_keys(bench *b, size_t keys, motion moves) {
+    const uint32_t shifts[KEYS] = {2 * N - 1, 777, N + 2, 0, 12, N, 1001};
+    const bool one_row = moves != MIXED;
+    row_step step = step_of(b);
     target targets[2] = {{.row = b->rows[KEYS + 1], .own = b->digits[1]},
                          {.row = b->rows[0], .own = b->digits[0]}};
     fill(b, keys);
@@ -132,7 +138,13 @@ static void check_several_keys(bench *b, size_t keys, bool one_row) {
         targets[0].others[key] = targets[1].others[key] =
             (turned){b->digits[one_row ? 0 : key + 1], shifts[key]};
     }
-    b->code->combine(&step, keys, targets, 2);
+    if (moves == BUNDLED) {
+        b->code->bundle(&step, keys, shifts, b->bundle);
+        step.key = b->bundle;
+        b->code->add_product(&step, b->rows[0], b->rows[0]);
+    } else {
+        b->code->combine(&step, keys, targets, 2);
+    }
     for (size_t k = 0; k < PROBES; k++) {
         const size_t c = probe(k);
         uint64_t expected = b->words[0][k % 2][c];
@@ -145,21 +157,20 @@ static void check_several_keys(bench *b, size_t keys, bool one_row) {
 }
 
 static void check_key_switch(bench *b) {
-    enum { TERMS = 7, BLOCKS = 11 };
-    const int64_t digits[TERMS] = {1, -1, 2, -4, 3, 255, -(1 << 29)};
-    switch_term terms[TERMS];
-    for (size_t t = 0; t < TERMS; t++) {
-        terms[t] = (switch_term){b->key[t % 6], digits[t]};
-    }
+    enum { TERMS = 9, WORDS = STRIP_BYTES / 8 };
+    const switch_term terms[TERMS] = {{3, 1}, {0, 1}, {7, -1},  {1, 2},         {9, 2},
+                                      {4, 2}, {2, 1}, {5, 255}, {8, -(1 << 29)}};
+    const uint64_t *const rows = b->key[0];
     for (size_t count = 0; count <= TERMS; count++) {
-        _Alignas(64) uint64_t wide[8 * BLOCKS + 1] = {5};
-        _Alignas(64) uint32_t narrow[16 * BLOCKS + 1] = {5};
-        b->code->subtract_terms[0](terms, count, BLOCKS, narrow);
-        b->code->subtract_terms[1](terms, count, BLOCKS, wide);
+        _Alignas(64) uint64_t wide[WORDS + 1] = {5};
+        _Alignas(64) uint32_t narrow[2 * WORDS + 1] = {5};
+        b->code->subtract_terms[0](terms, count, rows, narrow, (lookahead){rows, 0});
+        b->code->subtract_terms[1](terms, count, rows, wide, (lookahead){rows, 4096});
         for (size_t t = 0; t < count; t++) {
             for (size_t i = 0; i + 1 < COUNT(narrow); i++) {
-                narrow[i] += (uint32_t)digits[t] * (uint32_t)(b->key[t % 6][i / 2] >> i % 2 * 32);
-                wide[i / 2] += i % 2 * (uint64_t)digits[t] * b->key[t % 6][i / 2];
+                const uint64_t word = rows[(size_t)terms[t].row * WORDS + i / 2];
+                narrow[i] += (uint32_t)terms[t].digit * (uint32_t)(word >> i % 2 * 32);
+                wide[i / 2] += i % 2 * (uint64_t)terms[t].digit * word;
             }
         }
         for (size_t i = 0; i < COUNT(narrow); i++) {
@@ -177,9 +188,11 @@ static void check(const kernel *code) {
     SUCCEEDS(code->create(N, 1, &b->plan, &error));
     SUCCEEDS(kernel_self_check(code, b->plan, N, &error));
     check_one_key(b);
-    check_several_keys(b, 2, false);
-    check_several_keys(b, 3, false);
-    check_several_keys(b, 3, true);
+    for (motion moves = MIXED; moves <= BUNDLED; moves++) {
+        check_several_keys(b, 2, moves);
+        check_several_keys(b, 3, moves);
+        check_several_keys(b, 7, moves);
+    }
     check_key_switch(b);
     code->destroy(b->plan);
     pages_free(b, sizeof *b);

@@ -16,19 +16,24 @@ static void check_stage(const rig *keys, mmpm_stage stage, uint32_t trials) {
     assert_true(noise.predicted <= 2 * noise.measured);
 }
 
-/* Real gadgets, on every kernel. A short secret keeps it quick; the ring's noise is linear in n. */
+/* Real gadgets, on every kernel. A small n keeps it quick; the ring's noise is linear in n. */
 static void each_stage_of_real_plans(void **state) {
     (void)state;
     const mmpm_plan_options plans[] = {{.modulus = 1 << 8},
+                                       {.modulus = 1 << 15},
                                        {.modulus = 1 << 15, .method = MMPM_METHOD_PLAIN},
                                        {.modulus = 1 << 12, .secret = MMPM_SECRET_TERNARY}};
     for (size_t i = 0; i < COUNT(plans); i++) {
         mmpm_spec spec = rig_plan(plans[i]);
         spec.n = 96;
+        spec.short_n = spec.short_n > 0 ? 90 : 0;
         spec.p_fail = 0;
         rig keys = rig_open(spec, MMPM_KERNEL_FFTW);
         check_stage(&keys, MMPM_STAGE_MODULUS_SWITCH, 4000);
         check_stage(&keys, MMPM_STAGE_KEY_SWITCH, 300);
+        if (spec.short_n > 0) {
+            check_stage(&keys, MMPM_STAGE_SHORT_SWITCH, 1000);
+        }
         mmpm_evaluator_options options = MMPM_INIT(mmpm_evaluator_options);
         for (options.kernel = 1; options.kernel <= MMPM_KERNEL_AVX512; options.kernel++) {
             mmpm_evaluator *previous = keys.evaluator;
@@ -40,6 +45,10 @@ static void each_stage_of_real_plans(void **state) {
                 check_stage(&keys, MMPM_STAGE_ROTATION, 24);
                 if (spec.route.folds > 0) {
                     check_stage(&keys, MMPM_STAGE_FOLD, 24);
+                }
+                if (spec.route.apart) {
+                    check_stage(&keys, MMPM_STAGE_ROTATION_APART, 24);
+                    check_stage(&keys, MMPM_STAGE_FOLD_APART, 8);
                 }
             }
         }
@@ -92,7 +101,7 @@ static mmpm_spec small_spec(uint64_t modulus, uint32_t n, mmpm_route route) {
     mmpm_spec spec = toy_folded_spec(modulus, MMPM_DOMAIN_PADDED);
     spec.n = n;
     spec.N = 32;
-    spec.unrolled = true;
+    spec.step_bits = 2;
     spec.mask_gadget = spec.body_gadget = spec.fold_gadget = (mmpm_gadget){22, 1};
     spec.switch_gadget = (mmpm_gadget){20, 1};
     spec.route = route;
@@ -103,22 +112,38 @@ static mmpm_spec small_spec(uint64_t modulus, uint32_t n, mmpm_route route) {
  * cross a cell's edge; at so small an n that alone raises the rate by 15% and 40%. */
 static void rounding_fails_at_the_predicted_rate(void **state) {
     (void)state;
-    check_rate(small_spec(4, 124, (mmpm_route){1, 0, 0}), -6, false, 0.85);
-    check_rate(small_spec(4, 68, (mmpm_route){1, 0, 0}), -10, false, 0.7);
-    check_rate(small_spec(8, 124, (mmpm_route){1, 1, 16}), -6, false, 0.8);
+    check_rate(small_spec(4, 124, (mmpm_route){1, 0, 0, false}), -6, false, 0.85);
+    check_rate(small_spec(4, 68, (mmpm_route){1, 0, 0, false}), -10, false, 0.7);
+    check_rate(small_spec(8, 124, (mmpm_route){1, 1, 16, false}), -6, false, 0.8);
 }
 
 /* The model takes a missed window to be one position nearer than it is. */
 static void windows_are_missed_no_more_than_predicted(void **state) {
     (void)state;
-    check_rate(small_spec(32, 70, (mmpm_route){1, 2, 8}), -5, false, 0.05);
+    check_rate(small_spec(32, 70, (mmpm_route){1, 2, 8, false}), -5, false, 0.05);
 }
 
-/* The model allows 12% more variance for an unlucky key, which a short secret's weight can double.
+/* The short switch's noise, far above the rounding's, first crosses a cell's edge and then leaves
+ * the window of rows apart. The model's 12% for an unlucky key lowers both rates, and its narrower
+ * window the second. */
+static void the_short_switch_fails_at_the_predicted_rate(void **state) {
+    (void)state;
+    mmpm_spec spec = toy_shortened(small_spec(4, 64, (mmpm_route){1, 0, 0, false}), 4);
+    spec.short_gadget = (mmpm_gadget){2, 8};
+    spec.log2_short_sigma = -10.15;
+    check_rate(spec, -6, false, 0.4);
+    spec.N = 256;
+    spec.route = (mmpm_route){2, 1, 32, true};
+    spec.log2_short_sigma = -11;
+    check_rate(spec, -5, false, 0.3);
+}
+
+/* The model allows 12% more variance for an unlucky key, which the weight of so small an s can
+ * double.
  */
 static void worn_inputs_fail_at_the_predicted_rate(void **state) {
     (void)state;
-    mmpm_spec spec = small_spec(4, 16, (mmpm_route){4, 0, 0});
+    mmpm_spec spec = small_spec(4, 16, (mmpm_route){4, 0, 0, false});
     spec.switch_gadget = (mmpm_gadget){2, 12};
     spec.log2_lwe_sigma = -10.05;
     check_rate(spec, -6, true, 0.5);
@@ -132,6 +157,7 @@ int main(void) {
         cmocka_unit_test(a_whole_folded_bootstrap),
         cmocka_unit_test(rounding_fails_at_the_predicted_rate),
         cmocka_unit_test(windows_are_missed_no_more_than_predicted),
+        cmocka_unit_test(the_short_switch_fails_at_the_predicted_rate),
         cmocka_unit_test(worn_inputs_fail_at_the_predicted_rate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,3 +1,4 @@
+#include "engine/noise.h"
 #include "engine/route.h"
 #include "engine/security.h"
 #include "tests/support/rig.h"
@@ -37,6 +38,10 @@ static void assert_sound(mmpm_spec spec, double p_fail) {
     assert_true(2 * spec.log2_ring_sigma >= 5.3147 - 0.049783 * spec.N);
     assert_true(spec.log2_lwe_sigma + spec.switch_bits >= 2);
     assert_true(spec.log2_ring_sigma + spec.ring_bits >= 2);
+    if (spec.short_n > 0) {
+        assert_true(2 * spec.log2_short_sigma >= 5.3147 - 0.049783 * spec.short_n);
+        assert_true(spec.log2_short_sigma + 32 >= 2);
+    }
     assert_true(prediction.security_bits >= 128);
     assert_true(prediction.log2_p_fail <= -p_fail);
 }
@@ -68,7 +73,8 @@ static void methods_are_obeyed_and_auto_is_the_cheaper(void **state) {
             specs[method] = rig_plan((mmpm_plan_options){.modulus = 1U << bits, .method = method});
         }
         const mmpm_spec plain = specs[MMPM_METHOD_PLAIN];
-        assert_true(plain.route.folds == 0 && plain.fold_gadget.levels == 0 && !plain.unrolled);
+        assert_true(plain.route.folds == 0 && plain.fold_gadget.levels == 0);
+        assert_true(plain.step_bits == 1 && plain.short_n == 0);
         assert_true(specs[MMPM_METHOD_FOLD].route.folds > 0);
         assert_true(predict(specs[0]).work <= fmin(predict(plain).work, predict(specs[2]).work));
     }
@@ -88,10 +94,10 @@ static void rows_dimension_norm_and_output_are_honoured(void **state) {
     const mmpm_spec odd = rig_plan((mmpm_plan_options){.modulus = 16, .n = 887});
     assert_int_equal(odd.n, 887);
     assert_sound(odd, 64);
-    const double sigma = predict(rig_plan((mmpm_plan_options){.modulus = 16})).log2_output_sigma;
+    /* Half a cell is 2^-6, and must hold 9.1 deviations of 2^6 times an output. */
     assert_true(
         predict(rig_plan((mmpm_plan_options){.modulus = 16, .norm = 64})).log2_output_sigma <
-        sigma - 5);
+        -12 - log2(9.1));
     assert_true(predict(rig_plan((mmpm_plan_options){.modulus = 16, .out_modulus = 4096}))
                     .log2_output_sigma < -14 - log2(9.1));
 }
@@ -124,11 +130,13 @@ static void the_papers_parameters_are_insecure(void **state) {
 static void any_less_noise_is_under_128_bits(void **state) {
     (void)state;
     const mmpm_spec sound = rig_plan((mmpm_plan_options){.modulus = 256});
-    mmpm_spec weak[] = {sound, sound, sound, sound};
+    mmpm_spec weak[] = {sound, sound, sound, sound, sound, sound};
     weak[0].log2_lwe_sigma -= 0.02;
     weak[1].log2_ring_sigma -= 0.02;
     weak[2].n -= 2;
     weak[3].skewed_secret = true;
+    weak[4].log2_short_sigma -= 0.02;
+    weak[5].short_n -= 2;
     for (size_t i = 0; i < COUNT(weak); i++) {
         assert_true(security_bits(&weak[i]) < 128);
     }
@@ -140,24 +148,38 @@ static void a_missed_window_counts_as_failure(void **state) {
     mmpm_params *params = NULL;
     spec.route.window = 32;
     FAILS(mmpm_params_create(&spec, &params, &error), MMPM_ERROR_NOISE, "miss their target");
-    const double expected = erfc(15 / sqrt(2 * (spec.n / 48.0 + 1.0 / 12)));
-    assert_true(fabs(route_nominal_failure(&spec) / expected - 1) < 0.01);
+    const double rounding = spec.short_n / 48.0 + 1.0 / 12;
+    const double variance = rounding + noise_short_switch(&spec, INFINITY) * 4096 * 4096;
+    assert_true(variance > 1.1 * rounding);
+    assert_true(fabs(route_nominal_failure(&spec) / erfc(15 / sqrt(2 * variance)) - 1) < 0.01);
 }
 
 static void inconsistent_specs_are_refused(void **state) {
     (void)state;
     const mmpm_spec good = toy_folded_spec(16, MMPM_DOMAIN_PADDED);
-    mmpm_spec bad[] = {good, good, good, good, good, good, good};
-    const char *const words[] = {"power of two", "even n",  "window",   "fold gadget",
-                                 "sign route",   "can use", "lwe_sigma"};
+    const char *const words[] = {"power of two", "multiple",         "window",    "fold gadget",
+                                 "sign route",   "can use",          "lwe_sigma", "give short_n",
+                                 "short gadget", "3 rows are apart", "4^3",       "needs a fold",
+                                 "binary"};
+    mmpm_spec bad[COUNT(words)];
+    for (size_t i = 0; i < COUNT(bad); i++) {
+        bad[i] = good;
+    }
     bad[0].N = 100;
-    bad[1].unrolled = true;
-    bad[1].n = 15;
+    bad[1].step_bits = 3;
     bad[2].route.window = good.N;
     bad[3].fold_gadget = (mmpm_gadget){0, 0};
     bad[4].domain = MMPM_DOMAIN_FULL;
     bad[5].mask_gadget = (mmpm_gadget){28, 3};
     bad[6].log2_lwe_sigma = -70;
+    bad[7].log2_short_sigma = -20;
+    bad[8] = toy_shortened(good, 8);
+    bad[8].short_gadget.levels = 0;
+    bad[9].route = (mmpm_route){3, 3, 64, true};
+    bad[10].route = (mmpm_route){128, 3, 64, true};
+    bad[11].route = (mmpm_route){2, 0, 0, true};
+    bad[12].secret = MMPM_SECRET_TERNARY;
+    bad[12].step_bits = 2;
     for (size_t i = 0; i < COUNT(bad); i++) {
         mmpm_params *params = NULL;
         FAILS(mmpm_params_create(&bad[i], &params, &error), MMPM_ERROR_ARGUMENT, words[i]);

@@ -16,13 +16,19 @@ static mmpm_spec random_spec(uint64_t *state) {
     const uint64_t modulus = 2 + below(state, 90);
     const mmpm_domain domain = below(state, 2);
     mmpm_spec spec =
-        below(state, 3) == 0 ? toy_folded_spec(modulus, domain) : toy_spec(modulus, domain);
-    const uint32_t kind = below(state, 3);
-    spec.secret = kind == 1;
-    spec.unrolled = kind == 2;
-    spec.n = (1 + below(state, 6)) * (spec.unrolled ? 2 : 1);
+        below(state, 2) == 0 ? toy_folded_spec(modulus, domain) : toy_spec(modulus, domain);
+    spec.step_bits = below(state, 4);
+    spec.secret = spec.step_bits == 0;
+    spec.n = (1 + below(state, 4)) * (spec.step_bits + spec.secret);
+    if (below(state, 2) == 0) {
+        spec = toy_shortened(spec, spec.n);
+        spec.n = 1 + below(state, 150);
+    }
     spec.out_modulus = 2 + below(state, 200);
     spec.route.rows += below(state, 4);
+    if (spec.route.folds > 0 && below(state, 2) == 0) {
+        spec.route = (mmpm_route){2U << below(state, 4), 3, 64, true};
+    }
     spec.body_gadget = (mmpm_gadget){13 + below(state, 2), 2 + below(state, 2)};
     if (below(state, 2) == 0) {
         spec.switch_bits = 32;
@@ -55,7 +61,7 @@ static void check_schedules(const rig *keys, uint64_t *state, size_t count, uint
 
 static void random_jobs(void **unused) {
     (void)unused;
-    for (uint64_t seed = 0; seed < 24; seed++) {
+    for (uint64_t seed = 0; seed < 32; seed++) {
         uint64_t state = seed;
         rig keys = rig_open(random_spec(&state), MMPM_KERNEL_AUTO);
         check_schedules(&keys, &state, 1 + below(&state, seed % 4 == 0 ? 40 : 6), 5);
@@ -72,7 +78,7 @@ static void many_ternary_rows(void **unused) {
         spec.secret = MMPM_SECRET_TERNARY;
         spec.n = 8;
         spec.N = 32;
-        spec.route = (mmpm_route){rows[state], state == 2, state == 2 ? 16 : 0};
+        spec.route = (mmpm_route){rows[state], state == 2, state == 2 ? 16 : 0, false};
         rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
         check_schedules(&keys, &(uint64_t){state}, 12, 2 + (uint32_t)state);
         rig_close(&keys);
@@ -89,7 +95,7 @@ static void each_node_has_its_own_keys(void **unused) {
     for (uint64_t state = 0; state < 2 * COUNT(machines); state++) {
         mmpm_spec spec = toy_spec(80, MMPM_DOMAIN_PADDED);
         spec.n = 4;
-        spec.unrolled = state % 2;
+        spec.step_bits = 1 + state % 2;
         spec.route.rows = state < 2 ? 60 : 5;
         assert_int_equal(setenv("HWLOC_SYNTHETIC", machines[state / 2].description, 1), 0);
         rig keys = rig_open(spec, MMPM_KERNEL_AUTO);

@@ -1,5 +1,6 @@
 /* Secure, planned parameters. With the argument "long", the runs that take minutes; a second
  * argument selects tests by name. */
+#include "engine/noise.h"
 #include "tests/support/rig.h"
 
 #include <math.h>
@@ -16,7 +17,10 @@ static void check_edges(mmpm_plan_options request, size_t random) {
     const double stretch = route.folds > 0 ? pow((double)spec->N / route.window, route.folds) : 1;
     const double cell = (double)spec->N * route.rows / (double)t;
     const double slip = cell == floor(cell) ? 0 : 0.5;
-    const double rounding = sqrt(spec->n / (spec->secret == MMPM_SECRET_BINARY ? 48.0 : 18.0));
+    const double last_positions = (double)stage_positions(spec, route, route.folds);
+    const double rounding = sqrt(noise_modulus_switch(spec, INFINITY) +
+                                 noise_short_switch(spec, INFINITY) * pow(last_positions, 2)) *
+                            (route.apart ? route.rows : 1);
     const double sign_noise = spec->domain == MMPM_DOMAIN_FULL
                                   ? exp2(keys.prediction.log2_output_sigma) * 2.4 * (double)t
                                   : 0;

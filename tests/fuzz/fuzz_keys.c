@@ -26,7 +26,7 @@ static bool is_small(const mmpm_params *const params, const mmpm_spec *const spe
     mmpm_params_predict(params, &prediction);
     const uint64_t rows = (uint64_t)spec->route.rows + spec->sign_route.rows;
     return prediction.evaluator_bytes <= MOST_BYTES && spec->modulus <= MOST_MODULUS &&
-           rows * spec->n * spec->N <= MOST_WORDS;
+           rows * (spec->n + spec->short_n) * spec->N <= MOST_WORDS;
 }
 
 static void bootstrap_one(const mmpm_eval_key *const eval, const mmpm_batch *const batch,

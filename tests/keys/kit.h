@@ -46,8 +46,8 @@ mmpm_batch_info kit_describe(const mmpm_batch *batch);
 mmpm_batch *kit_bootstrap(key_set keys, const mmpm_batch *inputs, const int64_t *values,
                           uint64_t out_modulus);
 
-/* The parameters of tests/fixtures/v1, whose files are a few kilobytes: modulus 4, folded, unrolled
- * and padded; and modulus 6, plain, ternary and full. */
+/* The parameters of tests/fixtures/v1, whose files are a few kilobytes: modulus 4, padded, with a
+ * short secret, three bits a step and rows apart; and modulus 6, plain, ternary and full. */
 mmpm_spec kit_folded_spec(void);
 mmpm_spec kit_ternary_spec(void);
 

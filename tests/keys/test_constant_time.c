@@ -64,7 +64,7 @@ static void no_branch_or_address_depends_on_a_secret(void **const state) {
     (void)state;
     assert_true(RUNNING_ON_VALGRIND);
     mmpm_spec real_ring = kit_folded_spec();
-    real_ring.unrolled = false;
+    real_ring.step_bits = 1;
     real_ring.N = 2048;
     real_ring.p_fail = 0;
     const mmpm_spec specs[] = {kit_folded_spec(), kit_ternary_spec(), real_ring};

@@ -120,9 +120,9 @@ static void a_record_is_valid_only_in_its_own_place(void **const state) {
     (void)state;
     const blob file = disk_read(FIXTURES[MMPM_FILE_CIPHERTEXTS]);
     const size_t stride = (file.length - HEADER_BYTES) / 4;
-    file.bytes[200] ^= 1; /* in the label */
+    file.bytes[232] ^= 1; /* in the label */
     const blob other_job = disk_seal(file.bytes, file.length, file.length);
-    file.bytes[200] ^= 1;
+    file.bytes[232] ^= 1;
     assert_ok(load_bytes(other_job, MMPM_FILE_CIPHERTEXTS));
     memcpy(other_job.bytes + HEADER_BYTES, file.bytes + HEADER_BYTES, stride);
     assert_refused(load_bytes(other_job, MMPM_FILE_CIPHERTEXTS), MMPM_ERROR_CORRUPT, "1 of 4");
@@ -169,21 +169,24 @@ static void forged_fields_are_checked_like_typed_ones(void **const state) {
         {eval, MMPM_ERROR_CORRUPT, 32, 8, 1, "modulus"},
         {eval, MMPM_ERROR_LIMIT, 56, 4, UINT32_MAX, "n is"},
         {eval, MMPM_ERROR_TRUNCATED, 56, 4, LIMIT_DIMENSION, "of its"},
-        {eval, MMPM_ERROR_CORRUPT, 60, 4, 48, "power of two"},
-        {eval, MMPM_ERROR_CORRUPT, 76, 4, 4, "reserved"},
-        {eval, MMPM_ERROR_LIMIT, 112, 4, LIMIT_ROWS + 1, "rows"},
-        {secret, MMPM_ERROR_CORRUPT, 136, 8, double_to_bits(NAN), "log2_lwe_sigma"},
-        {secret, MMPM_ERROR_CORRUPT, 168, 1, 1, "reserved"},
+        {eval, MMPM_ERROR_CORRUPT, 64, 4, 48, "power of two"},
+        {eval, MMPM_ERROR_CORRUPT, 84, 4, 2, "reserved"},
+        {eval, MMPM_ERROR_CORRUPT, 80, 4, 0, "step_bits"},
+        {eval, MMPM_ERROR_LIMIT, 60, 4, UINT32_MAX, "short_n"},
+        {eval, MMPM_ERROR_CORRUPT, 140, 4, 1, "apart"},
+        {eval, MMPM_ERROR_LIMIT, 128, 4, LIMIT_ROWS + 1, "rows"},
+        {secret, MMPM_ERROR_CORRUPT, 160, 8, double_to_bits(NAN), "log2_lwe_sigma"},
+        {secret, MMPM_ERROR_CORRUPT, 200, 1, 1, "reserved"},
         {secret, MMPM_ERROR_CORRUPT, HEADER_BYTES + 7, 1, 2, "not ternary"},
-        {batch, MMPM_ERROR_CORRUPT, 168, 8, UINT64_MAX, "not part of"},
-        {batch, MMPM_ERROR_CORRUPT, 176, 8, UINT64_MAX, "not part of"},
-        {batch, MMPM_ERROR_LIMIT, 184, 8, UINT64_MAX, "2^40"},
-        {batch, MMPM_ERROR_CORRUPT, 256, 8, 0, "at least 2"},
-        {batch, MMPM_ERROR_CORRUPT, 264, 8, (uint64_t)INT64_MIN, "do not fit"},
-        {batch, MMPM_ERROR_CORRUPT, 280, 8, double_to_bits(-1), "noise bound"},
-        {batch, MMPM_ERROR_CORRUPT, 288, 4, 2, "reserved"},
-        {batch, MMPM_ERROR_CORRUPT, 292, 4, 65, "65"},
-        {batch, MMPM_ERROR_CORRUPT, 296, 8, 18, "reserved"},
+        {batch, MMPM_ERROR_CORRUPT, 200, 8, UINT64_MAX, "not part of"},
+        {batch, MMPM_ERROR_CORRUPT, 208, 8, UINT64_MAX, "not part of"},
+        {batch, MMPM_ERROR_LIMIT, 216, 8, UINT64_MAX, "2^40"},
+        {batch, MMPM_ERROR_CORRUPT, 288, 8, 0, "at least 2"},
+        {batch, MMPM_ERROR_CORRUPT, 296, 8, (uint64_t)INT64_MIN, "do not fit"},
+        {batch, MMPM_ERROR_CORRUPT, 312, 8, double_to_bits(-1), "noise bound"},
+        {batch, MMPM_ERROR_CORRUPT, 320, 4, 2, "reserved"},
+        {batch, MMPM_ERROR_CORRUPT, 324, 4, 65, "65"},
+        {batch, MMPM_ERROR_CORRUPT, 328, 8, 18, "reserved"},
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
         const blob file = disk_read(FIXTURES[cases[i].kind]);

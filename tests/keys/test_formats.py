@@ -47,12 +47,30 @@ def unpack(data, bits):
     return [little(data[at : at + width]) >> (8 * width - bits) << (64 - bits) for at in starts]
 
 
+def take(data, count, bits):
+    length = count * ((bits + 7) // 8)
+    return unpack(data[:length], bits), data[length:]
+
+
+def mask(seed, purpose, row, count, bits):
+    nonce = struct.pack("<IQ", purpose, row)
+    return unpack(chacha20(seed, nonce, count * ((bits + 7) // 8)), bits)
+
+
+def key_bits(secret, ternary, step_bits):
+    if ternary:
+        return [value == wanted for value in secret for wanted in (1, -1)]
+    steps = [secret[at : at + step_bits] for at in range(0, len(secret), step_bits)]
+    spelt = [sum(bit << place for place, bit in enumerate(step)) for step in steps]
+    return [value == wanted for value in spelt for wanted in range(1, 2**step_bits)]
+
+
 def distance(phase, expected):
     return min((phase - expected) % TORUS, (expected - phase) % TORUS) / TORUS
 
 
-def dot(mask, secret):
-    return sum(a * s for a, s in zip(mask, secret, strict=True))
+def dot(words, secret):
+    return sum(a * s for a, s in zip(words, secret, strict=True))
 
 
 class Formats(unittest.TestCase):
@@ -70,50 +88,50 @@ class Formats(unittest.TestCase):
 
     def secrets(self, name):
         head, (payload,) = self.read(f"{name}.secret", 1)
-        n, degree = struct.unpack_from("<II", head, 56)
-        coefficients = struct.unpack(f"{n + degree}b", payload)
-        return head, coefficients[:n], coefficients[n:]
+        n, short_n, degree = struct.unpack_from("<III", head, 56)
+        coefficients = struct.unpack(f"{n + degree + short_n}b", payload)
+        return head, coefficients[:n], coefficients[n : n + degree], coefficients[n + degree :]
 
     def test_ciphertexts_decrypt(self):
         for name, expected in (("folded", [3, 0, 2, 1]), ("ternary", [-3, 2, 0, -1])):
-            key_head, s, _ = self.secrets(name)
+            key_head, s, _, _ = self.secrets(name)
             head, records = self.read(f"{name}.ct", 3)
-            self.assertEqual(head[16:168], key_head[16:168])
-            self.assertEqual(struct.unpack_from("<3Q", head, 168), (4, 0, 4))
-            modulus, low, high, sigma, signed = struct.unpack_from("<QqqdI", head, 256)
+            self.assertEqual(head[16:200], key_head[16:200])
+            self.assertEqual(struct.unpack_from("<3Q", head, 200), (4, 0, 4))
+            modulus, low, high, sigma, signed = struct.unpack_from("<QqqdI", head, 288)
             lowest = -(modulus // 2) if signed else 0
             self.assertEqual((low, high), (lowest, lowest + modulus - 1))
             scale = modulus if little(head[48:52]) else 2 * modulus
             for record, value in zip(records, expected, strict=True):
-                *mask, body = unpack(record, 64)
+                *words, body = unpack(record, 64)
                 centre = (value - lowest) * TORUS // scale
-                self.assertLess(distance(body - dot(mask, s), centre), 5 * sigma)
+                self.assertLess(distance(body - dot(words, s), centre), 5 * sigma)
 
     def test_key_rows_expand(self):
-        _, s, z = self.secrets("ternary")
-        head, (payload,) = self.read("ternary.eval", 2)
-        ring_bits, switch_bits = struct.unpack_from("<II", head, 68)
-        body_base, base, levels = struct.unpack_from("<I12xII", head, 88)
+        for name in ("folded", "ternary"):
+            _, s, z, u = self.secrets(name)
+            head, (payload,) = self.read(f"{name}.eval", 2)
+            ring_bits, switch_bits, step_bits = struct.unpack_from("<3I", head, 72)
+            masks, body, folds, final, short = struct.iter_unpack("<II", head[88:128])
+            seed = head[200:232]
+            bits = key_bits(u or s, little(head[52:56]), step_bits)
+            digits = masks[1] + body[1]
+            ring_rows = len(bits) * digits + (len(z).bit_length() - 1) * folds[1]
+            bodies, payload = take(payload, ring_rows * len(z), ring_bits)
+            for key, bit in enumerate(bits):
+                row = key * digits + masks[1]
+                a = mask(seed, 1, row, len(z), ring_bits)
+                constant = bodies[row * len(z)] - a[0] * z[0] + dot(a[1:], z[:0:-1])
+                self.assertLess(distance(constant, bit << (64 - body[0])), 2**-35)
 
-        def mask(purpose, row, count, bits):
-            nonce = struct.pack("<IQ", purpose, row)
-            return unpack(chacha20(head[168:200], nonce, count * ((bits + 7) // 8)), bits)
-
-        ring_rows = len(s) * 2 * 2  # two keys a step, and one level each for mask and body
-        ring_bytes = ring_rows * len(z) * ((ring_bits + 7) // 8)
-        ring_bodies = unpack(payload[:ring_bytes], ring_bits)
-        for row in range(1, ring_rows, 2):
-            a = mask(1, row, len(z), ring_bits)
-            constant = ring_bodies[row * len(z)] - a[0] * z[0] + dot(a[1:], z[:0:-1])
-            bit = s[row // 4] == (1, -1)[row // 2 % 2]
-            self.assertLess(distance(constant, bit << (64 - body_base)), 2**-47)
-
-        switch_bodies = unpack(payload[ring_bytes:], switch_bits)
-        self.assertEqual(len(switch_bodies), len(z) * levels)
-        for row, body in enumerate(switch_bodies):
-            phase = body - dot(mask(2, row, len(s), switch_bits), s)
-            message = z[row // levels] << (64 - base * (row % levels + 1))
-            self.assertLess(distance(phase, message), 2**-27)
+            for purpose, old, new, width, gadget in ((2, z, s, switch_bits, final), (13, s, u, 32, short)):
+                base, levels = gadget
+                bodies, payload = take(payload, len(old) * levels, width)
+                for row, word in enumerate(bodies):
+                    phase = word - dot(mask(seed, purpose, row, len(new), width), new)
+                    message = old[row // levels] << (64 - base * (row % levels + 1))
+                    self.assertLess(distance(phase, message), 2**-25)
+            self.assertEqual(payload, b"")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,10 @@ static const uint8_t SEED[MMPM_SEED_BYTES] = {1};
 static mmpm_spec small_spec(void) {
     mmpm_spec spec = kit_folded_spec();
     spec.n = 16;
-    spec.unrolled = false;
+    spec.short_n = 12;
+    spec.step_bits = 1;
+    spec.short_gadget = (mmpm_gadget){1, 30};
+    spec.log2_short_sigma = -12.5;
     spec.ring_bits = 59;
     spec.switch_bits = 62;
     spec.mask_gadget = (mmpm_gadget){16, 4}; /* the last digit is cut short */
@@ -30,15 +33,17 @@ static uint64_t weight(const mmpm_gadget gadget, const size_t level, const uint3
 }
 
 static bool rgsw_bit(const mmpm_secret_key *const key, const size_t index) {
-    const int8_t *const s = key->s;
-    if (key->params.spec.unrolled) {
-        const int pattern = s[index / 3 * 2] + 2 * s[index / 3 * 2 + 1];
-        return pattern == (int)(index % 3) + 1;
-    }
-    if (key->params.spec.secret == MMPM_SECRET_TERNARY) {
+    const mmpm_spec *const spec = &key->params.spec;
+    const int8_t *const s = spec->short_n > 0 ? key->u : key->s;
+    if (spec->secret == MMPM_SECRET_TERNARY) {
         return s[index / 2] == (index % 2 == 0 ? 1 : -1);
     }
-    return s[index] == 1;
+    const size_t keys = (1U << spec->step_bits) - 1;
+    size_t pattern = 0;
+    for (size_t bit = 0; bit < spec->step_bits; bit++) {
+        pattern += (size_t)s[index / keys * spec->step_bits + bit] << bit;
+    }
+    return pattern == index % keys + 1;
 }
 
 /* The table at the top of engine/keys.h. */
@@ -74,7 +79,7 @@ typedef struct words {
 typedef struct opened {
     words masks;
     words ring_noise;
-    words switch_noise;
+    words switch_noise[SWITCH_KINDS];
 } opened;
 
 static void push(const uint64_t word, words *const list) {
@@ -98,6 +103,20 @@ static void open_ring_row(const key_set keys, const size_t row, opened *const fo
     }
 }
 
+static void open_switch(const key_set keys, const switch_kind kind, const int8_t *const from,
+                        const int8_t *const to, opened *const found) {
+    const switch_shape shape = params_switch(&keys.secret->params.spec, kind);
+    const size_t levels = shape.gadget.levels;
+    for (size_t row = 0; row < switch_rows(shape); row++) {
+        uint64_t lwe[DEGREE];
+        eval_key_switch_row(keys.eval, kind, row, lwe);
+        const uint64_t message =
+            weight(shape.gadget, row % levels, shape.bits) * (uint64_t)from[row / levels];
+        push(lwe[0] + (lwe[1] >> 32), &found->masks);
+        push(lwe[shape.to] - lwe_dot(lwe, to, shape.to) - message, &found->switch_noise[kind]);
+    }
+}
+
 /* Takes every row apart into its mask and its noise, and frees the keys. */
 static opened *open_keys(const key_set keys) {
     const mmpm_spec *const spec = &keys.secret->params.spec;
@@ -105,15 +124,8 @@ static opened *open_keys(const key_set keys) {
     for (size_t row = 0; row < params_ring_rows(spec); row++) {
         open_ring_row(keys, row, found);
     }
-    const size_t levels = spec->switch_gadget.levels;
-    for (size_t row = 0; row < params_switch_rows(spec); row++) {
-        uint64_t lwe[DEGREE];
-        eval_key_switch_row(keys.eval, row, lwe);
-        const uint64_t message = weight(spec->switch_gadget, row % levels, spec->switch_bits) *
-                                 (uint64_t)keys.secret->z[row / levels];
-        push(lwe[0], &found->masks);
-        push(lwe[spec->n] - lwe_dot(lwe, keys.secret->s, spec->n) - message, &found->switch_noise);
-    }
+    open_switch(keys, FINAL_SWITCH, keys.secret->z, keys.secret->s, found);
+    open_switch(keys, SHORT_SWITCH, keys.secret->s, keys.secret->u, found);
     kit_free_keys(keys);
     return found;
 }
@@ -137,13 +149,14 @@ static void assert_noise(const words *const noise, const double log2_sigma, cons
 
 static void every_row_holds_its_message_and_the_stated_noise(void **const state) {
     (void)state;
-    for (int kind = 0; kind < 3; kind++) {
+    for (int kind = 0; kind < 4; kind++) {
         mmpm_spec spec = small_spec();
-        spec.secret = kind == 1 ? MMPM_SECRET_TERNARY : MMPM_SECRET_BINARY;
-        spec.unrolled = kind == 2;
+        spec.secret = kind == 0 ? MMPM_SECRET_TERNARY : MMPM_SECRET_BINARY;
+        spec.step_bits = (uint32_t)kind; /* 0 means 1 */
         opened *const found = open_keys(kit_keys(spec, 1));
         assert_noise(&found->ring_noise, spec.log2_ring_sigma, spec.ring_bits);
-        assert_noise(&found->switch_noise, spec.log2_lwe_sigma, spec.switch_bits);
+        assert_noise(&found->switch_noise[FINAL_SWITCH], spec.log2_lwe_sigma, spec.switch_bits);
+        assert_noise(&found->switch_noise[SHORT_SWITCH], spec.log2_short_sigma, SHORT_BITS);
         test_free(found);
     }
 }
@@ -183,7 +196,8 @@ static void no_stream_is_used_twice(void **const state) {
         opened *const found = open_keys(sets[i]);
         count += add_places(&found->masks, places + count);
         count += add_places(&found->ring_noise, places + count);
-        count += add_places(&found->switch_noise, places + count);
+        count += add_places(&found->switch_noise[FINAL_SWITCH], places + count);
+        count += add_places(&found->switch_noise[SHORT_SWITCH], places + count);
         test_free(found);
     }
     qsort(places, count, sizeof *places, compare_words);
@@ -202,6 +216,8 @@ static void the_public_seed_does_not_give_the_secret(void **const state) {
     assert_memory_not_equal(guess, keys.secret->z, DEGREE);
     assert_memory_not_equal(keys.eval->mask_seed, SEED, MMPM_SEED_BYTES);
     assert_memory_not_equal(keys.secret->s, keys.secret->z, keys.secret->params.spec.n);
+    assert_memory_not_equal(keys.secret->u, keys.secret->s, keys.secret->params.spec.short_n);
+    assert_memory_not_equal(keys.secret->u, keys.secret->z, keys.secret->params.spec.short_n);
     kit_free_keys(keys);
 }
 
@@ -211,7 +227,7 @@ static void insecure_or_huge_parameters_are_refused(void **const state) {
     assert_refused(kit_try_keys(small_spec(), &(mmpm_keygen_options){0}, &keys),
                    MMPM_ERROR_INSECURE, "--allow-insecure");
     mmpm_spec spec = small_spec();
-    spec.n = LIMIT_DIMENSION;
+    spec.n = spec.short_n = LIMIT_DIMENSION;
     spec.N = LIMIT_DEGREE;
     spec.secret = MMPM_SECRET_TERNARY;
     spec.mask_gadget = spec.body_gadget = (mmpm_gadget){3, LIMIT_LEVELS};

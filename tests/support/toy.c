@@ -27,7 +27,14 @@ mmpm_spec toy_spec(const uint64_t modulus, const mmpm_domain domain) {
 mmpm_spec toy_folded_spec(const uint64_t modulus, const mmpm_domain domain) {
     mmpm_spec spec = toy_spec(modulus, domain);
     spec.fold_gadget = (mmpm_gadget){11, 3};
-    spec.route = (mmpm_route){(uint32_t)(modulus + 127) / 128, 3, 64};
+    spec.route = (mmpm_route){(uint32_t)(modulus + 127) / 128, 3, 64, false};
     spec.sign_route = domain == MMPM_DOMAIN_FULL ? spec.route : (mmpm_route){0};
+    return spec;
+}
+
+mmpm_spec toy_shortened(mmpm_spec spec, const uint32_t short_n) {
+    spec.short_n = short_n;
+    spec.short_gadget = (mmpm_gadget){4, 6};
+    spec.log2_short_sigma = -30;
     return spec;
 }
