@@ -7,13 +7,8 @@
 # The functions below add `unit` to C programs and `python` to scripts.
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
-if(support_sources)
-  add_library(mmpm_test_support STATIC ${support_sources})
-  target_link_libraries(mmpm_test_support PUBLIC mmpm_internal PkgConfig::CMOCKA)
-else()
-  add_library(mmpm_test_support INTERFACE)
-  target_link_libraries(mmpm_test_support INTERFACE mmpm_internal PkgConfig::CMOCKA)
-endif()
+add_library(mmpm_test_support STATIC ${support_sources})
+target_link_libraries(mmpm_test_support PUBLIC mmpm_internal PkgConfig::CMOCKA)
 
 # mmpm_add_test(NAME SOURCES ... [LIBRARIES ...] [LABELS ...]): a CMocka program and its test.
 function(mmpm_add_test name)

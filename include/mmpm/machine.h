@@ -9,7 +9,7 @@ typedef enum mmpm_schedule {
     MMPM_SCHEDULE_AUTO = 0,
     MMPM_SCHEDULE_ROWS = 1,  /* one gang of all threads */
     MMPM_SCHEDULE_BATCH = 2, /* a gang per thread */
-    MMPM_SCHEDULE_HYBRID = 3 /* gangs of up to `gang` threads, by default a team each */
+    MMPM_SCHEDULE_HYBRID = 3 /* gangs of `gang` threads or a team each, wider at the end */
 } mmpm_schedule;
 
 typedef struct mmpm_topology mmpm_topology;
