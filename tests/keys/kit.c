@@ -4,16 +4,6 @@
 
 mmpm_error why;
 
-void kit_check(const mmpm_status found, const mmpm_status expected, const char *const words,
-               const char *const file, const int line) {
-    if (found != expected ||
-        (found != MMPM_OK && (why.status != found || strstr(why.message, words) == NULL))) {
-        print_error("expected %s \"%s\", found %s \"%s\"\n", mmpm_status_name(expected), words,
-                    mmpm_status_name(found), found == MMPM_OK ? "" : why.message);
-        _fail(file, line);
-    }
-}
-
 void kit_check_near(const double found, const double expected, const double tolerance,
                     const char *const file, const int line) {
     if (!(fabs(found - expected) <= tolerance)) {
@@ -24,13 +14,7 @@ void kit_check_near(const double found, const double expected, const double tole
 
 mmpm_status kit_try_keys(const mmpm_spec spec, const mmpm_keygen_options *const options,
                          key_set *const keys) {
-    mmpm_params *params = NULL;
-    assert_ok(mmpm_params_create(&spec, &params, &why));
-    mmpm_keygen_options sized = *options;
-    sized.size = sizeof sized;
-    const mmpm_status status = mmpm_keygen(params, &sized, &keys->secret, &keys->eval, &why);
-    mmpm_params_free(params);
-    return status;
+    return rig_keygen(spec, *options, &keys->secret, &keys->eval, &why);
 }
 
 key_set kit_keys(const mmpm_spec spec, const uint8_t seed) {
@@ -48,22 +32,13 @@ void kit_free_keys(const key_set keys) {
 
 mmpm_batch *kit_encrypt(const key_set keys, const int64_t *const values, const size_t count,
                         const mmpm_encrypt_options *const options) {
-    mmpm_encrypt_options sized = options == NULL ? (mmpm_encrypt_options){.threads = 1} : *options;
-    sized.size = sizeof sized;
-    mmpm_batch *batch = NULL;
-    assert_ok(mmpm_encrypt(keys.secret, values, count, &sized, &batch, &why));
-    return batch;
-}
-
-mmpm_batch_info kit_describe(const mmpm_batch *const batch) {
-    mmpm_batch_info info = MMPM_INIT(mmpm_batch_info);
-    mmpm_batch_describe(batch, &info);
-    return info;
+    return rig_encrypt_with(keys.secret, values, count,
+                            options == NULL ? (mmpm_encrypt_options){.threads = 1} : *options);
 }
 
 void kit_assert_values(const key_set keys, const mmpm_batch *const batch,
                        const int64_t *const values, const size_t count) {
-    assert_int_equal(kit_describe(batch).count, count);
+    assert_int_equal(rig_describe(batch).count, count);
     int64_t *const found = test_calloc(count + 1, sizeof *found);
     assert_ok(mmpm_decrypt(keys.secret, batch, NULL, found, &why));
     for (size_t i = 0; i < count; i++) {
@@ -74,16 +49,10 @@ void kit_assert_values(const key_set keys, const mmpm_batch *const batch,
 
 mmpm_batch *kit_bootstrap(const key_set keys, const mmpm_batch *const inputs,
                           const int64_t *const values, const uint64_t out_modulus) {
-    mmpm_table *table = NULL;
-    mmpm_evaluator *evaluator = NULL;
-    mmpm_batch *outputs = NULL;
-    assert_ok(mmpm_table_create(values, kit_describe(inputs).modulus, out_modulus, MMPM_SIGN_AUTO,
-                                &table, &why));
-    assert_ok(mmpm_evaluator_create(keys.eval, NULL, &evaluator, &why));
-    const mmpm_table *const tables[] = {table};
-    assert_ok(mmpm_bootstrap(evaluator, inputs, tables, 1, NULL, &outputs, &why));
-    mmpm_evaluator_free(evaluator);
-    mmpm_table_free(table);
+    rig server = {0};
+    assert_ok(mmpm_evaluator_create(keys.eval, NULL, &server.evaluator, &why));
+    mmpm_batch *const outputs = rig_bootstrap(&server, inputs, values, out_modulus, NULL);
+    rig_close(&server);
     return outputs;
 }
 

@@ -1,26 +1,21 @@
-/* Key sets and assertions for the tests of keys, batches and files. */
+/* The rig for the tests of keys, batches and files, whose key sets need no evaluator. */
 #ifndef MMPM_TESTS_KEYS_KIT_H
 #define MMPM_TESTS_KEYS_KIT_H
 
 #include "tests/support/disk.h"
+#include "tests/support/rig.h"
 #include "tests/support/toy.h"
 
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include <cmocka.h>
-
-#define COUNT(array) (sizeof(array) / sizeof *(array))
-
-/* The calls below pass &why as their error. */
+/* Unlike the error of SUCCEEDS and FAILS, this one outlives the call, so a helper can fill it and
+ * return the status for its caller to check. */
 extern mmpm_error why;
 
-#define assert_ok(call) kit_check(call, MMPM_OK, "", __FILE__, __LINE__)
-#define assert_refused(call, status, words) kit_check(call, status, words, __FILE__, __LINE__)
-void kit_check(mmpm_status found, mmpm_status expected, const char *words, const char *file,
-               int line);
+#define assert_refused(call, status, words)                                                        \
+    rig_expect(call, status, words, &why, __FILE__, __LINE__)
+#define assert_ok(call) assert_refused(call, MMPM_OK, "")
 
 #define assert_near(found, expected, tolerance)                                                    \
     kit_check_near(found, expected, tolerance, __FILE__, __LINE__)
@@ -40,9 +35,8 @@ void kit_free_keys(key_set keys);
 mmpm_batch *kit_encrypt(key_set keys, const int64_t *values, size_t count,
                         const mmpm_encrypt_options *options);
 void kit_assert_values(key_set keys, const mmpm_batch *batch, const int64_t *values, size_t count);
-mmpm_batch_info kit_describe(const mmpm_batch *batch);
 
-/* values[i] is the output for the i-th input from the lowest. */
+/* rig_bootstrap, with an evaluator made for the one call. */
 mmpm_batch *kit_bootstrap(key_set keys, const mmpm_batch *inputs, const int64_t *values,
                           uint64_t out_modulus);
 

@@ -20,7 +20,7 @@ static void check_round_trip(const key_set keys, const uint64_t modulus, const m
     mmpm_batch *const batch = kit_encrypt(
         keys, values, modulus, &(mmpm_encrypt_options){.modulus = modulus, .sign = sign});
     kit_assert_values(keys, batch, values, modulus);
-    const mmpm_batch_info info = kit_describe(batch);
+    const mmpm_batch_info info = rig_describe(batch);
     assert_int_equal(info.bounds.min, lowest);
     assert_int_equal(info.bounds.max, values[modulus - 1]);
     assert_int_equal(info.is_signed, sign == MMPM_SIGN_SIGNED);
@@ -61,13 +61,13 @@ static void fresh_noise_is_as_stated_and_has_no_bias(void **const state) {
     double mean = 0;
     double variance = 0;
     for (size_t i = 0; i < MANY; i++) {
-        const double x = errors[i] / exp2(kit_describe(batch).log2_sigma);
+        const double x = errors[i] / exp2(rig_describe(batch).log2_sigma);
         mean += x / MANY;
         variance += x * x / MANY;
     }
     assert_near(mean, 0, 4 / sqrt(MANY));
     assert_near(variance, 1, 5 * sqrt(2.0 / MANY));
-    assert_near(kit_describe(batch).log2_sigma, 1.75 - 14, 0.03);
+    assert_near(rig_describe(batch).log2_sigma, 1.75 - 14, 0.03);
     uint64_t set = 0;
     for (size_t i = 0; i < (size_t)MANY * WIDTH; i++) {
         set |= mmpm_batch_words(batch)[i];
@@ -252,7 +252,7 @@ static void a_modulus_that_the_masks_belie_is_refused(void **const state) {
     /* The default noise includes rounding n / 2 + 1 words. */
     const mmpm_import_options options = {.size = sizeof options, .word_bits = 16};
     assert_ok(mmpm_batch_import(keys.eval, NULL, 0, &options, &batch, &why));
-    assert_true(kit_describe(batch).log2_sigma > log2((WIDTH + 1) / 24.0) / 2 - 16);
+    assert_true(rig_describe(batch).log2_sigma > log2((WIDTH + 1) / 24.0) / 2 - 16);
     mmpm_batch_free(batch);
 }
 

@@ -52,8 +52,8 @@ static mmpm_status try_sum(const mmpm_term *const terms, const size_t count, con
 static void assert_result(const key_set keys, const int64_t value, const int64_t min,
                           const int64_t max) {
     kit_assert_values(keys, result, &value, 1);
-    assert_int_equal(kit_describe(result).bounds.min, min);
-    assert_int_equal(kit_describe(result).bounds.max, max);
+    assert_int_equal(rig_describe(result).bounds.min, min);
+    assert_int_equal(rig_describe(result).bounds.max, max);
 }
 
 /* Through the table (factor x + offset) mod 32. */
@@ -125,10 +125,10 @@ static void signedness_follows_the_bounds(void **const state) {
     assert_ok(SUM(1, {-2, y}, {0, x}, {-1, within(padded, 2, 2, 2)}));
     assert_result(padded, 13, -15, 15);
     assert_ok(SUM(8, {1, y}));
-    assert_true(kit_describe(result).is_signed);
+    assert_true(rig_describe(result).is_signed);
     assert_ok(SUM(9, {1, y}, {1, x}));
     assert_result(padded, 5, 1, 31);
-    assert_false(kit_describe(result).is_signed);
+    assert_false(rig_describe(result).is_signed);
     assert_refused(try_sum(&(mmpm_term){1, y}, 1, 0, MMPM_SIGN_UNSIGNED), MMPM_ERROR_RANGE, "-8");
     assert_ok(try_sum(&(mmpm_term){1, within(full, 29, 0, 31)}, 1, 0, MMPM_SIGN_SIGNED));
     assert_result(full, -3, -16, 15);
@@ -144,10 +144,10 @@ static void extreme_weights_neither_overflow_nor_add_noise(void **const state) {
     const mmpm_batch *const y = within(full, -5, -16, 15);
     assert_ok(SUM(INT64_MIN, {INT64_MAX, y}));
     assert_result(full, 5, -16, 15);
-    assert_near(kit_describe(result).log2_sigma, kit_describe(y).log2_sigma, 1e-9);
+    assert_near(rig_describe(result).log2_sigma, rig_describe(y).log2_sigma, 1e-9);
     assert_ok(SUM(3, {64, y}));
     assert_result(full, 3, -16, 15);
-    assert_near(kit_describe(result).log2_sigma, -64, 0);
+    assert_near(rig_describe(result).log2_sigma, -64, 0);
 }
 
 static void random_sums_agree_with_the_integers(void **const state) {
@@ -175,7 +175,7 @@ static void random_sums_agree_with_the_integers(void **const state) {
 }
 
 static void assert_growth(const mmpm_batch *const from, const double factor) {
-    assert_near(exp2(kit_describe(result).log2_sigma - kit_describe(from).log2_sigma), factor,
+    assert_near(exp2(rig_describe(result).log2_sigma - rig_describe(from).log2_sigma), factor,
                 1e-9);
 }
 
@@ -215,7 +215,7 @@ static void unknown_lineage_is_related_to_everything(void **const state) {
     assert_growth(x, 6);
 
     const mmpm_import_options options = {.size = sizeof options,
-                                         .log2_sigma = kit_describe(x).log2_sigma};
+                                         .log2_sigma = rig_describe(x).log2_sigma};
     mmpm_batch *imported = NULL;
     assert_ok(mmpm_batch_import(full.eval, mmpm_batch_words(x), 1, &options, &imported, &why));
     assert_ok(SUM(0, {1, x}, {1, keep(imported)}));
@@ -231,7 +231,7 @@ static void noise_is_refused_before_it_gives_a_wrong_value(void **const state) {
         value = 3 * value % MODULUS;
     }
     assert_refused(why.status, MMPM_ERROR_NOISE, "larger norm");
-    assert_true(kit_describe(x).log2_sigma > -14);
+    assert_true(rig_describe(x).log2_sigma > -14);
     kit_assert_values(full, look_up(full, x, 1, 0), &value, 1);
 }
 
@@ -243,7 +243,7 @@ static void keys_without_a_target_still_give_valid_files(void **const state) {
     for (int i = 0; i < 20; i++) {
         assert_ok(SUM(0, {15, result}));
     }
-    assert_near(kit_describe(result).log2_sigma, 0, 0);
+    assert_near(rig_describe(result).log2_sigma, 0, 0);
     assert_ok(mmpm_batch_save(result, disk_path("sum"), &why));
     kit_free_keys(keys);
 }
@@ -260,7 +260,7 @@ static void terms_must_belong_together(void **const state) {
     assert_refused(SUM(0, {1, x}, {1, NULL}), MMPM_ERROR_ARGUMENT, "NULL");
     assert_refused(try_sum(&(mmpm_term){1, x}, 0, 0, MMPM_SIGN_AUTO), MMPM_ERROR_ARGUMENT, "one");
     assert_ok(SUM(1, {1, empty}, {1, empty}));
-    assert_int_equal(kit_describe(result).count, 0);
+    assert_int_equal(rig_describe(result).count, 0);
 }
 
 static int make_keys(void **const state) {

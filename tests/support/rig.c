@@ -8,9 +8,10 @@ static const uint8_t SEED[MMPM_SEED_BYTES] = {7};
 
 void rig_expect(const mmpm_status got, const mmpm_status wanted, const char *const words,
                 const mmpm_error *const error, const char *const file, const int line) {
-    if (got != wanted || strstr(error->message, words) == NULL) {
+    if (got != wanted ||
+        (got != MMPM_OK && (error->status != got || strstr(error->message, words) == NULL))) {
         print_error("%s, not %s with '%s': %s\n", mmpm_status_name(got), mmpm_status_name(wanted),
-                    words, error->message);
+                    words, got == MMPM_OK ? "" : error->message);
         _fail(file, line);
         abort();
     }
@@ -32,18 +33,25 @@ mmpm_spec rig_plan(mmpm_plan_options options) {
     return spec;
 }
 
+mmpm_status rig_keygen(const mmpm_spec spec, mmpm_keygen_options options,
+                       mmpm_secret_key **const secret, mmpm_eval_key **const eval,
+                       mmpm_error *const failure) {
+    mmpm_params *params = NULL;
+    options.size = sizeof options;
+    SUCCEEDS(mmpm_params_create(&spec, &params, &error));
+    const mmpm_status status = mmpm_keygen(params, &options, secret, eval, failure);
+    mmpm_params_free(params);
+    return status;
+}
+
 rig rig_open(const mmpm_spec spec, const mmpm_kernel kernel) {
     rig keys = {.spec = MMPM_INIT(mmpm_spec), .prediction = MMPM_INIT(mmpm_prediction)};
-    const mmpm_keygen_options making = {
-        .size = sizeof making, .allow_insecure = true, .seed = SEED};
+    const mmpm_keygen_options making = {.allow_insecure = true, .seed = SEED};
     const mmpm_evaluator_options expanding = {.size = sizeof expanding, .kernel = kernel};
-    mmpm_params *params = NULL;
-    SUCCEEDS(mmpm_params_create(&spec, &params, &error));
-    mmpm_params_spec(params, &keys.spec);
-    mmpm_params_predict(params, &keys.prediction);
-    SUCCEEDS(mmpm_keygen(params, &making, &keys.secret, &keys.eval, &error));
+    SUCCEEDS(rig_keygen(spec, making, &keys.secret, &keys.eval, &error));
+    mmpm_params_spec(mmpm_eval_key_params(keys.eval), &keys.spec);
+    mmpm_params_predict(mmpm_eval_key_params(keys.eval), &keys.prediction);
     SUCCEEDS(mmpm_evaluator_create(keys.eval, &expanding, &keys.evaluator, &error));
-    mmpm_params_free(params);
     return keys;
 }
 
@@ -62,18 +70,24 @@ int64_t *rig_values(const size_t count, const uint64_t modulus, uint64_t seed) {
     return values;
 }
 
-static mmpm_batch_info describe(const mmpm_batch *const batch) {
+mmpm_batch_info rig_describe(const mmpm_batch *const batch) {
     mmpm_batch_info info = MMPM_INIT(mmpm_batch_info);
     mmpm_batch_describe(batch, &info);
     return info;
 }
 
+mmpm_batch *rig_encrypt_with(const mmpm_secret_key *const secret, const int64_t *const values,
+                             const size_t count, mmpm_encrypt_options options) {
+    mmpm_batch *batch = NULL;
+    options.size = sizeof options;
+    SUCCEEDS(mmpm_encrypt(secret, values, count, &options, &batch, &error));
+    return batch;
+}
+
 mmpm_batch *rig_encrypt(const rig *const keys, const int64_t *const values, const size_t count,
                         const uint64_t modulus) {
-    const mmpm_encrypt_options options = {.size = sizeof options, .modulus = modulus, .seed = SEED};
-    mmpm_batch *batch = NULL;
-    SUCCEEDS(mmpm_encrypt(keys->secret, values, count, &options, &batch, &error));
-    return batch;
+    return rig_encrypt_with(keys->secret, values, count,
+                            (mmpm_encrypt_options){.modulus = modulus, .seed = SEED});
 }
 
 mmpm_batch *rig_bootstrap(const rig *const keys, const mmpm_batch *const inputs,
@@ -81,8 +95,8 @@ mmpm_batch *rig_bootstrap(const rig *const keys, const mmpm_batch *const inputs,
                           const mmpm_run_options *const options) {
     mmpm_table *made = NULL;
     mmpm_batch *outputs = NULL;
-    SUCCEEDS(mmpm_table_create(table, describe(inputs).modulus, out_modulus, MMPM_SIGN_AUTO, &made,
-                               &error));
+    SUCCEEDS(mmpm_table_create(table, rig_describe(inputs).modulus, out_modulus, MMPM_SIGN_AUTO,
+                               &made, &error));
     const mmpm_table *const tables[] = {made};
     SUCCEEDS(mmpm_bootstrap(keys->evaluator, inputs, tables, 1, options, &outputs, &error));
     mmpm_table_free(made);
@@ -94,7 +108,7 @@ size_t rig_wrong(const rig *const keys, const mmpm_batch *const outputs,
     const size_t words = (size_t)keys->spec.n + 1;
     size_t wrong = 0;
     /* One at a time, since a value outside the bounds fails the whole call. */
-    for (size_t i = 0; i < describe(outputs).count; i++) {
+    for (size_t i = 0; i < rig_describe(outputs).count; i++) {
         const mmpm_decrypt_options options = {.size = sizeof options, .threads = 1};
         mmpm_batch *one = NULL;
         int64_t value = 0;
@@ -107,7 +121,7 @@ size_t rig_wrong(const rig *const keys, const mmpm_batch *const outputs,
 }
 
 mmpm_batch *rig_push(const rig *const keys, const mmpm_batch *const batch, const double cells) {
-    const mmpm_batch_info info = describe(batch);
+    const mmpm_batch_info info = rig_describe(batch);
     const size_t length = (size_t)keys->spec.n + 1;
     const double cell = ldexp(1 / (double)info.modulus, 63 + (int)keys->spec.domain);
     const uint64_t push = (uint64_t)(cells * cell);
@@ -129,7 +143,7 @@ void rig_check(const rig *const keys, const int64_t *const inputs, const size_t 
     mmpm_batch *const fresh = rig_encrypt(keys, inputs, count, 0);
     mmpm_batch *const pushed = rig_push(keys, fresh, push);
     mmpm_batch *const outputs = rig_bootstrap(keys, pushed, table, keys->spec.out_modulus, NULL);
-    assert_int_equal(describe(outputs).count, count);
+    assert_int_equal(rig_describe(outputs).count, count);
     assert_int_equal(rig_wrong(keys, outputs, inputs, table), 0);
     mmpm_batch_free(outputs);
     mmpm_batch_free(pushed);
