@@ -55,6 +55,10 @@ static void check(const mmpm_spec spec, const bool imported) {
     assert_marked(keys.secret->s);
     assert_marked(keys.secret->z);
     assert_marked(keys.eval->bodies);
+    if (spec.short_n > 0) {
+        assert_marked(keys.secret->u);
+        assert_marked(eval_key_switch_body(keys.eval, SHORT_SWITCH, 0));
+    }
     use_keys(keys);
     assert_ok(mmpm_secret_key_export(keys.secret, spec.n, secret, &why));
     kit_free_keys(keys);
@@ -67,7 +71,8 @@ static void no_branch_or_address_depends_on_a_secret(void **const state) {
     real_ring.step_bits = 1;
     real_ring.N = 2048;
     real_ring.p_fail = 0;
-    const mmpm_spec specs[] = {kit_folded_spec(), kit_ternary_spec(), real_ring};
+    const mmpm_spec specs[] = {kit_folded_spec(), kit_ternary_spec(),
+                               toy_shortened(kit_ternary_spec(), 4), real_ring};
     for (size_t i = 0; i < COUNT(specs); i++) {
         check(specs[i], false);
         check(specs[i], true);

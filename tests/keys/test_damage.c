@@ -200,6 +200,21 @@ static void forged_fields_are_checked_like_typed_ones(void **const state) {
     }
 }
 
+static void every_coefficient_of_all_three_secrets_is_checked(void **const state) {
+    (void)state;
+    const mmpm_spec spec = kit_folded_spec();
+    const blob file = disk_read(FIXTURE("folded.secret"));
+    for (size_t i = 0; i < (size_t)spec.n + spec.N + spec.short_n; i++) {
+        const uint8_t sound = file.bytes[HEADER_BYTES + i];
+        file.bytes[HEADER_BYTES + i] = UINT8_MAX; /* -1 */
+        const blob sealed = disk_seal(file.bytes, file.length, file.length);
+        assert_refused(load_bytes(sealed, MMPM_FILE_SECRET_KEY), MMPM_ERROR_CORRUPT, "not binary");
+        free(sealed.bytes);
+        file.bytes[HEADER_BYTES + i] = sound;
+    }
+    free(file.bytes);
+}
+
 static void a_file_of_another_key_set_is_refused(void **const state) {
     (void)state;
     const key_set keys = kit_keys(kit_ternary_spec(), 2);
@@ -220,6 +235,7 @@ int main(void) {
         cmocka_unit_test(a_record_is_valid_only_in_its_own_place),
         cmocka_unit_test(the_wrong_file_is_named_for_what_it_is),
         cmocka_unit_test(forged_fields_are_checked_like_typed_ones),
+        cmocka_unit_test(every_coefficient_of_all_three_secrets_is_checked),
         cmocka_unit_test(a_file_of_another_key_set_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL) != 0;

@@ -16,6 +16,7 @@ static const uint8_t SEED[MMPM_SEED_BYTES] = {5};
 
 /* Everything that the job owns. A failed call must leave its slot NULL, or freeing would show. */
 typedef struct job {
+    mmpm_spec spec;
     uint32_t threads;
     mmpm_params *params[PARAMS];
     mmpm_topology *topology;
@@ -30,10 +31,9 @@ typedef struct job {
 } job;
 
 static mmpm_status make_keys(job *const work) {
-    const mmpm_spec spec = kit_folded_spec();
     const mmpm_keygen_options options = {
         .size = sizeof options, .threads = work->threads, .allow_insecure = true, .seed = SEED};
-    TRY(mmpm_params_create(&spec, &work->params[0], &why));
+    TRY(mmpm_params_create(&work->spec, &work->params[0], &why));
     TRY(mmpm_keygen(work->params[0], &options, &work->made.secret, &work->made.eval, &why));
     TRY(mmpm_secret_key_save(work->made.secret, disk_path("secret"), false, &why));
     TRY(mmpm_eval_key_save(work->made.eval, disk_path("eval"), true, &why));
@@ -75,7 +75,7 @@ static mmpm_status evaluate(job *const work) {
 static mmpm_status deliver(job *const work) {
     const mmpm_writer_options options = {.size = sizeof options, .resume = true};
     const mmpm_batch *const outputs = work->outputs[1];
-    const size_t width = kit_folded_spec().n + 1;
+    const size_t width = work->spec.n + 1;
     for (size_t i = 0; i < VALUES; i++) {
         mmpm_writer_free(work->writer);
         mmpm_batch_free(work->piece);
@@ -103,7 +103,7 @@ static mmpm_status whole_job(job *const work) {
 static mmpm_status measure_noise(job *const work) {
     TRY(make_keys(work));
     TRY(mmpm_evaluator_create(work->loaded.eval, NULL, &work->evaluator, &why));
-    for (mmpm_stage stage = MMPM_STAGE_MODULUS_SWITCH; stage <= MMPM_STAGE_BOOTSTRAP; stage++) {
+    for (mmpm_stage stage = MMPM_STAGE_MODULUS_SWITCH; stage <= MMPM_STAGE_FOLD_APART; stage++) {
         mmpm_noise noise = MMPM_INIT(mmpm_noise);
         TRY(mmpm_measure_noise(work->loaded.secret, work->evaluator, stage, 2, &noise, &why));
     }
@@ -159,12 +159,12 @@ static void assert_tidy_disk(void) {
 
 typedef mmpm_status (*scenario)(job *work);
 
-static mmpm_status run_under(const fault_plan plan, const scenario run, const uint32_t threads,
-                             bool *const reached) {
+static mmpm_status run_under(const fault_plan plan, const scenario run, const mmpm_spec spec,
+                             const uint32_t threads, bool *const reached) {
     disk_clear();
     const size_t blocks = faults_live_blocks();
     const size_t files = faults_open_files();
-    job work = {.threads = threads};
+    job work = {.spec = spec, .threads = threads};
     why = (mmpm_error){0};
     faults_start(plan);
     const mmpm_status status = run(&work);
@@ -181,8 +181,8 @@ static size_t fail_each_in_turn(const fault_kind kind, const scenario run, const
     size_t failures = 0;
     bool reached = true;
     for (size_t skipped = 0; reached; skipped++) {
-        const mmpm_status status =
-            run_under((fault_plan){.kind = kind, .skipped = skipped}, run, threads, &reached);
+        const mmpm_status status = run_under((fault_plan){.kind = kind, .skipped = skipped}, run,
+                                             kit_folded_spec(), threads, &reached);
         if (!reached) {
             assert_ok(status);
         } else if (kind == FAULT_DISK) {
@@ -212,7 +212,7 @@ static void short_and_interrupted_transfers_do_no_harm(void **const state) {
     (void)state;
     bool reached = false;
     const fault_plan plan = {.stuttering = true, .plain_rename = true};
-    assert_ok(run_under(plan, whole_job, 1, &reached));
+    assert_ok(run_under(plan, whole_job, kit_folded_spec(), 1, &reached));
 }
 
 static const blob RIVAL = {(uint8_t *)"rival", 5};
@@ -235,32 +235,67 @@ static void a_key_that_appears_at_the_last_moment_is_kept(void **const state) {
     kit_free_keys(keys);
 }
 
-enum { DEGREE = 64 };
+/* The secrets s, z and u are each sought by their first coefficients: enough of them that they do
+ * not turn up by chance. */
+enum { SECRETS = 3, SOUGHT = 30 };
 
-static int8_t ring_secret[DEGREE];
-static double ring_secret_reals[DEGREE];
+static struct {
+    int8_t bytes[SOUGHT];
+    int64_t words[SOUGHT];
+    double reals[SOUGHT];
+} sought[SECRETS];
 static size_t searched;
 static size_t traces;
 
 static void search_block(const void *const block, const size_t bytes) {
     searched++;
-    traces += memmem(block, bytes, ring_secret, sizeof ring_secret) != NULL ||
-              memmem(block, bytes, ring_secret_reals, sizeof ring_secret_reals) != NULL;
+    for (size_t k = 0; k < SECRETS; k++) {
+        traces += memmem(block, bytes, sought[k].bytes, sizeof sought[k].bytes) != NULL;
+        traces += memmem(block, bytes, sought[k].words, sizeof sought[k].words) != NULL;
+        traces += memmem(block, bytes, sought[k].reals, sizeof sought[k].reals) != NULL;
+    }
+}
+
+static void seek_secrets(const mmpm_spec spec) {
+    const key_set keys = kit_keys(spec, SEED[0]);
+    const int8_t *const secrets[SECRETS] = {keys.secret->s, keys.secret->z, keys.secret->u};
+    for (size_t k = 0; k < SECRETS; k++) {
+        for (size_t i = 0; i < SOUGHT; i++) {
+            sought[k].bytes[i] = secrets[k][i];
+            sought[k].words[i] = (int64_t)secrets[k][i];
+            sought[k].reals[i] = secrets[k][i];
+        }
+    }
+    kit_free_keys(keys);
+}
+
+/* Guards against a search that passes because it looks for another key's secrets. */
+static mmpm_status leak_secrets(job *const work) {
+    TRY(make_keys(work));
+    const size_t bytes = secret_key_bytes(&work->spec);
+    void *const copy = pages_allocate(bytes);
+    assert_non_null(copy);
+    memcpy(copy, work->loaded.secret->s, bytes);
+    pages_free(copy, bytes);
+    return MMPM_OK;
 }
 
 static void freed_memory_holds_no_secret(void **const state) {
     (void)state;
-    const key_set keys = kit_keys(kit_folded_spec(), SEED[0]);
-    for (size_t i = 0; i < DEGREE; i++) {
-        ring_secret[i] = keys.secret->z[i];
-        ring_secret_reals[i] = keys.secret->z[i];
-    }
-    kit_free_keys(keys);
+    mmpm_spec spec = kit_folded_spec();
+    spec.n = SOUGHT + 2;
+    spec.short_n = SOUGHT;
+    spec.N = 256;
+    spec.route.window = 64;
+    seek_secrets(spec);
+    const fault_plan plan = {.on_release = search_block};
     bool reached = false;
-    assert_ok(run_under((fault_plan){.on_release = search_block}, whole_job, 2, &reached));
-    assert_ok(run_under((fault_plan){.on_release = search_block}, measure_noise, 1, &reached));
+    assert_ok(run_under(plan, whole_job, spec, 2, &reached));
+    assert_ok(run_under(plan, measure_noise, spec, 1, &reached));
     assert_true(searched > 50);
     assert_int_equal(traces, 0);
+    assert_ok(run_under(plan, leak_secrets, spec, 1, &reached));
+    assert_int_equal(traces, SECRETS);
 }
 
 int main(void) {

@@ -221,6 +221,42 @@ static void the_public_seed_does_not_give_the_secret(void **const state) {
     kit_free_keys(keys);
 }
 
+/* Each value's count is within five deviations of its mean, and there are no other values. */
+static void assert_uniform(const int8_t *const secret, const size_t length,
+                           const mmpm_secret_kind kind) {
+    const int lowest = kind == MMPM_SECRET_TERNARY ? -1 : 0;
+    const double share = 1.0 / (2 - lowest);
+    const double mean = share * (double)length;
+    size_t total = 0;
+    for (int value = lowest; value <= 1; value++) {
+        size_t count = 0;
+        for (size_t i = 0; i < length; i++) {
+            count += secret[i] == value;
+        }
+        assert_near((double)count, mean, 5 * sqrt(mean * (1 - share)));
+        total += count;
+    }
+    assert_int_equal(total, length);
+}
+
+static void all_three_secrets_are_uniform_and_follow_the_seed(void **const state) {
+    (void)state;
+    mmpm_spec spec = toy_shortened(toy_spec(2, MMPM_DOMAIN_PADDED), 200);
+    spec.n = 300;
+    for (spec.secret = MMPM_SECRET_BINARY; spec.secret <= MMPM_SECRET_TERNARY; spec.secret++) {
+        const key_set keys = kit_keys(spec, 1);
+        const key_set others = kit_keys(spec, 2);
+        assert_uniform(keys.secret->s, spec.n, spec.secret);
+        assert_uniform(keys.secret->z, spec.N, spec.secret);
+        assert_uniform(keys.secret->u, spec.short_n, spec.secret);
+        assert_memory_not_equal(keys.secret->s, others.secret->s, spec.n);
+        assert_memory_not_equal(keys.secret->z, others.secret->z, spec.N);
+        assert_memory_not_equal(keys.secret->u, others.secret->u, spec.short_n);
+        kit_free_keys(others);
+        kit_free_keys(keys);
+    }
+}
+
 static void insecure_or_huge_parameters_are_refused(void **const state) {
     (void)state;
     key_set keys = {0};
@@ -299,6 +335,7 @@ int main(void) {
         cmocka_unit_test(every_row_holds_its_message_and_the_stated_noise),
         cmocka_unit_test(no_stream_is_used_twice),
         cmocka_unit_test(the_public_seed_does_not_give_the_secret),
+        cmocka_unit_test(all_three_secrets_are_uniform_and_follow_the_seed),
         cmocka_unit_test(insecure_or_huge_parameters_are_refused),
         cmocka_unit_test(imported_secrets_are_checked),
     };
