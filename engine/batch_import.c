@@ -80,8 +80,7 @@ static bool covers(const mmpm_batch *const batch, const uint32_t bits, const boo
     const bool usable = route_choose(spec, input, false, &declared, NULL) == MMPM_OK;
     input.word_bits = bits;
     return usable && route_choose(spec, input, false, &actual, NULL) == MMPM_OK &&
-           memcmp(&declared.sign, &actual.sign, sizeof actual.sign) == 0 &&
-           memcmp(&declared.table, &actual.table, sizeof actual.table) == 0 &&
+           route_equal(declared.sign, actual.sign) && route_equal(declared.table, actual.table) &&
            (!usual_noise || usual_variance(spec, bits) <= 1.01 * input.variance);
 }
 

@@ -17,6 +17,10 @@ typedef struct itinerary {
     double failure; /* the probability of looking up a wrong entry */
 } itinerary;
 
+static inline bool route_equal(const mmpm_route a, const mmpm_route b) {
+    return a.rows == b.rows && a.folds == b.folds && a.window == b.window && a.apart == b.apart;
+}
+
 /* The input that a key set is planned for: `norm` times the output of its own route. */
 route_input route_nominal_input(const mmpm_spec *spec);
 

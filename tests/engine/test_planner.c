@@ -5,6 +5,7 @@
 #include "tests/support/toy.h"
 
 #include <math.h>
+#include <string.h>
 
 static mmpm_prediction predict(mmpm_spec spec) {
     mmpm_params *params = NULL;
@@ -186,6 +187,20 @@ static void inconsistent_specs_are_refused(void **state) {
     }
 }
 
+static void routes_are_compared_by_their_fields(void **state) {
+    (void)state;
+    const mmpm_route clean = {4, 3, 128, true};
+    mmpm_route padded;
+    memset(&padded, 0xFF, sizeof padded);
+    padded.rows = clean.rows;
+    padded.folds = clean.folds;
+    padded.window = clean.window;
+    padded.apart = true;
+    assert_true(route_equal(clean, padded));
+    padded.apart = false;
+    assert_false(route_equal(clean, padded));
+}
+
 static void options_can_grow(void **state) {
     (void)state;
     struct {
@@ -216,6 +231,7 @@ int main(void) {
         cmocka_unit_test(any_less_noise_is_under_128_bits),
         cmocka_unit_test(a_missed_window_counts_as_failure),
         cmocka_unit_test(inconsistent_specs_are_refused),
+        cmocka_unit_test(routes_are_compared_by_their_fields),
         cmocka_unit_test(options_can_grow),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
