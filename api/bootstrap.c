@@ -71,6 +71,7 @@ static mmpm_status run(const mmpm_evaluator *const evaluator, const mmpm_batch *
                        const mmpm_run_options *const options, mmpm_error *const error) {
     mmpm_run_options chosen;
     TRY(struct_read(options, &chosen, sizeof chosen, error));
+    TRY(struct_check(chosen.stats, error));
     call self = {.evaluator = evaluator,
                  .job = {inputs->words, inputs->encoding.modulus, tasks, count},
                  .load = {.spec = &evaluator->params.spec}};

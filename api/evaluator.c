@@ -94,7 +94,7 @@ mmpm_status mmpm_evaluator_create(const mmpm_eval_key *const eval,
 }
 
 mmpm_kernel mmpm_evaluator_kernel(const mmpm_evaluator *const evaluator) {
-    return evaluator->code->id;
+    return evaluator == NULL ? MMPM_KERNEL_AUTO : evaluator->code->id;
 }
 
 void mmpm_evaluator_free(mmpm_evaluator *const evaluator) {

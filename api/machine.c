@@ -48,6 +48,7 @@ uint32_t mmpm_topology_teams(const mmpm_topology *const topology) {
 mmpm_status mmpm_topology_team(const mmpm_topology *const topology, const uint32_t index,
                                mmpm_team *const team, mmpm_error *const error) {
     REQUIRE(topology && team);
+    TRY(struct_check(team, error));
     const seating *const plan = &topology->plan;
     if (index >= plan->team_count) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "there is no team %u; they run from 0 to %u", index,

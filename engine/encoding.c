@@ -98,8 +98,11 @@ const char *encoding_difference(const encoding *const a, const encoding *const b
     if (a->bounds.min != b->bounds.min || a->bounds.max != b->bounds.max) {
         return "range of values";
     }
-    if (a->sigma != b->sigma || a->word_bits != b->word_bits) {
+    if (a->sigma != b->sigma) {
         return "noise bound";
+    }
+    if (a->word_bits != b->word_bits) {
+        return "ciphertext modulus";
     }
     return same_lineage(&a->lineage, &b->lineage) ? NULL : "origin";
 }

@@ -70,7 +70,7 @@ static void switch_block(const worker *const self, const switch_kind kind, const
         used[i] = split(rows, &items[i], self->switch_terms + i * SWITCH_BLOCK_ROWS);
     }
     const size_t offset = rows->first * rows->levels * STRIP_BYTES;
-    const size_t share = rows->coefficients * rows->levels * STRIP_BYTES / count;
+    const size_t share = rows->coefficients * rows->levels * STRIP_BYTES / max_size(count, 1);
     uint8_t *sum = self->switch_sums;
     for (size_t strip = strips.begin; strip < strips.end; strip++) {
         const uint8_t *const key = switch_key(self->spec, self->keys, kind, strip) + offset;

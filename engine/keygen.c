@@ -77,9 +77,11 @@ mmpm_status keygen_start(const mmpm_params *const params, const mmpm_keygen_opti
     draw_secrets(options, job);
     draw_public_values(job);
     job->ring_noise = gaussian_for(spec.log2_ring_sigma, spec.ring_bits);
-    job->switch_noise[FINAL_SWITCH] = gaussian_for(spec.log2_lwe_sigma, spec.switch_bits);
-    if (spec.short_n > 0) {
-        job->switch_noise[SHORT_SWITCH] = gaussian_for(spec.log2_short_sigma, SHORT_BITS);
+    for (switch_kind kind = FINAL_SWITCH; kind < SWITCH_KINDS; kind++) {
+        const switch_shape shape = params_switch(&spec, kind);
+        if (shape.to > 0) {
+            job->switch_noise[kind] = gaussian_for(shape.log2_sigma, shape.bits);
+        }
     }
     return multiplier_init(job->secret->z, spec.N, &job->by_z, error);
 }

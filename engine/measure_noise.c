@@ -265,6 +265,7 @@ mmpm_status mmpm_measure_noise(const mmpm_secret_key *const secret,
                                const uint32_t trials, mmpm_noise *const noise,
                                mmpm_error *const error) {
     REQUIRE(secret && evaluator && noise);
+    TRY(struct_check(noise, error));
     const mmpm_spec *const spec = &evaluator->params.spec;
     if ((uint32_t)wanted >= sizeof TRIALS / sizeof *TRIALS || trials < 2) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "measuring needs a known stage and two trials");

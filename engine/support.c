@@ -48,15 +48,21 @@ void error_set(mmpm_error *const error, const mmpm_status status, const char *co
 /* Far above any struct of ours; a larger size is an uninitialised field. */
 enum { LARGEST_STRUCT = 4096 };
 
+mmpm_status struct_check(const void *const theirs, mmpm_error *const error) {
+    const size_t size = theirs == NULL ? sizeof size : *(const size_t *)theirs;
+    if (size < sizeof size || size > LARGEST_STRUCT) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "a struct's size field is %zu; initialise it with MMPM_INIT", size);
+    }
+    return MMPM_OK;
+}
+
 mmpm_status struct_read(const void *const theirs, void *const ours, const size_t our_size,
                         mmpm_error *const error) {
     memset(ours, 0, our_size);
+    TRY(struct_check(theirs, error));
     if (theirs != NULL) {
         const size_t their_size = *(const size_t *)theirs;
-        if (their_size < sizeof(size_t) || their_size > LARGEST_STRUCT) {
-            return FAIL(error, MMPM_ERROR_ARGUMENT,
-                        "a struct's size field is %zu; initialise it with MMPM_INIT", their_size);
-        }
         for (size_t i = our_size; i < their_size; i++) {
             if (((const uint8_t *)theirs)[i] != 0) {
                 return FAIL(error, MMPM_ERROR_VERSION,

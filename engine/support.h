@@ -34,6 +34,9 @@ __extension__ typedef __int128 wide_int;
 void error_set(mmpm_error *error, mmpm_status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* Refuses a caller's size-prefixed struct whose size was never set. NULL passes. */
+mmpm_status struct_check(const void *theirs, mmpm_error *error);
+
 /* Copies a caller's size-prefixed struct, or NULL, into ours. Fields that the caller lacks become
  * zero; fields that we lack must be zero. */
 mmpm_status struct_read(const void *theirs, void *ours, size_t our_size, mmpm_error *error);

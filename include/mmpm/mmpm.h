@@ -5,7 +5,7 @@
  * Order      Inputs come first, then options, then outputs, then the error.
  * Errors     A function that can fail returns an mmpm_status. If `error` is not NULL it gets the
  *            status and a message. A failed call leaves its outputs untouched. The library never
- *            prints, exits or aborts.
+ *            prints or exits; docs/api.md says when its dependencies may abort.
  * Ownership  An object returned through a pointer to a pointer is the caller's, to be released
  *            with its *_free function, which accepts NULL. No object borrows from another.
  * Threads    Any number of threads may share an object through const pointers.

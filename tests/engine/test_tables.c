@@ -150,6 +150,25 @@ static void mismatched_calls_are_refused(void **state) {
     rig_close(&other);
 }
 
+static void a_result_struct_needs_its_size(void **state) {
+    const fixture *f = *state;
+    mmpm_stats stats = {0};
+    mmpm_noise noise = {0};
+    mmpm_team team = {0};
+    mmpm_topology *topology = NULL;
+    mmpm_batch *outputs = NULL;
+    const mmpm_run_options options = {.size = sizeof options, .stats = &stats};
+    FAILS(mmpm_bootstrap(f->keys.evaluator, f->inputs, (const mmpm_table *const *)f->tables, 1,
+                         &options, &outputs, &error),
+          MMPM_ERROR_ARGUMENT, "MMPM_INIT");
+    FAILS(mmpm_measure_noise(f->keys.secret, f->keys.evaluator, 0, 2, &noise, &error),
+          MMPM_ERROR_ARGUMENT, "MMPM_INIT");
+    SUCCEEDS(mmpm_topology_create(1, &topology, &error));
+    FAILS(mmpm_topology_team(topology, 0, &team, &error), MMPM_ERROR_ARGUMENT, "MMPM_INIT");
+    mmpm_topology_free(topology);
+    assert_int_equal(mmpm_evaluator_kernel(NULL), MMPM_KERNEL_AUTO);
+}
+
 static bool stop(void *context, uint64_t done, uint64_t total) {
     *(uint64_t *)context = done;
     return done > total;
@@ -181,6 +200,7 @@ int main(void) {
         cmocka_unit_test(one_key_serves_other_moduli),
         cmocka_unit_test(bad_tables_are_refused),
         cmocka_unit_test(mismatched_calls_are_refused),
+        cmocka_unit_test(a_result_struct_needs_its_size),
         cmocka_unit_test(a_cancelled_call_gives_nothing),
     };
     return cmocka_run_group_tests(tests, set_up, tear_down);
