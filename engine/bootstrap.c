@@ -10,6 +10,24 @@
 
 #include <string.h>
 
+/* Adds an encryption of zero to row j of a test vector, so that the first step's digits are uniform
+ * like any other's. Those of a smooth table lie at the lowest frequencies, where a binary ring
+ * secret would magnify the transform's error hundreds of times. Of the two terms only one turns
+ * with j, so no step cancels both. */
+static void scramble(const worker *const self, const size_t j, double *const row) {
+    const size_t degree = self->spec->N;
+    for (size_t poly = 0; poly < 2; poly++) {
+        double *const sum = row + poly * poly_length(degree);
+        for (size_t zero = 0; zero < ZERO_ROWS; zero++) {
+            const turned term = {zero_poly(self->spec, self->keys, zero, poly),
+                                 (uint32_t)(zero * j % (2 * degree))};
+            poly_add_turned(term, degree, sum);
+        }
+        poly_reduce(sum, degree);
+        poly_seal(sum, degree);
+    }
+}
+
 /* Multiplies this member's rows by Phi of the body's amount. The first stage's are the test vector.
  */
 static void start_stage(const worker *const self, const lane *const one, const mmpm_route route,
@@ -23,6 +41,7 @@ static void start_stage(const worker *const self, const lane *const one, const m
         double *const row = acc->rows + j * row_length(spec->N);
         if (stage == 0) {
             test_vector_row(&one->table, spec->N, rows, route.apart ? rows * body : body, j, row);
+            scramble(self, j, row);
         } else {
             row_turn(row, spec->N, (uint32_t)body, self->beside);
         }
@@ -124,14 +143,15 @@ static void look_up(worker *const self, const size_t count, const mmpm_route rou
     switch_back(self, count);
 }
 
-/* Loads this member's inputs, divided by 2^halvings, and moves each to the middle of its cell. */
+/* Loads this member's inputs, divided by 2^halvings, and moves each to the middle of its cell. The
+ * division is signed, so that the digits of the short switch keep their mean of zero. */
 static void load_inputs(const worker *const self, const uint64_t *const inputs, const size_t count,
                         const uint32_t halvings, const uint64_t cell_count) {
     const size_t words = (size_t)self->spec->n + 1;
     const span mine = crew_share(self->members, count);
     for (size_t i = mine.begin; i < mine.end; i++) {
         for (size_t w = 0; w < words; w++) {
-            self->lanes[i].input[w] = inputs[i * words + w] >> halvings;
+            self->lanes[i].input[w] = (uint64_t)((int64_t)inputs[i * words + w] >> halvings);
         }
         self->lanes[i].input[words - 1] += (UINT64_C(1) << 62) / cell_count;
     }

@@ -64,6 +64,21 @@ static void expand_ring(const mmpm_evaluator *const evaluator, const mmpm_eval_k
     }
 }
 
+/* The first key's rows for the top digits of the mask and of the body. Divided by their weights
+ * they encrypt zero, with as much more noise. */
+static void expand_zeros(const mmpm_eval_key *const key, const key_copy *const copy,
+                         uint64_t *const words) {
+    const mmpm_spec *const spec = &key->params.spec;
+    const mmpm_gadget gadgets[ZERO_ROWS] = {spec->mask_gadget, spec->body_gadget};
+    for (size_t row = 0; row < ZERO_ROWS; row++) {
+        const uint32_t depth = gadget_depth(gadgets[row], 0, spec->ring_bits);
+        eval_key_ring_row(key, row * spec->mask_gadget.levels, words, words + spec->N);
+        for (size_t i = 0; i < 2 * (size_t)spec->N; i++) {
+            zero_poly(spec, copy, row, 0)[i] = torus_from_word(words[i] << depth);
+        }
+    }
+}
+
 /* The rows of one coefficient of the secret that the switch leads from. */
 static void expand_switch(const mmpm_eval_key *const key, const key_copy *const copy,
                           const switch_kind kind, const size_t coefficient, uint64_t *const words) {
@@ -104,6 +119,9 @@ void expansion_run(const mmpm_evaluator *const evaluator, const mmpm_eval_key *c
                    const key_copy *const copy, const size_t task, void *const scratch) {
     const mmpm_spec *const spec = &evaluator->params.spec;
     const size_t steps = params_steps(spec);
+    if (task == 0) {
+        expand_zeros(key, copy, scratch);
+    }
     if (task < steps) {
         const size_t rows = (size_t)params_step_keys(spec) * params_digits(spec);
         const key_block block = {task * rows, rows, spec->mask_gadget, spec->body_gadget,

@@ -6,7 +6,7 @@
 #include "engine/keys.h"
 
 /* One block of params_expanded_bytes: the spectra of the ring rows, step by step and then level by
- * level, and after them the key of each switch. */
+ * level, the encryptions of zero, and the key of each switch. */
 typedef struct key_copy {
     int32_t node;
     double *spectra;
@@ -41,6 +41,12 @@ static inline double *fold_key(const mmpm_spec *const spec, const key_copy *cons
                                const size_t level) {
     return step_key(spec, keys, params_steps(spec)) +
            (level - 1) * spec->fold_gadget.levels * 2 * spec->N;
+}
+
+/* The N coefficients of the mask, or of the body, of an encryption of zero. */
+static inline double *zero_poly(const mmpm_spec *const spec, const key_copy *const keys,
+                                const size_t row, const size_t poly) {
+    return keys->spectra + (2 * (params_ring_rows(spec) + row) + poly) * spec->N;
 }
 
 /* One strip of every row of a switch's key. */

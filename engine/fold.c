@@ -8,7 +8,6 @@
  * once takes 7 key switches where the three lowest levels of 128 leaves take 112. */
 #include "engine/fold.h"
 
-#include "engine/kernels/torus.h"
 #include "engine/rotate.h"
 #include "engine/support.h"
 
@@ -25,23 +24,6 @@ static double *memory_row(const worker *const self, const size_t index) {
 
 static turned turn(const double *const data, const size_t shift, const size_t degree) {
     return (turned){data, (uint32_t)(shift % (2 * degree))};
-}
-
-static void add_turned(const turned poly, const size_t degree, double *restrict const sum) {
-    const size_t shift = poly.shift & (degree - 1);
-    const double sign = poly.shift < degree ? 1 : -1;
-    for (size_t i = 0; i < shift; i++) {
-        sum[i] -= sign * poly.data[degree - shift + i];
-    }
-    for (size_t i = shift; i < degree; i++) {
-        sum[i] += sign * poly.data[i - shift];
-    }
-}
-
-static void reduce(double *const poly, const size_t degree) {
-    for (size_t i = 0; i < degree; i++) {
-        poly[i] = torus_reduce(poly[i]);
-    }
 }
 
 static size_t automorphism_power(const uint32_t level) { return ((size_t)1 << level) + 1; }
@@ -123,9 +105,9 @@ static void make_node(const worker *const self, const subtree *const tree, const
         poly_turn((turned){parts + at, leaf.shift}, degree, out + at);
         for (size_t p = 1; p < (size_t)1 << shape.shared_levels; p++) {
             const double *const part = parts + p * row_length(degree) + at;
-            add_turned(turn(part, leaf.shift * tree->powers[p], degree), degree, out + at);
+            poly_add_turned(turn(part, leaf.shift * tree->powers[p], degree), degree, out + at);
         }
-        reduce(out + at, degree);
+        poly_reduce(out + at, degree);
     }
 }
 
@@ -168,8 +150,8 @@ static void spread(const worker *const self, const size_t leaves, double *const 
     for (double *poly = row; poly < row + row_length(degree); poly += poly_length(degree)) {
         for (size_t repeats = 1; repeats < degree / leaves; repeats *= 2) {
             memcpy(spare, poly, degree * sizeof *poly);
-            add_turned(turn(spare, -repeats, degree), degree, poly);
-            reduce(poly, degree);
+            poly_add_turned(turn(spare, -repeats, degree), degree, poly);
+            poly_reduce(poly, degree);
         }
     }
     row_turn(row, degree, (uint32_t)(3 * degree / 2), spare);

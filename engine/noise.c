@@ -39,6 +39,10 @@ static double gadget_rounding(const mmpm_gadget gadget, const uint32_t modulus_b
     return rounding(gadget_depth(gadget, gadget.levels - 1, modulus_bits));
 }
 
+static double ring_key_noise(const mmpm_spec *const spec) {
+    return exp2(2 * spec->log2_ring_sigma) + rounding(spec->ring_bits);
+}
+
 /* What multiplying one polynomial's digits by ring keys adds to each coefficient. */
 typedef struct product_noise {
     double key;       /* to the phase */
@@ -52,7 +56,7 @@ static product_noise product(const mmpm_spec *const spec, const mmpm_gadget gadg
     const double top = 1 / quarter_power(gadget_depth(gadget, 0, spec->ring_bits)) / 12;
     const double power = spec->N * (digit_power(gadget, spec->ring_bits) - (1 - spread) * top);
     return (product_noise){
-        .key = power * (exp2(2 * spec->log2_ring_sigma) + rounding(spec->ring_bits)),
+        .key = power * ring_key_noise(spec),
         .transform = power / 12 * error * 0x1p-106 * log2_floor(spec->N),
         .gadget = gadget_rounding(gadget, spec->ring_bits),
     };
@@ -107,9 +111,17 @@ static parts fold_parts(const mmpm_spec *const spec, const fold_shape shape) {
     };
 }
 
+/* Of the two encryptions of zero that a test vector starts with. */
+static double start_noise(const mmpm_spec *const spec) {
+    const double weights = 1 / quarter_power(gadget_depth(spec->mask_gadget, 0, spec->ring_bits)) +
+                           1 / quarter_power(gadget_depth(spec->body_gadget, 0, spec->ring_bits));
+    return KEY_SPREAD * weights * ring_key_noise(spec);
+}
+
 static parts ring_parts(const mmpm_spec *const spec, const mmpm_route route) {
     const parts rotation = rotation_parts(spec);
-    parts sum = {(route.folds + 1) * rotation.exact, (route.folds + 1) * rotation.precision};
+    parts sum = {start_noise(spec) + (route.folds + 1) * rotation.exact,
+                 (route.folds + 1) * rotation.precision};
     for (uint32_t stage = 0; stage < route.folds; stage++) {
         const parts fold = fold_parts(spec, stage_fold(spec, route, stage));
         sum = (parts){sum.exact + fold.exact, sum.precision + fold.precision};

@@ -71,9 +71,11 @@ static inline size_t params_ring_rows(const mmpm_spec *const spec) {
     return params_rotation_rows(spec) + (size_t)__builtin_ctz(spec->N) * spec->fold_gadget.levels;
 }
 
-/* Expanded, a ring row is two spectra of N doubles. */
+/* Expanded, a ring row is two spectra of N doubles. Two encryptions of zero, of that size, follow.
+ */
+enum { ZERO_ROWS = 2 };
 static inline size_t params_spectra_bytes(const mmpm_spec *const spec) {
-    return params_ring_rows(spec) * 2 * spec->N * sizeof(double);
+    return (params_ring_rows(spec) + ZERO_ROWS) * 2 * spec->N * sizeof(double);
 }
 
 /* The final switch leads from z to s, and the short one from s to the short secret. */

@@ -1,34 +1,14 @@
-/* The row step, behind one table of functions.
- *
- * A polynomial is N doubles in [-1/2, 1/2], its coefficients on the torus, followed by POLY_TAIL
- * more that continue it negacyclically, so that a vector load may start at any coefficient. A row
- * is an RLWE ciphertext: the mask, then the body. Every array is aligned to 64 bytes. The layout of
+/* The row step, behind one table of functions. Every array is aligned to 64 bytes. The layout of
  * spectra, in keys and in digits, is each kernel's own. */
 #ifndef MMPM_ENGINE_KERNELS_KERNEL_H
 #define MMPM_ENGINE_KERNELS_KERNEL_H
 
+#include "engine/kernels/poly.h"
 #include "engine/kernels/strips.h"
 
 #include <mmpm/bootstrap.h>
-#include <string.h>
 
-enum {
-    POLY_TAIL = 8,
-    SPLIT_LEVELS = 16,
-    MOST_STEP_KEYS = 7,
-    MOST_TARGETS = 16,
-    DIGIT_PADDING = 32
-};
-
-static inline size_t poly_length(const size_t degree) { return degree + POLY_TAIL; }
-static inline size_t row_length(const size_t degree) { return 2 * poly_length(degree); }
-
-/* Restores the tail after the coefficients have changed. */
-static inline void poly_seal(double *const poly, const size_t degree) {
-    for (size_t i = 0; i < POLY_TAIL; i++) {
-        poly[degree + i] = -poly[i];
-    }
-}
+enum { SPLIT_LEVELS = 16, MOST_STEP_KEYS = 7, MOST_TARGETS = 16, DIGIT_PADDING = 32 };
 
 /* Doubles in the spectra of `count` digits, and in a kernel's scratch for that many. */
 static inline size_t digits_length(const size_t degree, const size_t count) {
@@ -63,33 +43,6 @@ typedef struct row_step {
     double *scratch;
     lookahead ahead;
 } row_step;
-
-/* x^shift times a row, or times its digits' spectra; shift < 2N. */
-typedef struct turned {
-    const double *data;
-    uint32_t shift;
-} turned;
-
-/* Writes the N coefficients of a turned polynomial elsewhere. */
-static inline void poly_turn(const turned poly, const size_t degree, double *restrict const out) {
-    const size_t shift = poly.shift & (degree - 1);
-    const double sign = poly.shift < degree ? 1 : -1;
-    for (size_t i = 0; i < shift; i++) {
-        out[i] = -sign * poly.data[degree - shift + i];
-    }
-    for (size_t i = shift; i < degree; i++) {
-        out[i] = sign * poly.data[i - shift];
-    }
-}
-
-/* Turns a row in place, through N spare doubles. */
-static inline void row_turn(double *const row, const size_t degree, const uint32_t shift,
-                            double *const spare) {
-    for (double *poly = row; poly < row + row_length(degree); poly += poly_length(degree)) {
-        poly_turn((turned){memcpy(spare, poly, degree * sizeof *poly), shift}, degree, poly);
-        poly_seal(poly, degree);
-    }
-}
 
 /* row += sum over k of key[k] * (others[k] - own), given the spectra of their digits. */
 typedef struct target {

@@ -26,10 +26,10 @@ typedef struct mmpm_stats {
     uint32_t threads; /* that really ran */
     uint32_t gang;    /* the width of the first gangs */
     double seconds;
-    double rotate_seconds; /* modulus switch, test vector and first rotation */
+    double rotate_seconds; /* test vector and first rotation */
     double fold_seconds;
     double refine_seconds; /* the rotations after folds */
-    double switch_seconds; /* extraction and key switch */
+    double switch_seconds; /* key switches, modulus switches and extraction */
     double wait_seconds;   /* at barriers; not counted in the stages */
 } mmpm_stats;
 

@@ -67,6 +67,44 @@ static void a_whole_folded_bootstrap(void **state) {
     rig_close(&keys);
 }
 
+/* Double precision in the body's one digit is nearly all of this noise. A constant table is its
+ * worst case, and has no more than any other. */
+static void a_smooth_table_is_no_noisier(void **state) {
+    (void)state;
+    enum { T = 16, INPUTS = 200 };
+    mmpm_spec spec = toy_spec(T, MMPM_DOMAIN_PADDED);
+    spec.n = 6;
+    spec.N = 2048;
+    spec.ring_bits = 64;
+    spec.log2_ring_sigma = -62;
+    spec.mask_gadget = (mmpm_gadget){8, 4};
+    spec.body_gadget = (mmpm_gadget){30, 1};
+    int64_t table[T];
+    for (size_t m = 0; m < T; m++) {
+        table[m] = T - 1;
+    }
+    for (spec.step_bits = 1; spec.step_bits <= 3; spec.step_bits++) {
+        spec.route.rows = spec.step_bits;
+        rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+        int64_t *values = rig_values(INPUTS, T, 1);
+        mmpm_batch *inputs = rig_encrypt(&keys, values, INPUTS, 0);
+        mmpm_batch *outputs = rig_bootstrap(&keys, inputs, table, 0, NULL);
+        double errors[INPUTS];
+        const mmpm_decrypt_options options = {.size = sizeof options, .errors = errors};
+        SUCCEEDS(mmpm_decrypt(keys.secret, outputs, &options, values, &error));
+        double share = 0;
+        for (size_t i = 0; i < INPUTS; i++) {
+            share += pow(errors[i] / exp2(keys.prediction.log2_output_sigma), 2) / INPUTS;
+        }
+        print_message("constant table: measured / predicted = %.2f\n", share);
+        assert_true(share > 0.3 && share < 1 + 4 * sqrt(2.0 / INPUTS));
+        mmpm_batch_free(outputs);
+        mmpm_batch_free(inputs);
+        free(values);
+        rig_close(&keys);
+    }
+}
+
 /* Runs `count` inputs, `worn` by a first bootstrap or not, and holds the number of wrong results
  * between `least` times the prediction and the prediction, give or take four deviations. */
 static void check_rate(mmpm_spec spec, double log2_rate, bool worn, double least) {
@@ -155,6 +193,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_stage_of_real_plans),
         cmocka_unit_test(a_whole_folded_bootstrap),
+        cmocka_unit_test(a_smooth_table_is_no_noisier),
         cmocka_unit_test(rounding_fails_at_the_predicted_rate),
         cmocka_unit_test(windows_are_missed_no_more_than_predicted),
         cmocka_unit_test(the_short_switch_fails_at_the_predicted_rate),
