@@ -117,6 +117,10 @@ static void list_final_switches(search *const state, mmpm_spec spec) {
     }
 }
 
+static double passes(const mmpm_spec *const spec) {
+    return spec->domain == MMPM_DOMAIN_FULL ? 2 : 1;
+}
+
 static double score(const mmpm_spec *const spec, const double work) {
     return work * (1 + KEY_BYTE_SHARE * (double)eval_key_ring_bytes(spec));
 }
@@ -126,14 +130,14 @@ static double least_cost(const search *const state, const mmpm_spec *const spec)
     mmpm_route route = spec->route;
     route.rows = state->request.rows > 0 ? state->request.rows
                                          : route_fewest_rows(spec, route, spec->modulus);
-    return score(spec, cost_pass(spec, route) +
-                           (spec->domain == MMPM_DOMAIN_FULL ? cost_rotation(spec) : 0));
+    const mmpm_route sign = {.rows = spec->domain == MMPM_DOMAIN_FULL};
+    return score(spec, cost_pass(spec, route) + cost_pass(spec, sign));
 }
 
 /* Completes the spec's routes, of which only the table's shape is set, and returns its cost.
- * Infinite if the routes cannot meet the request or cannot beat the best plan so far. */
-static double complete(const search *const state, mmpm_spec *const spec) {
-    if (least_cost(state, spec) >= state->cost) {
+ * Infinite if the routes cannot meet the request or cannot cost less than `bound`. */
+static double complete(const search *const state, const double bound, mmpm_spec *const spec) {
+    if (least_cost(state, spec) >= bound) {
         return INFINITY;
     }
     mmpm_route shape = spec->route;
@@ -159,17 +163,17 @@ static double complete(const search *const state, mmpm_spec *const spec) {
 }
 
 static void consider(search *const state, mmpm_spec spec) {
-    const double cost = complete(state, &spec);
+    const double cost = complete(state, state->cost, &spec);
     if (cost < state->cost) {
         state->best = spec;
         state->cost = cost;
     }
 }
 
-/* A final switch of one digit, which is all but free. Its noise is that of its key. */
+/* A final switch whose only noise is its key's. */
 static void set_ideal_switch(mmpm_spec *const spec, const double log2_sigma) {
     spec->switch_bits = 64;
-    spec->switch_gadget = (mmpm_gadget){33, 1};
+    spec->switch_gadget = (mmpm_gadget){4, 15};
     spec->log2_lwe_sigma = log2_sigma;
 }
 
@@ -181,8 +185,8 @@ static double ideal_log2_sigma(mmpm_spec spec, const double noise) {
 /* The spec's cost without its final switch, if that were as quiet as any listed. */
 static double ideal_cost(const search *const state, mmpm_spec spec) {
     set_ideal_switch(&spec, state->ideal_log2_sigma);
-    return complete(state, &spec) -
-           cost_switch(&spec, FINAL_SWITCH) * (spec.domain == MMPM_DOMAIN_FULL ? 2 : 1);
+    const double waived = score(&spec, passes(&spec) * cost_switch(&spec, FINAL_SWITCH));
+    return complete(state, state->cost + waived, &spec) - waived;
 }
 
 /* Rotations under s itself. */
@@ -227,9 +231,8 @@ static void try_short_secrets(search *const state, mmpm_spec spec) {
     for (spec.short_n = FIRST_N; spec.short_n < spec.n; spec.short_n += state->n_step) {
         spec.short_gadget = (mmpm_gadget){12, 2}; /* cheap, and quiet without noise of its own */
         spec.log2_short_sigma = -INFINITY;
-        const double ideal =
-            ideal_cost(state, spec) - cost_switch(&spec, SHORT_SWITCH) * (spec.route.folds + 1) *
-                                          (spec.domain == MMPM_DOMAIN_FULL ? 2 : 1);
+        const double ideal = ideal_cost(state, spec) - cost_switch(&spec, SHORT_SWITCH) *
+                                                           (spec.route.folds + 1) * passes(&spec);
         if (ideal >= state->cost) {
             return;
         }

@@ -103,6 +103,12 @@ static void rows_dimension_norm_and_output_are_honoured(void **state) {
                     .log2_output_sigma < -14 - log2(9.1));
 }
 
+static void the_largest_norms_have_plans(void **state) {
+    (void)state;
+    assert_sound(rig_plan((mmpm_plan_options){.modulus = 1 << 20, .norm = 30}), 64);
+    assert_sound(rig_plan((mmpm_plan_options){.modulus = 1 << 8, .norm = 200000}), 64);
+}
+
 static void refusals_name_the_limit(void **state) {
     (void)state;
     refused((mmpm_plan_options){.modulus = 1}, MMPM_ERROR_ARGUMENT, "modulus");
@@ -226,6 +232,7 @@ int main(void) {
         cmocka_unit_test(methods_are_obeyed_and_auto_is_the_cheaper),
         cmocka_unit_test(fifteen_bits_have_a_small_key),
         cmocka_unit_test(rows_dimension_norm_and_output_are_honoured),
+        cmocka_unit_test(the_largest_norms_have_plans),
         cmocka_unit_test(refusals_name_the_limit),
         cmocka_unit_test(the_papers_parameters_are_insecure),
         cmocka_unit_test(any_less_noise_is_under_128_bits),
