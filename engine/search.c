@@ -26,13 +26,18 @@ enum {
     FINAL_SWITCHES = 48, /* listed; each has 2^(1/4) less variance than the last */
 };
 
-/* A ring key must be made, sent, loaded and streamed, so 100 MB less of it is worth 6% more work.
- */
-static const double KEY_BYTE_SHARE = 0.06 / 100e6;
+/* A ring key must be made, sent, loaded and streamed, so 100 MB less of it is worth 6% more work. A
+ * switch key is small in a file, but each load expands it and each lone ciphertext streams it. */
+static const double RING_BYTE_SHARE = 0.06 / 100e6;
+static const double SWITCH_BYTE_SHARE = 0.05 / 100e6;
 
-/* Beside a short secret, n sets only the ciphertexts' size and the short switch's work and noise.
- * One more of it is worth this much work, for each row and refining stage. */
-static const double DIMENSION_WORK = 0.125;
+/* Ciphertexts are stored and sent in bulk, so 100 fewer words in each are worth 1% more work. */
+static const double WORD_SHARE = 0.01 / 100;
+
+/* To rank final switches before the rest is known: the work of one row's rotation, and the share
+ * that one more of n adds through the short switch's work and noise. */
+static const double TYPICAL_ROTATION = 2500;
+static const double DIMENSION_SHARE = 5e-5;
 
 /* The fields that the final switch depends on. */
 typedef struct final_switch {
@@ -90,9 +95,13 @@ static void set_final_switch(mmpm_spec *const spec, const final_switch chosen) {
     spec->log2_lwe_sigma = security_log2_sigma(chosen.n, chosen.bits);
 }
 
+static double switch_share(const mmpm_spec *const spec, const switch_kind kind) {
+    return SWITCH_BYTE_SHARE * (double)switch_bytes(params_switch(spec, kind));
+}
+
 /* Lists the cheapest final switch at each level of noise. */
 static void list_final_switches(search *const state, mmpm_spec spec) {
-    const double stages = (double)divide_up(spec.modulus, SEARCH_DEGREE) + 2;
+    const double work = TYPICAL_ROTATION * (double)(divide_up(spec.modulus, SEARCH_DEGREE) + 2);
     final_switch cheapest[FINAL_SWITCHES] = {{0}};
     for (uint32_t n = state->first_n; n <= state->last_n; n += 2 * FINE_STEP) {
         for (uint32_t bits = 32; bits <= 64; bits += 32) {
@@ -100,7 +109,9 @@ static void list_final_switches(search *const state, mmpm_spec spec) {
             for (uint32_t levels = 1; levels <= MOST_SWITCH_LEVELS; levels++) {
                 const double noise =
                     tune(&spec, &spec.switch_gadget, levels, bits, noise_key_switch);
-                const double cost = cost_switch(&spec, FINAL_SWITCH) + DIMENSION_WORK * stages * n;
+                const double cost =
+                    cost_switch(&spec, FINAL_SWITCH) +
+                    work * ((WORD_SHARE + DIMENSION_SHARE) * n + switch_share(&spec, FINAL_SWITCH));
                 const double quiet = fmin(4 * log2(state->most_noise / noise), FINAL_SWITCHES);
                 for (size_t k = 0; (double)k < quiet; k++) {
                     if (cheapest[k].n == 0 || cost < cheapest[k].cost) {
@@ -121,8 +132,10 @@ static double passes(const mmpm_spec *const spec) {
     return spec->domain == MMPM_DOMAIN_FULL ? 2 : 1;
 }
 
+/* A plan's cost is its work, raised for the size of its keys and ciphertexts. */
 static double score(const mmpm_spec *const spec, const double work) {
-    return work * (1 + KEY_BYTE_SHARE * (double)eval_key_ring_bytes(spec));
+    return work * (1 + WORD_SHARE * spec->n + RING_BYTE_SHARE * (double)eval_key_ring_bytes(spec) +
+                   switch_share(spec, FINAL_SWITCH) + switch_share(spec, SHORT_SWITCH));
 }
 
 /* No plan with these keys and this shape of route costs less. */
@@ -185,8 +198,11 @@ static double ideal_log2_sigma(mmpm_spec spec, const double noise) {
 /* The spec's cost without its final switch, if that were as quiet as any listed. */
 static double ideal_cost(const search *const state, mmpm_spec spec) {
     set_ideal_switch(&spec, state->ideal_log2_sigma);
-    const double waived = score(&spec, passes(&spec) * cost_switch(&spec, FINAL_SWITCH));
-    return complete(state, state->cost + waived, &spec) - waived;
+    const double waived = passes(&spec) * cost_switch(&spec, FINAL_SWITCH);
+    const double with = score(&spec, 1);
+    const double without = with - switch_share(&spec, FINAL_SWITCH);
+    const double work = complete(state, (state->cost / without + waived) * with, &spec) / with;
+    return (work - waived) * without;
 }
 
 /* Rotations under s itself. */
