@@ -192,7 +192,8 @@ static void store_key(const void *const plan, const double *const poly, const si
                       const size_t slots, double *const key, double *const scratch) {
     const twiddles r = outer_twiddles(plan, 0);
     const vec scale = splat(1.0 / (double)DEGREE * 2);
-    fetcher ahead = {(const char *)poly, 0};
+    /* A quarter has as many butterflies as vectors, so this fetches the places of all of them. */
+    fetcher ahead = {(const char *)(key + slot * PAIR), slots * PAIR * sizeof *key};
     for (size_t j = 0; j < QUARTER; j += LANES) {
         store_points(scratch + 2 * j, PITCH, butterfly(load_coefficients(poly, j), &r));
     }
