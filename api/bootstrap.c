@@ -1,9 +1,9 @@
 /* Checks a call, chooses its routes, and hands its tiles to the scheduler. */
-#include "engine/bootstrap.h"
 #include "engine/batch.h"
 #include "engine/cost.h"
 #include "engine/noise.h"
 #include "engine/support.h"
+#include "engine/tile.h"
 #include "sched/sched.h"
 
 #include <inttypes.h>

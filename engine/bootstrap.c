@@ -1,4 +1,5 @@
-/* Algorithm 1 of the paper is look_up, with folding between its rotation and its key switch. */
+/* Algorithm 1 of the paper is look_up: switch moduli, rotate, extract, switch keys. Folding repeats
+ * its rotation, with a fold before each repeat. */
 #include "engine/bootstrap.h"
 
 #include "engine/fold.h"
@@ -134,83 +135,10 @@ static void switch_back(worker *const self, const size_t count) {
     }
 }
 
-/* One pass: each lane's result encrypts the cell of its table that its input's phase lies in. */
-static void look_up(worker *const self, const size_t count, const mmpm_route route) {
+void look_up(worker *const self, const size_t count, const mmpm_route route) {
     const uint32_t wide_stages = stages_of_several_rows(self->spec, route);
     find_amounts(self, count, route);
     run_together(self, count, route, wide_stages);
     run_alone(self, count, route, wide_stages);
     switch_back(self, count);
-}
-
-/* Loads this member's inputs, divided by 2^halvings, and moves each to the middle of its cell. The
- * division is signed, so that the digits of the short switch keep their mean of zero. */
-static void load_inputs(const worker *const self, const uint64_t *const inputs, const size_t count,
-                        const uint32_t halvings, const uint64_t cell_count) {
-    const size_t words = (size_t)self->spec->n + 1;
-    const span mine = crew_share(self->members, count);
-    for (size_t i = mine.begin; i < mine.end; i++) {
-        for (size_t w = 0; w < words; w++) {
-            self->lanes[i].input[w] = (uint64_t)((int64_t)inputs[i * words + w] >> halvings);
-        }
-        self->lanes[i].input[words - 1] += (UINT64_C(1) << 62) / cell_count;
-    }
-}
-
-/* Turns full-domain inputs into padded ones. Halving gives the phase m/2t + k/2, for an unknown k;
- * the sign pass finds k/2, and adding it removes it. */
-static void load_padded(worker *const self, const uint64_t *const inputs, const size_t count,
-                        const uint64_t modulus, const mmpm_route sign) {
-    const span mine = crew_share(self->members, count);
-    load_inputs(self, inputs, count, 1, modulus);
-    for (size_t i = mine.begin; i < mine.end; i++) {
-        self->lanes[i].table = sign_cells();
-    }
-    look_up(self, count, sign);
-    for (size_t i = mine.begin; i < mine.end; i++) {
-        for (size_t w = 0; w <= self->spec->n; w++) {
-            self->lanes[i].input[w] += self->lanes[i].result[w];
-        }
-    }
-}
-
-/* The table's pass on the loaded inputs, and the final switch to the modulus q. */
-static void evaluate(worker *const self, const evaluation *const task, const size_t first,
-                     const size_t count) {
-    const mmpm_spec *const spec = self->spec;
-    const span mine = crew_share(self->members, count);
-    for (size_t i = mine.begin; i < mine.end; i++) {
-        self->lanes[i].table =
-            table_cells(spec, task->tables[(first + i) * task->table_step], task->negacyclic);
-    }
-    look_up(self, count, task->routes.table);
-    for (size_t i = mine.begin; i < mine.end; i++) {
-        uint64_t *const output = task->outputs + (first + i) * (spec->n + 1);
-        for (size_t w = 0; w <= spec->n; w++) {
-            output[w] = word_round(self->lanes[i].result[w], spec->ciphertext_bits);
-        }
-    }
-}
-
-void bootstrap_tile(worker *const self, const bootstrap_job *const job, const size_t first,
-                    const size_t count) {
-    const uint64_t *const inputs = job->inputs + first * (self->spec->n + 1);
-    const evaluation *const end = job->evaluations + job->evaluation_count;
-    for (const evaluation *task = job->evaluations; task < end; task++) {
-        if (task->routes.sign.rows == 0) {
-            load_inputs(self, inputs, count, 0, job->modulus / (task->negacyclic ? 2 : 1));
-            evaluate(self, task, first, count);
-        }
-    }
-    /* The tables that need a sign pass share one. */
-    bool padded = false;
-    for (const evaluation *task = job->evaluations; task < end; task++) {
-        if (task->routes.sign.rows > 0) {
-            if (!padded) {
-                load_padded(self, inputs, count, job->modulus, task->routes.sign);
-                padded = true;
-            }
-            evaluate(self, task, first, count);
-        }
-    }
 }

@@ -1,27 +1,12 @@
-/* The bootstrap of a tile of ciphertexts. */
+/* One pass of a bootstrap. */
 #ifndef MMPM_ENGINE_BOOTSTRAP_H
 #define MMPM_ENGINE_BOOTSTRAP_H
 
-#include "engine/route.h"
 #include "engine/worker.h"
 
-/* One output for every input. */
-typedef struct evaluation {
-    const mmpm_table *const *tables;
-    size_t table_step; /* input i uses tables[i * table_step] */
-    bool negacyclic;
-    itinerary routes; /* evaluations with a sign route all have the same one */
-    uint64_t *outputs;
-} evaluation;
-
-typedef struct bootstrap_job {
-    const uint64_t *inputs;
-    uint64_t modulus;
-    const evaluation *evaluations;
-    size_t evaluation_count;
-} bootstrap_job;
-
-/* Called by every member of the crew, for the same `count` inputs from `first`. */
-void bootstrap_tile(worker *self, const bootstrap_job *job, size_t first, size_t count);
+/* Sets the result of each of `count` lanes to an encryption of the cell of its table that its
+ * input's phase lies in. Called by every member of the crew, which owns the lanes of its
+ * crew_share. */
+void look_up(worker *self, size_t count, mmpm_route route);
 
 #endif

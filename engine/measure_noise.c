@@ -1,5 +1,4 @@
 /* Measures the noise that each stage adds, by decrypting before and after it. */
-#include "engine/bootstrap.h"
 #include "engine/files/header.h"
 #include "engine/fold.h"
 #include "engine/kernels/torus.h"
@@ -9,6 +8,7 @@
 #include "engine/noise.h"
 #include "engine/rotate.h"
 #include "engine/support.h"
+#include "engine/tile.h"
 
 #include <math.h>
 #include <mmpm/measure.h>
