@@ -70,7 +70,7 @@ static void switch_block(const worker *const self, const switch_kind kind, const
         used[i] = split(rows, &items[i], self->switch_terms + i * SWITCH_BLOCK_ROWS);
     }
     const size_t offset = rows->first * rows->levels * STRIP_BYTES;
-    const size_t share = rows->coefficients * rows->levels * STRIP_BYTES / max_size(count, 1);
+    const size_t share = rows->coefficients * rows->levels * STRIP_BYTES / count;
     uint8_t *sum = self->switch_sums;
     for (size_t strip = strips.begin; strip < strips.end; strip++) {
         const uint8_t *const key = switch_key(self->spec, self->keys, kind, strip) + offset;
@@ -89,6 +89,7 @@ void key_switch(worker *const self, const switch_kind kind, const switch_item *c
                 const size_t count) {
     const switch_shape shape = params_switch(self->spec, kind);
     const span strips = crew_share(self->members, switch_strips(shape));
+    const size_t per_block = SWITCH_BLOCK_ROWS / shape.gadget.levels;
     block rows = {.levels = shape.gadget.levels};
     for (uint32_t level = 0; level < rows.levels; level++) {
         const uint32_t depth = gadget_depth(shape.gadget, level, shape.bits);
@@ -96,7 +97,7 @@ void key_switch(worker *const self, const switch_kind kind, const switch_item *c
     }
     memset(self->switch_sums, 0, (strips.end - strips.begin) * count * STRIP_BYTES);
     for (; rows.first < shape.from && strips.end > strips.begin; rows.first += rows.coefficients) {
-        rows.coefficients = min_size(SWITCH_BLOCK_ROWS / rows.levels, shape.from - rows.first);
+        rows.coefficients = min_size(per_block, shape.from - rows.first);
         switch_block(self, kind, &rows, strips, items, count);
     }
     const uint8_t *sum = self->switch_sums;

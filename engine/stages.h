@@ -60,12 +60,13 @@ enum { MOST_SHARED_LEVELS = 3 };
 
 static inline fold_shape fold_shape_of(const size_t degree, const size_t rows,
                                        const size_t leaves) {
-    const size_t subtrees = greatest_divisor(rows, leaves / 2);
-    const uint32_t shared = rows == subtrees ? log2_floor(leaves / subtrees) / 2 : 0;
+    /* The subtrees are as many as divide both the rows and half the leaves, a power of two. */
+    const uint32_t split = (uint32_t)__builtin_ctzll(rows | leaves / 2);
+    const uint32_t shared = rows >> split == 1 ? log2_floor(leaves >> split) / 2 : 0;
     return (fold_shape){
-        .subtrees = subtrees,
-        .subtree_rows = rows / subtrees,
-        .subtree_leaves = leaves / subtrees,
+        .subtrees = (size_t)1 << split,
+        .subtree_rows = rows >> split,
+        .subtree_leaves = leaves >> split,
         .shared_levels = (uint32_t)min_size(shared, MOST_SHARED_LEVELS),
         .outputs = divide_up(leaves, degree),
         .output_leaves = min_size(leaves, degree),

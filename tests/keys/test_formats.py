@@ -124,7 +124,10 @@ class Formats(unittest.TestCase):
                 constant = bodies[row * len(z)] - a[0] * z[0] + dot(a[1:], z[:0:-1])
                 self.assertLess(distance(constant, bit << (64 - body[0])), 2**-35)
 
-            for purpose, old, new, width, gadget in ((2, z, s, switch_bits, final), (13, s, u, 32, short)):
+            for purpose, old, new, width, gadget in (
+                (2, z, s, switch_bits, final),
+                (13, s, u, 32, short),
+            ):
                 base, levels = gadget
                 bodies, payload = take(payload, len(old) * levels, width)
                 for row, word in enumerate(bodies):
