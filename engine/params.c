@@ -97,13 +97,19 @@ static mmpm_status check_shape(const mmpm_spec *const spec, mmpm_error *const er
 
 static mmpm_status check_short_switch(const mmpm_spec *const spec, mmpm_error *const error) {
     const mmpm_gadget gadget = spec->short_gadget;
+    if (spec->short_n > 0 && (gadget.levels == 0 || spec->log2_short_sigma == 0)) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "short_n also needs a short gadget and log2_short_sigma");
+    }
     if (spec->short_n > 0) {
         TRY(check_real("log2_short_sigma", spec->log2_short_sigma, -SHORT_BITS, -4, error));
         return check_gadget("short", gadget, LIMIT_SWITCH_LEVELS, SHORT_BITS, error);
     }
     if (gadget.levels != 0 || gadget.base_log != 0 || spec->log2_short_sigma != 0) {
-        return FAIL(error, MMPM_ERROR_ARGUMENT,
-                    "a short gadget and log2_short_sigma need a short secret; give short_n");
+        return FAIL(
+            error, MMPM_ERROR_ARGUMENT,
+            "a short gadget and log2_short_sigma need a short secret; give short_n, or make "
+            "them 0 too");
     }
     return MMPM_OK;
 }

@@ -67,7 +67,7 @@ static const setting table[] = {
      WIDTH(switch_bits, 1),
      .required = true},
     {{"short_n", NULL, "DIMENSION", "of the short secret, or 0"}, COUNT(short_n, 0)},
-    {{"step_bits", NULL, "B", "key coefficients in a step"}, WIDTH(step_bits, 1)},
+    {{"step_bits", NULL, "B", "key coefficients in a step"}, FIELD(UINT32, step_bits, 1, 3)},
     {{"skewed_secret", NULL, "true|false", "the secret is not uniform"},
      FIELD(BOOL, skewed_secret, 0, 1)},
     {{"mask_base_log", NULL, "B", "log2 of the mask gadget's base"},

@@ -317,9 +317,8 @@ static mmpm_status build_plan(const settings *const chosen, mmpm_spec *const spe
                                                             : blame_changes(chosen, spec, error);
 }
 
-mmpm_status settings_build(const settings *const chosen, mmpm_params **const params,
-                           mmpm_error *const error) {
-    TRY(check_conflicts(chosen, error));
+static mmpm_status build(const settings *const chosen, mmpm_params **const params,
+                         mmpm_error *const error) {
     mmpm_spec spec = MMPM_INIT(mmpm_spec);
     store_all(chosen, &spec);
     if (has(chosen, SETTING_PRESET)) {
@@ -328,4 +327,16 @@ mmpm_status settings_build(const settings *const chosen, mmpm_params **const par
     return chosen->values[SETTING_METHOD] == METHOD_MANUAL
                ? build_manual(chosen, &spec, params, error)
                : build_plan(chosen, &spec, params, error);
+}
+
+mmpm_status settings_build(const settings *const chosen, mmpm_params **const params,
+                           mmpm_error *const error) {
+    TRY(check_conflicts(chosen, error));
+    const mmpm_status status = build(chosen, params, error);
+    /* A value past one of the library's limits is wrong usage, like one past the table's range. */
+    if (status == MMPM_ERROR_LIMIT) {
+        error->status = MMPM_ERROR_ARGUMENT;
+        return error->status;
+    }
+    return status;
 }

@@ -144,6 +144,8 @@ static void bad_configs(void **const state) {
         {"[params]\nbits = 4\nmethod = manual\nn = 16\n", "also needs rows, N, ciphertext_bits"},
         {"[params]\nbits = 4\nN = 900\n", "and the LWE dimension is n"},
         {"[params]\nbits = 4\nN = 256\n", "the config's N: it fails with probability"},
+        {"[params]\nbits = 4\nstep_bits = 4\n", "1 to 3"},
+        {"[params]\nbits = 4\nshort_n = 700\n", "also needs a short gadget"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         json_t *object = NULL;
@@ -151,6 +153,18 @@ static void bad_configs(void **const state) {
         expect_refused(build(FLAGS(NULL), sample_text(cases[i][0]), &object, &error), &error,
                        cases[i][0], cases[i][1]);
     }
+}
+
+static void a_value_past_a_limit_is_wrong_usage(void **const state) {
+    (void)state;
+    json_t *object = NULL;
+    mmpm_error error;
+    assert_int_equal(build(FLAGS("bits", "4", "n", "20000"), NULL, &object, &error),
+                     MMPM_ERROR_ARGUMENT);
+    assert_int_equal(
+        build(FLAGS(NULL), sample_text("[params]\nbits = 4\nfolds = 9\n"), &object, &error),
+        MMPM_ERROR_ARGUMENT);
+    assert_int_equal(error.status, MMPM_ERROR_ARGUMENT);
 }
 
 int main(void) {
@@ -161,6 +175,7 @@ int main(void) {
         cmocka_unit_test(a_preset_with_a_large_ring),
         cmocka_unit_test(bad_flags),
         cmocka_unit_test(bad_configs),
+        cmocka_unit_test(a_value_past_a_limit_is_wrong_usage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
