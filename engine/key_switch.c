@@ -65,7 +65,7 @@ static void finish(const switch_shape shape, const size_t strip, const void *con
 static void switch_block(const worker *const self, const switch_kind kind, const block *const rows,
                          const span strips, const switch_item *const items, const size_t count) {
     const bool wide = switch_word_bytes(params_switch(self->spec, kind)) == sizeof(uint64_t);
-    size_t used[MOST_LANES * (LIMIT_FOLDS + 1)];
+    size_t used[MOST_SWITCH_ITEMS];
     for (size_t i = 0; i < count; i++) {
         used[i] = split(rows, &items[i], self->switch_terms + i * SWITCH_BLOCK_ROWS);
     }

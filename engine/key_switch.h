@@ -4,6 +4,9 @@
 
 #include "engine/worker.h"
 
+/* In one call: one for each stage of each lane. */
+enum { MOST_SWITCH_ITEMS = MOST_LANES * (LIMIT_FOLDS + 1) };
+
 /* `result` becomes a ciphertext under the new secret, with the phase of `factor` times `mask` and a
  * body of zero. */
 typedef struct switch_item {

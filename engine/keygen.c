@@ -160,15 +160,14 @@ static void make_ring_row(const keygen *const job, const size_t row, uint64_t *c
 static void make_switch_row(const keygen *const job, const switch_kind kind, const size_t row,
                             uint64_t *const mask) {
     const switch_shape shape = params_switch(&job->eval->params.spec, kind);
-    const bool shortens = kind == SHORT_SWITCH;
-    const int8_t *const from = shortens ? job->secret->s : job->secret->z;
-    const int8_t *const to = shortens ? job->secret->u : job->secret->s;
-    const stream noise = {job->master, shortens ? PURPOSE_SHORT_NOISE : PURPOSE_SWITCH_NOISE, row};
+    const switch_secrets secrets = secret_key_switching(job->secret, kind);
+    const stream noise = {job->master,
+                          kind == SHORT_SWITCH ? PURPOSE_SHORT_NOISE : PURPOSE_SWITCH_NOISE, row};
     const size_t levels = shape.gadget.levels;
     const uint64_t weight = digit_weight(shape.gadget, row % levels, shape.bits);
     uint64_t *const body = mask + shape.to;
     eval_key_switch_mask(job->eval, kind, row, mask);
-    *body = lwe_dot(mask, to, shape.to) + weight * (uint64_t)from[row / levels];
+    *body = lwe_dot(mask, secrets.to, shape.to) + weight * (uint64_t)secrets.from[row / levels];
     gaussian_add(job->switch_noise[kind], noise, 1, body);
     words_pack(body, 1, shape.bits, eval_key_switch_body(job->eval, kind, row));
 }

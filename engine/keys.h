@@ -31,6 +31,17 @@ static inline const int8_t *secret_key_rotating(const mmpm_secret_key *const sec
     return secret->params.spec.short_n > 0 ? secret->u : secret->s;
 }
 
+typedef struct switch_secrets {
+    const int8_t *from;
+    const int8_t *to;
+} switch_secrets;
+
+static inline switch_secrets secret_key_switching(const mmpm_secret_key *const secret,
+                                                  const switch_kind kind) {
+    return kind == SHORT_SWITCH ? (switch_secrets){secret->s, secret->u}
+                                : (switch_secrets){secret->z, secret->s};
+}
+
 struct mmpm_eval_key {
     mmpm_params params;
     uint8_t key_id[MMPM_ID_BYTES];

@@ -151,20 +151,17 @@ static double try_fold(experiment *const self) {
     return sum / SAMPLES;
 }
 
-static double try_key_switch(experiment *const self) {
-    const size_t degree = self->thread.spec->N;
-    const lane *const one = self->one;
-    draw(self, one->extracted, degree * sizeof *one->extracted);
-    key_switch(&self->thread, FINAL_SWITCH, &(switch_item){one->extracted, 1, one->result}, 1);
-    return square(lwe_phase(self, one->result) + lwe_dot(one->extracted, self->secret->z, degree));
-}
-
-static double try_short_switch(experiment *const self) {
-    const size_t n = self->thread.spec->n;
-    const lane *const one = self->one;
-    draw(self, one->input, n * sizeof *one->input);
-    key_switch(&self->thread, SHORT_SWITCH, &(switch_item){one->input, 1, one->amounts}, 1);
-    return square(rotating_phase(self, one->amounts) + lwe_dot(one->input, self->secret->s, n));
+static double try_switch(experiment *const self) {
+    const bool shortens = self->wanted == MMPM_STAGE_SHORT_SWITCH;
+    const switch_kind kind = shortens ? SHORT_SWITCH : FINAL_SWITCH;
+    const switch_shape shape = params_switch(self->thread.spec, kind);
+    const switch_secrets secrets = secret_key_switching(self->secret, kind);
+    uint64_t *const mask = shortens ? self->one->input : self->one->extracted;
+    uint64_t *const result = shortens ? self->one->amounts : self->one->result;
+    draw(self, mask, shape.from * sizeof *mask);
+    key_switch(&self->thread, kind, &(switch_item){mask, 1, result}, 1);
+    return square(result[shape.to] - lwe_dot(result, secrets.to, shape.to) +
+                  lwe_dot(mask, secrets.from, shape.from));
 }
 
 /* The table is random, and the error is taken from the nearest message. */
@@ -227,9 +224,9 @@ static double (*const TRIALS[])(experiment *) = {
     [MMPM_STAGE_MODULUS_SWITCH] = try_modulus_switch,
     [MMPM_STAGE_ROTATION] = try_rotation,
     [MMPM_STAGE_FOLD] = try_fold,
-    [MMPM_STAGE_KEY_SWITCH] = try_key_switch,
+    [MMPM_STAGE_KEY_SWITCH] = try_switch,
     [MMPM_STAGE_BOOTSTRAP] = try_bootstrap,
-    [MMPM_STAGE_SHORT_SWITCH] = try_short_switch,
+    [MMPM_STAGE_SHORT_SWITCH] = try_switch,
     [MMPM_STAGE_ROTATION_APART] = try_rotation,
     [MMPM_STAGE_FOLD_APART] = try_fold,
 };

@@ -39,7 +39,7 @@ static uint64_t stage_scale(const mmpm_spec *const spec, const mmpm_route route,
  * The switch's noise blurs one stage's rounding, and stays in its remainder for the next to undo.
  */
 static void shorten_masks(worker *const self, const size_t count, const mmpm_route route) {
-    switch_item items[MOST_LANES * (LIMIT_FOLDS + 1)];
+    switch_item items[MOST_SWITCH_ITEMS];
     size_t used = 0;
     for (const lane *one = self->lanes; one < self->lanes + count; one++) {
         uint64_t factor = 1;
@@ -51,7 +51,7 @@ static void shorten_masks(worker *const self, const size_t count, const mmpm_rou
     key_switch(self, SHORT_SWITCH, items, used);
 }
 
-/* `rest` is the body of the exact remainder, after its mask under the rotations' secret. */
+/* `rest` holds the exact remainder's mask under the rotations' secret, and then its body. */
 static void round_stages(const mmpm_spec *const spec, const lane *const one, const mmpm_route route,
                          uint64_t *const rest) {
     const size_t n = params_rotation_n(spec);

@@ -138,24 +138,21 @@ static double score(const mmpm_spec *const spec, const double work) {
                    switch_share(spec, FINAL_SWITCH) + switch_share(spec, SHORT_SWITCH));
 }
 
-/* No plan with these keys and this shape of route costs less. */
-static double least_cost(const search *const state, const mmpm_spec *const spec) {
-    mmpm_route route = spec->route;
-    route.rows = state->request.rows > 0 ? state->request.rows
-                                         : route_fewest_rows(spec, route, spec->modulus);
+/* No plan with these keys costs less, if the table's route has the fewest rows for its shape. */
+static double least_cost(const mmpm_spec *const spec) {
     const mmpm_route sign = {.rows = spec->domain == MMPM_DOMAIN_FULL};
-    return score(spec, cost_pass(spec, route) + cost_pass(spec, sign));
+    return score(spec, cost_pass(spec, spec->route) + cost_pass(spec, sign));
 }
 
 /* Completes the spec's routes, of which only the table's shape is set, and returns its cost.
  * Infinite if the routes cannot meet the request or cannot cost less than `bound`. */
 static double complete(const search *const state, const double bound, mmpm_spec *const spec) {
-    if (least_cost(state, spec) >= bound) {
-        return INFINITY;
-    }
     mmpm_route shape = spec->route;
     shape.rows = state->request.rows;
     spec->route.rows = shape.rows > 0 ? shape.rows : route_fewest_rows(spec, shape, spec->modulus);
+    if (least_cost(spec) >= bound) {
+        return INFINITY;
+    }
     /* The rows change the folds' noise, which may change the rows. */
     for (int round = 0; round < 2; round++) {
         const route_input input = route_nominal_input(spec);

@@ -75,50 +75,51 @@ static void bundle(const row_step *const step, const size_t keys, const uint32_t
     WITH_KEYS(keys, bundle_keys, step, shifts, out);
 }
 
-/* One quarter of the products of a row that turns only itself, by a bundle that is never stored. */
-INLINE void multiply_own(const size_t keys, const row_step *const step, const double *const digits,
-                         const uint32_t *const shifts, const size_t quarter, double *const to) {
-    const size_t count = splitter_digits(step->split);
-    monomials spectra;
-    monomials_start(&spectra, step->plan, keys, shifts);
-    const double *key = step->key + quarter * VECTORS * keys * count * 2 * PAIR;
-    for (size_t v = 0; v < VECTORS; v++) {
-        const complex_vec *const *const factors =
-            monomials_at(&spectra, keys, quarter * VECTORS + v, 1);
-        row_vec sum = {0};
-        for (size_t digit = 0; digit < count; digit++, key += keys * 2 * PAIR) {
-            const complex_vec x =
-                load_complex(digits + (quarter * count + digit) * PITCH + v * PAIR);
-            const row_vec bundled = bundle_vec(keys, factors, key);
-            sum = (row_vec){times_plus(x, bundled.mask, sum.mask),
-                            times_plus(x, bundled.body, sum.body)};
-        }
-        store_row_vec(to + v * PAIR, sum);
+/* One vector of the products of a row that turns only itself, by a bundle that is never stored. */
+INLINE row_vec times_own(const size_t keys, const complex_vec *const *const factors,
+                         const double *const digits, const size_t count, const double *key) {
+    row_vec sum = {0};
+    for (size_t digit = 0; digit < count; digit++, key += keys * 2 * PAIR) {
+        const complex_vec x = load_complex(digits + digit * PITCH);
+        const row_vec bundled = bundle_vec(keys, factors, key);
+        sum =
+            (row_vec){times_plus(x, bundled.mask, sum.mask), times_plus(x, bundled.body, sum.body)};
     }
+    return sum;
 }
 
-/* One quarter of the sum over k of key[k] * (x^shifts[k] others[k] - own). */
-INLINE void multiply_others(const size_t keys, const row_step *const step, const target *const one,
-                            const uint32_t *const shifts, const size_t quarter, double *const to) {
+/* The vector at `at` of the sum over k of key[k] * (roots[k] others[k] - own). */
+INLINE row_vec times_others(const size_t keys, const complex_vec *const *const roots,
+                            const target *const one, size_t at, const size_t count,
+                            const double *key) {
+    row_vec sum = {0};
+    for (size_t digit = 0; digit < count; digit++, at += PITCH) {
+        const complex_vec mine = load_complex(one->own + at);
+        for (size_t k = 0; k < keys; k++, key += 2 * PAIR) {
+            __builtin_prefetch(one->others[k].data + at + 4 * PAIR);
+            const complex_vec theirs = load_complex(one->others[k].data + at);
+            sum = add_times_key(
+                sum, times_plus(theirs, *roots[k], (complex_vec){-mine.re, -mine.im}), key);
+        }
+    }
+    return sum;
+}
+
+/* One quarter of a target's products. Callers give `own` as a constant, which leaves no branch. */
+INLINE void multiply_vectors(const size_t keys, const bool own, const row_step *const step,
+                             const target *const one, const uint32_t *const shifts,
+                             const size_t quarter, double *const to) {
     const size_t count = splitter_digits(step->split);
+    const size_t length = keys * count * 2 * PAIR;
     monomials spectra;
     monomials_start(&spectra, step->plan, keys, shifts);
-    const double *key = step->key + quarter * VECTORS * keys * count * 2 * PAIR;
-    for (size_t v = 0; v < VECTORS; v++) {
-        const complex_vec *const *const roots =
-            monomials_at(&spectra, keys, quarter * VECTORS + v, 0);
-        row_vec sum = {0};
-        for (size_t digit = 0; digit < count; digit++) {
-            const size_t at = (quarter * count + digit) * PITCH + v * PAIR;
-            const complex_vec mine = load_complex(one->own + at);
-            for (size_t k = 0; k < keys; k++, key += 2 * PAIR) {
-                __builtin_prefetch(one->others[k].data + at + 4 * PAIR);
-                const complex_vec theirs = load_complex(one->others[k].data + at);
-                sum = add_times_key(
-                    sum, times_plus(theirs, *roots[k], (complex_vec){-mine.re, -mine.im}), key);
-            }
-        }
-        store_row_vec(to + v * PAIR, sum);
+    const double *key = step->key + quarter * VECTORS * length;
+    for (size_t v = 0; v < VECTORS; v++, key += length) {
+        const complex_vec *const *const factors =
+            monomials_at(&spectra, keys, quarter * VECTORS + v, own ? 1 : 0);
+        const size_t at = quarter * count * PITCH + v * PAIR;
+        store_row_vec(to + v * PAIR, own ? times_own(keys, factors, one->own + at, count, key)
+                                         : times_others(keys, factors, one, at, count, key));
     }
 }
 
@@ -131,9 +132,9 @@ static void multiply_quarter(const row_step *const step, const size_t keys, cons
         own &= one->others[k].data == one->own;
     }
     if (own) {
-        WITH_KEYS(keys, multiply_own, step, one->own, shifts, quarter, to);
+        WITH_KEYS(keys, multiply_vectors, true, step, one, shifts, quarter, to);
     } else {
-        WITH_KEYS(keys, multiply_others, step, one, shifts, quarter, to);
+        WITH_KEYS(keys, multiply_vectors, false, step, one, shifts, quarter, to);
     }
 }
 

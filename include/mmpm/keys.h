@@ -21,7 +21,7 @@ MMPM_API const mmpm_params *mmpm_secret_key_params(const mmpm_secret_key *secret
 MMPM_API const mmpm_params *mmpm_eval_key_params(const mmpm_eval_key *eval);
 
 /* Copies out the LWE secret, which alone decrypts; `length` must be n. The key's ring secret and
- * short secret are always drawn afresh, and never leave it. */
+ * short secret are always drawn afresh, and are not exported. */
 MMPM_API mmpm_status mmpm_secret_key_export(const mmpm_secret_key *secret, size_t length,
                                             int64_t *coefficients, mmpm_error *error);
 
