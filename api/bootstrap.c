@@ -1,9 +1,12 @@
 /* Checks a call, chooses its routes, and hands its tiles to the scheduler. */
-#include "engine/batch.h"
-#include "engine/cost.h"
-#include "engine/noise.h"
-#include "engine/support.h"
-#include "engine/tile.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/numbers.h"
+#include "base/structs.h"
+#include "engine/batch/batch.h"
+#include "engine/bootstrap/tile.h"
+#include "engine/plan/cost.h"
+#include "engine/plan/noise.h"
 #include "sched/sched.h"
 
 #include <inttypes.h>
@@ -29,18 +32,18 @@ static void add_route(call *const self, const mmpm_route route) {
     self->serial_work += cost_serial(self->load.spec, route);
 }
 
-static size_t thread_lanes(const call *const self) {
-    return (size_t)fmax(1, fmin(MOST_LANES, TILE_WORK / self->work));
+static size_t thread_items(const call *const self) {
+    return (size_t)fmax(1, fmin(MOST_ITEMS, TILE_WORK / self->work));
 }
 
 static size_t shared_bytes(const void *const context, const uint32_t width) {
     return worker_shared_bytes(&((const call *)context)->load, width);
 }
 
-static void run_tile(void *const context, const crew *const members, const size_t first,
+static void run_tile(void *const context, const gang_view *const gang, const size_t first,
                      const size_t count) {
     call *const self = context;
-    worker thread = worker_start(self->evaluator, &self->load, members, count);
+    worker thread = worker_start(self->evaluator, &self->load, gang, count);
     bootstrap_tile(&thread, &self->job, first, count);
     for (size_t i = 0; i < ACTIVITIES; i++) {
         self->nanoseconds[i] += (uint64_t)(fmax(thread.seconds[i], 0) * 1e9);
@@ -50,10 +53,10 @@ static void run_tile(void *const context, const crew *const members, const size_
 static sched_job describe(call *const self, const size_t count) {
     const mmpm_spec *const spec = self->load.spec;
     const size_t spectra = params_step_keys(spec) > 1 ? params_digits(spec) : 0;
-    self->load.lanes = thread_lanes(self);
+    self->load.items = thread_items(self);
     return (sched_job){
         .count = count,
-        .tile = (uint32_t)self->load.lanes,
+        .tile = (uint32_t)self->load.items,
         .rows = (uint32_t)self->load.rows,
         .item_bytes =
             (2 * self->load.rows + spectra * self->load.mixed_rows) * spec->N * sizeof(double),

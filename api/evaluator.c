@@ -1,6 +1,8 @@
 /* Makes an evaluator: a kernel, and a copy of the expanded key for each team. */
-#include "engine/evaluator.h"
-#include "engine/support.h"
+#include "engine/bootstrap/evaluator.h"
+#include "base/error.h"
+#include "base/pages.h"
+#include "base/structs.h"
 #include "sched/sched.h"
 
 #include <stdlib.h>
@@ -40,8 +42,8 @@ static mmpm_status prepare(mmpm_evaluator *const evaluator, const mmpm_eval_key 
     const mmpm_spec *const spec = &key->params.spec;
     evaluator->params = key->params;
     memcpy(evaluator->key_id, key->key_id, sizeof key->key_id);
-    evaluator->rotation = splitter_for(spec->mask_gadget, spec->body_gadget, spec->ring_bits);
-    evaluator->fold = splitter_for(spec->fold_gadget, (mmpm_gadget){0, 0}, spec->ring_bits);
+    evaluator->rotation = decomposition_for(spec->mask_gadget, spec->body_gadget, spec->ring_bits);
+    evaluator->fold = decomposition_for(spec->fold_gadget, (mmpm_gadget){0, 0}, spec->ring_bits);
     TRY(evaluator->code->create(spec->N, options->fft_threads, &evaluator->plan, error));
     TRY(kernel_self_check(evaluator->code, evaluator->plan, spec->N, error));
 

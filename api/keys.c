@@ -1,5 +1,6 @@
-#include "engine/keygen.h"
-#include "engine/support.h"
+#include "base/error.h"
+#include "base/structs.h"
+#include "engine/keys/keygen.h"
 #include "sched/sched.h"
 
 static mmpm_status generate(const mmpm_params *const params,
@@ -27,3 +28,28 @@ mmpm_status mmpm_keygen(const mmpm_params *const params, const mmpm_keygen_optio
     keygen_release(&job);
     return status;
 }
+
+const mmpm_params *mmpm_secret_key_params(const mmpm_secret_key *const secret) {
+    return secret == NULL ? NULL : &secret->params;
+}
+
+const mmpm_params *mmpm_eval_key_params(const mmpm_eval_key *const eval) {
+    return eval == NULL ? NULL : &eval->params;
+}
+
+mmpm_status mmpm_secret_key_export(const mmpm_secret_key *const secret, const size_t length,
+                                   int64_t *const coefficients, mmpm_error *const error) {
+    REQUIRE(secret && coefficients);
+    if (length != secret->params.spec.n) {
+        return FAIL(error, MMPM_ERROR_MISMATCH, "the secret has %u coefficients, not %zu",
+                    secret->params.spec.n, length);
+    }
+    for (size_t i = 0; i < length; i++) {
+        coefficients[i] = (int64_t)secret->s[i];
+    }
+    return MMPM_OK;
+}
+
+void mmpm_secret_key_free(mmpm_secret_key *const secret) { secret_key_free(secret); }
+
+void mmpm_eval_key_free(mmpm_eval_key *const eval) { eval_key_free(eval); }

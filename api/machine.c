@@ -1,4 +1,5 @@
-#include "engine/support.h"
+#include "base/error.h"
+#include "base/structs.h"
 #include "sched/limits.h"
 #include "sched/region.h"
 #include "sched/topology.h"

@@ -1,4 +1,7 @@
-/* What `mmpm run` and `mmpm bench` do. Results go to `out`; progress and warnings go to `log`. */
+/* bench/ runs studies and benchmarks, and writes their reports. It may use io/, base/ and the
+ * public API.
+ *
+ * What `mmpm run` and `mmpm bench` do. Results go to `out`; progress and warnings go to `log`. */
 #ifndef MMPM_BENCH_BENCH_H
 #define MMPM_BENCH_BENCH_H
 

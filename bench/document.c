@@ -1,7 +1,7 @@
 #include "bench/document.h"
 
-#include "cli/input/parse.h"
-#include "cli/input/text.h"
+#include "io/parse.h"
+#include "io/text.h"
 
 #include <math.h>
 #include <stdarg.h>

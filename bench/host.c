@@ -1,7 +1,8 @@
 #include "bench/host.h"
 
+#include "base/error.h"
 #include "bench/record.h"
-#include "cli/input/text.h"
+#include "io/text.h"
 
 #include <malloc.h>
 #include <math.h>
@@ -60,12 +61,6 @@ bool host_reset_peak(void) {
     }
     const bool written = fputs("5", file) != EOF;
     return fclose(file) == 0 && written;
-}
-
-double host_clock(void) {
-    struct timespec now;
-    (void)clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
 mmpm_status host_probe(const mmpm_probe probe, mmpm_probe_options options, double *const least,

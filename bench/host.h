@@ -35,8 +35,6 @@ mmpm_status host_unit(double *least, mmpm_error *error);
 /* One operation at the FMA peak: the kernel's, or for FFTW the CPU's. Not every CPU has one. */
 mmpm_status host_flop(mmpm_kernel kernel, double *least, mmpm_error *error);
 
-double host_clock(void);
-
 /* Resident bytes now, and the most since the last reset; NaN where Linux does not tell. */
 double host_resident(void);
 double host_peak(void);

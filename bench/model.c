@@ -1,7 +1,8 @@
 #include "bench/model.h"
 
+#include "base/error.h"
 #include "bench/host.h"
-#include "cli/input/parse.h"
+#include "io/parse.h"
 
 #include <math.h>
 

@@ -1,6 +1,7 @@
 #include "bench/paper.h"
 
-#include "cli/input/parse.h"
+#include "base/error.h"
+#include "io/parse.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,6 +1,7 @@
 #include "bench/record.h"
 
-#include "cli/input/settings.h"
+#include "base/error.h"
+#include "io/settings.h"
 
 #include <errno.h>
 #include <math.h>

@@ -3,7 +3,7 @@
 #ifndef MMPM_BENCH_RECORD_H
 #define MMPM_BENCH_RECORD_H
 
-#include "cli/input/parse.h"
+#include "io/parse.h"
 
 #include <jansson.h>
 

@@ -1,7 +1,8 @@
 #include "bench/sweep.h"
 
-#include "cli/input/parse.h"
-#include "cli/input/text.h"
+#include "base/error.h"
+#include "io/parse.h"
+#include "io/text.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -1,5 +1,7 @@
 #include "bench/workload.h"
 
+#include "base/clock.h"
+#include "base/error.h"
 #include "bench/host.h"
 #include "bench/record.h"
 
@@ -32,9 +34,9 @@ mmpm_status workload_keygen(workload *const work, const mmpm_params *const param
     draw_seed(work, bytes);
     const mmpm_keygen_options options = {
         .size = sizeof options, .allow_insecure = allow_insecure, .seed = bytes};
-    const double start = host_clock();
+    const double start = clock_now();
     TRY(mmpm_keygen(params, &options, &work->secret, &work->eval, error));
-    work->keygen_seconds = host_clock() - start;
+    work->keygen_seconds = clock_now() - start;
     return MMPM_OK;
 }
 
@@ -145,9 +147,9 @@ mmpm_status sample_bootstrap(const workload *const work, sample *const held,
     options.stats = stats;
     const mmpm_table *const table = work->table;
     mmpm_batch *outputs = NULL;
-    const double start = host_clock();
+    const double start = clock_now();
     TRY(mmpm_bootstrap(work->evaluator, held->batch, &table, 1, &options, &outputs, error));
-    stats->seconds = host_clock() - start; /* as a caller sees it, set-up included */
+    stats->seconds = clock_now() - start; /* as a caller sees it, set-up included */
     mmpm_batch_free(held->batch);
     held->batch = outputs;
     for (size_t i = 0; i < held->count; i++) {

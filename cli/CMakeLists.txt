@@ -1,17 +1,11 @@
-add_subdirectory(input)
-
 find_package(Threads REQUIRED)
 pkg_check_modules(COMMAND_DEPS REQUIRED IMPORTED_TARGET libsodium)
 
 # All but the two programs: the command, and the generator of its manual.
-add_library(
-  mmpm_command STATIC
-  flags.c help.c options.c paths.c process.c report.c sink.c stream.c
-  commands/bench.c commands/bootstrap.c commands/commands.c commands/decrypt.c commands/encrypt.c
-  commands/export.c commands/import.c commands/info.c commands/keygen.c commands/linear.c
-  commands/merge.c commands/plan.c commands/table.c commands/topology.c
-  job/alone.c job/job.c job/label.c job/meter.c job/outputs.c job/pace.c job/ranks.c job/shared.c)
-target_link_libraries(mmpm_command PUBLIC mmpm_bench mmpm_input mmpm::mmpm PkgConfig::COMMAND_DEPS
+file(GLOB_RECURSE command_sources CONFIGURE_DEPENDS *.c)
+list(FILTER command_sources EXCLUDE REGEX "/cli/(main|manual)\\.c$")
+add_library(mmpm_command STATIC ${command_sources})
+target_link_libraries(mmpm_command PUBLIC mmpm_bench mmpm_io mmpm::mmpm PkgConfig::COMMAND_DEPS
                                           Threads::Threads m)
 if(MMPM_MPI AND MPI_C_FOUND)
   target_link_libraries(mmpm_command PRIVATE MPI::MPI_C)

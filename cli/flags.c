@@ -1,5 +1,6 @@
 #include "cli/flags.h"
 
+#include "base/error.h"
 #include "cli/report.h"
 
 #include <inttypes.h>

@@ -3,8 +3,8 @@
 #define MMPM_CLI_FLAGS_H
 
 #include "bench/names.h"
-#include "cli/input/tables.h"
 #include "cli/options.h"
+#include "io/tables.h"
 
 #include <mmpm/mmpm.h>
 

@@ -1,7 +1,7 @@
 #include "cli/help.h"
 
 #include "cli/commands/commands.h"
-#include "cli/input/tables.h"
+#include "io/tables.h"
 
 #include <string.h>
 

@@ -1,5 +1,7 @@
 /* The mmpm command: finds the subcommand, checks its arguments and turns its result into an exit
  * status. */
+#include "base/error.h"
+#include "base/numbers.h"
 #include "cli/commands/commands.h"
 #include "cli/help.h"
 #include "cli/paths.h"
@@ -21,7 +23,7 @@ static mmpm_status find_command(const char *const name, const command **const fo
         }
         names[i + 3] = COMMANDS[i]->name;
     }
-    error_format(error, MMPM_ERROR_ARGUMENT, "unknown command '%s'", shown(name).text);
+    error_set(error, MMPM_ERROR_ARGUMENT, "unknown command '%s'", shown(name).text);
     (void)error_suggest(error, name, names, COUNT_OF(names));
     return MMPM_ERROR_ARGUMENT;
 }

@@ -1,5 +1,6 @@
 /* Writes the man page, the reference of docs/command.md and the bash completion from the commands'
  * tables. The `manual` build target updates all three, and a test checks that they are current. */
+#include "base/numbers.h"
 #include "cli/commands/commands.h"
 #include "cli/help.h"
 #include "cli/process.h"

@@ -1,5 +1,7 @@
 #include "cli/options.h"
 
+#include "base/error.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -176,8 +178,8 @@ static mmpm_status look_up(const option_list *const options, const char *const w
         names[i + 1] = candidate->name;
         takes_params = takes_params || candidate->kind == OPTION_SETTING;
     }
-    error_format(error, MMPM_ERROR_ARGUMENT, "unknown option '%s%s'", is_long ? "--" : "-",
-                 shown(name).text);
+    error_set(error, MMPM_ERROR_ARGUMENT, "unknown option '%s%s'", is_long ? "--" : "-",
+              shown(name).text);
     const char *const closest = suggest(name, names, options->count + 1);
     if (takes_params && is_config_key(name)) {
         error_append(error, "; only a --config file can set %s", name);

@@ -3,8 +3,8 @@
 #ifndef MMPM_CLI_OPTIONS_H
 #define MMPM_CLI_OPTIONS_H
 
-#include "cli/input/parse.h"
-#include "cli/input/settings.h"
+#include "io/parse.h"
+#include "io/settings.h"
 
 typedef enum option_kind {
     OPTION_FLAG,

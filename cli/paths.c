@@ -1,10 +1,9 @@
 #include "cli/paths.h"
 
+#include "base/error.h"
+
 #include <errno.h>
-#include <fcntl.h>
-#include <inttypes.h>
 #include <mmpm/files.h>
-#include <sodium.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -12,94 +11,9 @@
 /* A shorter file has lost all that made it a key. */
 enum { SHORTEST_KEY = 16 };
 
-bool path_exists(const char *const path) { return access(path, F_OK) == 0; }
-
-bool path_ends_with(const char *const path, const char *const suffix) {
-    const size_t length = strlen(path);
-    return length >= strlen(suffix) && strcmp(path + length - strlen(suffix), suffix) == 0;
-}
-
-bool path_is_standard(const char *const path) { return strcmp(path, "-") == 0; }
-
-bool path_is_stream(const char *const path) {
-    struct stat file;
-    return stat(path, &file) == 0 && (S_ISCHR(file.st_mode) || S_ISFIFO(file.st_mode));
-}
-
-mmpm_status path_join(const char *const path, const char *const suffix, path_text *const joined,
-                      mmpm_error *const error) {
-    if ((size_t)snprintf(joined->text, sizeof joined->text, "%s%s", path, suffix) >=
-        sizeof joined->text) {
-        return FAIL(error, MMPM_ERROR_LIMIT, "the path '%s' is too long", shown(path).text);
-    }
-    return MMPM_OK;
-}
-
-static const char *name_of(const char *const path) {
-    const char *const slash = strrchr(path, '/');
-    return slash == NULL ? path : slash + 1;
-}
-
-/* Ends in a dot, so it is never empty, and a name added to it is hidden. */
-static path_text directory_of(const char *const path) {
-    path_text directory;
-    (void)snprintf(directory.text, sizeof directory.text, "%.*s.", (int)(name_of(path) - path),
-                   path);
-    return directory;
-}
-
-mmpm_status path_target(const char *const path, path_text *const target, mmpm_error *const error) {
-    struct stat link;
-    if (lstat(path, &link) != 0 || !S_ISLNK(link.st_mode) || path_is_stream(path)) {
-        return path_join(path, "", target, error);
-    }
-    if (realpath(path, target->text) == NULL) {
-        return FAIL(error, MMPM_ERROR_IO, "cannot follow the link %s: %s; name a file instead",
-                    path, strerror(errno));
-    }
-    return MMPM_OK;
-}
-
-mmpm_status path_temporary(const char *const path, path_text *const temporary,
-                           mmpm_error *const error) {
-    char name[32];
-    (void)snprintf(name, sizeof name, "mmpm-%08" PRIx32 "%08" PRIx32 ".tmp", randombytes_random(),
-                   randombytes_random());
-    return path_join(directory_of(path).text, name, temporary, error);
-}
-
-static bool rename_unless_taken(const char *const from, const char *const to) {
-    if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0) {
-        return true;
-    }
-    /* Network file systems lack the flag, but a link fails on a taken name too. */
-    return errno != EEXIST && link(from, to) == 0 && unlink(from) == 0;
-}
-
-mmpm_status path_rename(const char *const from, const char *const path, const bool replace,
-                        mmpm_error *const error) {
-    if (replace ? rename(from, path) != 0 : !rename_unless_taken(from, path)) {
-        return FAIL(error, MMPM_ERROR_IO, "cannot write %s: %s", path, strerror(errno));
-    }
-    return MMPM_OK;
-}
-
-void path_sync_directory(const char *const path) {
-    const int directory = open(directory_of(path).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (directory >= 0) {
-        (void)fsync(directory);
-        (void)close(directory);
-    }
-}
-
 static bool names_file(const char *const path, const struct stat *const file) {
     struct stat named;
     return stat(path, &named) == 0 && named.st_dev == file->st_dev && named.st_ino == file->st_ino;
-}
-
-bool path_is_standard_output(const char *const path) {
-    struct stat file;
-    return fstat(STDOUT_FILENO, &file) == 0 && S_ISREG(file.st_mode) && names_file(path, &file);
 }
 
 static bool same_file(const char *const one, const char *const other) {
@@ -110,8 +24,9 @@ static bool same_file(const char *const one, const char *const other) {
 
 /* Also for files that do not exist yet. */
 static bool same_place(const char *const one, const char *const other) {
-    return same_file(one, other) || (strcmp(name_of(one), name_of(other)) == 0 &&
-                                     same_file(directory_of(one).text, directory_of(other).text));
+    return same_file(one, other) ||
+           (strcmp(path_name(one), path_name(other)) == 0 &&
+            same_file(path_directory(one).text, path_directory(other).text));
 }
 
 static bool is_input(const argument *const item) {
@@ -152,7 +67,7 @@ static mmpm_status check_writable(const char *const path, mmpm_error *const erro
     }
     path_text target;
     TRY(path_target(path, &target, error));
-    if (access(directory_of(target.text).text, W_OK | X_OK) != 0) {
+    if (access(path_directory(target.text).text, W_OK | X_OK) != 0) {
         return FAIL(error, MMPM_ERROR_IO, "cannot write %s: %s", path,
                     errno == ENOENT ? "its directory does not exist" : strerror(errno));
     }

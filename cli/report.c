@@ -1,6 +1,7 @@
 #include "cli/report.h"
 
-#include "cli/input/message.h"
+#include "base/error.h"
+#include "io/message.h"
 
 #include <inttypes.h>
 #include <math.h>

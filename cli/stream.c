@@ -1,8 +1,10 @@
 #include "cli/stream.h"
 
+#include "base/error.h"
 #include "cli/paths.h"
 #include "cli/process.h"
 #include "cli/report.h"
+#include "io/stop.h"
 
 #include <inttypes.h>
 #include <string.h>

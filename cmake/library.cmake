@@ -7,9 +7,14 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 pkg_check_modules(MMPM_DEPS REQUIRED IMPORTED_TARGET fftw3 hwloc libsodium)
 set(dependencies fftw3_omp PkgConfig::MMPM_DEPS OpenMP::OpenMP_C m)
 
-file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS engine/*.c sched/*.c api/*.c)
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS base/*.c engine/*.c sched/*.c api/*.c)
 add_library(mmpm_objects OBJECT ${library_sources})
 target_link_libraries(mmpm_objects PRIVATE ${dependencies})
+
+# The library hides its copy of base/, so the command has its own.
+file(GLOB base_sources CONFIGURE_DEPENDS base/*.c)
+add_library(mmpm_base STATIC EXCLUDE_FROM_ALL ${base_sources})
+target_link_libraries(mmpm_base PRIVATE PkgConfig::MMPM_DEPS)
 
 file(GLOB kernel_sources CONFIGURE_DEPENDS engine/kernels/*.c)
 if(NOT MMPM_SANITIZE)

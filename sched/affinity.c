@@ -1,6 +1,7 @@
 #include "sched/affinity.h"
 
-#include "engine/support.h"
+#include "base/error.h"
+#include "base/numbers.h"
 #include "sched/limits.h"
 
 #include <omp.h>

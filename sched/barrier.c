@@ -1,6 +1,7 @@
 #include "sched/barrier.h"
 
-#include "engine/support.h"
+#include "base/clock.h"
+#include "base/numbers.h"
 
 #include <limits.h>
 #include <linux/futex.h>

@@ -1,6 +1,8 @@
 #include "sched/gangs.h"
 
-#include "engine/support.h"
+#include "base/error.h"
+#include "base/numbers.h"
+#include "base/pages.h"
 
 enum { PAGE = 4096, HUGE_PAGE = 2 << 20 };
 
@@ -35,7 +37,8 @@ static void *take_for_seat(builder *const build, const size_t seat_index, const 
 }
 
 /* Gives each team's part of the gang a barrier, and joins those if there are several. */
-static void post_members(const builder *const build, gang *const group, barrier *const barriers) {
+static void post_threads(const builder *const build, gang_state *const group,
+                         barrier *const barriers) {
     const seat *const seats = build->plan->seats;
     const uint32_t first_team = seats[group->seats.begin].team;
     group->across_teams.size = seats[group->seats.end - 1].team - first_team + 1;
@@ -56,11 +59,11 @@ static void add_gang(void *const context, const span seats) {
     build->current->threads += width;
     build->current->widest = (uint32_t)max_size(build->current->widest, width);
 
-    gang *const group = take(build, sizeof *group, CACHE_LINE);
+    gang_state *const group = take(build, sizeof *group, CACHE_LINE);
     barrier *const barriers = take(build, teams * sizeof *barriers, CACHE_LINE);
     if (group != NULL) {
         group->seats = seats;
-        post_members(build, group, barriers);
+        post_threads(build, group, barriers);
     }
 }
 

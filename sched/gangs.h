@@ -5,17 +5,17 @@
 #include "sched/barrier.h"
 #include "sched/policy.h"
 
-typedef struct gang {
+typedef struct gang_state {
     barrier across_teams;
     span seats;
-    span tile; /* written by the first member between two barriers; empty when there are no more */
+    span tile; /* written by the first thread between two barriers; empty when there are no more */
     void *shared;
-} gang;
+} gang_state;
 
 /* What one seat does in one phase. */
 typedef struct post {
-    gang *gang;           /* NULL if there is no work for it */
-    barrier *within_team; /* of its gang */
+    gang_state *gang;     /* NULL if there is no work for it */
+    barrier *within_team; /* of its gang_state */
 } post;
 
 typedef struct roster {

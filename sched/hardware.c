@@ -1,6 +1,6 @@
 #include "sched/hardware.h"
 
-#include "engine/support.h"
+#include "base/error.h"
 
 #include <hwloc.h>
 #include <stdlib.h>

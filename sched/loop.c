@@ -1,7 +1,9 @@
 /* sched_for: a parallel loop with no barriers, and so with no need of gangs. */
 #include "sched/sched.h"
 
-#include "engine/support.h"
+#include "base/error.h"
+#include "base/numbers.h"
+#include "base/pages.h"
 #include "sched/barrier.h"
 #include "sched/seating.h"
 

@@ -1,6 +1,7 @@
 #include "sched/sched.h"
 
-#include "engine/support.h"
+#include "base/clock.h"
+#include "base/error.h"
 
 #include <math.h>
 
@@ -12,7 +13,7 @@ typedef struct trials {
     bool finished;
 } trials;
 
-static void time_barriers(void *const context, const crew *const members, const size_t first,
+static void time_barriers(void *const context, const gang_view *const gang, const size_t first,
                           const size_t count) {
     (void)first;
     (void)count;
@@ -21,14 +22,14 @@ static void time_barriers(void *const context, const crew *const members, const 
     do {
         const double start = clock_now();
         for (int i = 0; i < BARRIERS_PER_TRIAL; i++) {
-            (void)members->sync(members);
+            (void)gang->sync(gang);
         }
-        if (members->rank == 0) {
+        if (gang->rank == 0) {
             const double now = clock_now();
             state->least = fmin(state->least, (now - start) / BARRIERS_PER_TRIAL);
             state->finished = !(now < deadline);
         }
-        (void)crew_sync(members);
+        (void)gang_sync(gang);
     } while (!state->finished);
 }
 

@@ -1,6 +1,6 @@
 #include "sched/policy.h"
 
-#include "engine/support.h"
+#include "base/numbers.h"
 
 #include <math.h>
 

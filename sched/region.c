@@ -1,6 +1,6 @@
 #include "sched/region.h"
 
-#include "engine/support.h"
+#include "base/error.h"
 
 #include <omp.h>
 

@@ -1,7 +1,8 @@
 /* sched_run: threads go through the phases of an agenda, and gangs take tiles from a queue. */
 #include "sched/sched.h"
 
-#include "engine/support.h"
+#include "base/error.h"
+#include "base/numbers.h"
 #include "sched/gangs.h"
 #include "sched/limits.h"
 #include "sched/region.h"
@@ -54,41 +55,41 @@ static span exchange_tile(session *const run, const uint32_t phase_index, const 
     return tile;
 }
 
-static double sync_members(const crew *const members) { return barrier_wait(members->owner); }
+static double sync_gang(const gang_view *const gang) { return barrier_wait(gang->owner); }
 
-static void work_in_gang(session *const run, const uint32_t phase_index, gang *const group,
-                         const crew *const members) {
+static void work_in_gang(session *const run, const uint32_t phase_index, gang_state *const group,
+                         const gang_view *const gang) {
     for (;;) {
-        if (members->rank == 0) {
+        if (gang->rank == 0) {
             group->tile = exchange_tile(run, phase_index, group->tile);
         }
-        (void)crew_sync(members);
+        (void)gang_sync(gang);
         const span tile = group->tile;
         if (tile.begin == tile.end) {
             return;
         }
-        run->job->run(run->job->context, members, tile.begin, tile.end - tile.begin);
-        (void)crew_sync(members);
+        run->job->run(run->job->context, gang, tile.begin, tile.end - tile.begin);
+        (void)gang_sync(gang);
     }
 }
 
-/* No barrier separates the phases: a wider gang starts as soon as its own members are free. */
+/* No barrier separates the phases: a wider gang starts as soon as its own threads are free. */
 static void work(void *const context, const seating *const plan, const uint32_t index) {
     session *const run = context;
     for (uint32_t p = 0; p < run->steps.count; p++) {
         const roster *const gangs = &run->place.rosters[p];
-        gang *const group = gangs->posts[index].gang;
+        gang_state *const group = gangs->posts[index].gang;
         if (group != NULL) {
             waiter self = {.at = gangs->posts[index].within_team,
                            .may_spin = gangs->threads <= plan->allowed.capacity};
-            const crew members = {.rank = index - (uint32_t)group->seats.begin,
-                                  .size = (uint32_t)(group->seats.end - group->seats.begin),
-                                  .node = plan->seats[index].cpu->node,
-                                  .shared = group->shared,
-                                  .scratch = run->place.scratch[index],
-                                  .sync = sync_members,
-                                  .owner = &self};
-            work_in_gang(run, p, group, &members);
+            const gang_view gang = {.rank = index - (uint32_t)group->seats.begin,
+                                    .size = (uint32_t)(group->seats.end - group->seats.begin),
+                                    .node = plan->seats[index].cpu->node,
+                                    .shared = group->shared,
+                                    .scratch = run->place.scratch[index],
+                                    .sync = sync_gang,
+                                    .owner = &self};
+            work_in_gang(run, p, group, &gang);
         }
     }
 }

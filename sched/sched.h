@@ -1,9 +1,11 @@
-/* The scheduler: runs tiles of independent items on gangs of pinned threads. It knows no
+/* sched/ decides which thread does what. It may use base/ alone.
+ *
+ * The scheduler: runs tiles of independent items on gangs of pinned threads. It knows no
  * cryptography. With one thread, work runs on the caller's, outside any parallel region. */
 #ifndef MMPM_SCHED_SCHED_H
 #define MMPM_SCHED_SCHED_H
 
-#include "engine/crew.h"
+#include "base/gang.h"
 
 #include <mmpm/bootstrap.h>
 
@@ -15,8 +17,8 @@ typedef struct sched_job {
     double serial_share;  /* of an item's work, the part that divides between items only */
     size_t scratch_bytes; /* per thread */
     size_t (*shared_bytes)(const void *context, uint32_t width); /* per gang; may be NULL */
-    /* Called by every member of a gang. The gang meets before and after it. */
-    void (*run)(void *context, const crew *members, size_t first, size_t count);
+    /* Called by every thread of a gang. The gang meets before and after it. */
+    void (*run)(void *context, const gang_view *gang, size_t first, size_t count);
     void *context;
     /* Optional. It saves reading the hardware again, which takes milliseconds; the threads that it
      * was made for do not matter. */

@@ -1,6 +1,6 @@
 #include "sched/seating.h"
 
-#include "engine/support.h"
+#include "base/error.h"
 
 #include <sched.h>
 #include <stdlib.h>

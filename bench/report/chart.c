@@ -1,8 +1,10 @@
 #include "bench/report/chart.h"
 
-#include "bench/output.h"
-#include "cli/input/parse.h"
-#include "cli/input/text.h"
+#include "base/error.h"
+#include "base/numbers.h"
+#include "bench/directory.h"
+#include "io/parse.h"
+#include "io/text.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -224,7 +226,7 @@ static mmpm_status run_gnuplot(FILE *const picture, const void *const script,
 static mmpm_status read_svg(const char *const path, char **const svg, mmpm_error *const error) {
     FILE *const file = fopen(path, "re");
     if (file == NULL) {
-        return output_failure("read", path, error);
+        return system_failure("read", path, error);
     }
     char *text = NULL;
     size_t capacity = 0;
@@ -245,8 +247,8 @@ mmpm_status chart_draw(const chart *const plot, const char *const directory, con
     char picture[64];
     (void)snprintf(script, sizeof script, "%s.gp", name);
     (void)snprintf(picture, sizeof picture, "%s.svg", name);
-    TRY(output_write(directory, script, write_script, plot, error));
-    TRY(output_write(directory, picture, run_gnuplot, output_join(directory, script, "").text,
-                     error));
-    return read_svg(output_join(directory, picture, "").text, svg, error);
+    TRY(directory_write(directory, script, write_script, plot, error));
+    TRY(directory_write(directory, picture, run_gnuplot, directory_join(directory, script, "").text,
+                        error));
+    return read_svg(directory_join(directory, picture, "").text, svg, error);
 }

@@ -1,5 +1,7 @@
 #include "bench/report/comparison.h"
 
+#include "base/error.h"
+#include "base/numbers.h"
 #include "bench/record.h"
 
 #include <math.h>

@@ -1,6 +1,8 @@
 #include "bench/report/figures.h"
 
-#include "bench/output.h"
+#include "base/error.h"
+#include "base/numbers.h"
+#include "bench/directory.h"
 #include "bench/record.h"
 #include "bench/report/chart.h"
 #include "bench/report/comparison.h"
@@ -156,9 +158,9 @@ mmpm_status figures_draw(const char *const directory, const json_t *const result
     mmpm_status status = plot == NULL ? OUT_OF_MEMORY(error, "a plot") : MMPM_OK;
     for (figure_kind kind = 0; kind < FIGURE_KINDS && status == MMPM_OK; kind++) {
         /* A plot of earlier results must not pass for one of these. */
-        if (access(output_join(directory, KINDS[kind].name, ".gp").text, F_OK) == 0) {
-            (void)unlink(output_join(directory, KINDS[kind].name, ".svg").text);
-            (void)unlink(output_join(directory, KINDS[kind].name, ".gp").text);
+        if (access(directory_join(directory, KINDS[kind].name, ".gp").text, F_OK) == 0) {
+            (void)unlink(directory_join(directory, KINDS[kind].name, ".svg").text);
+            (void)unlink(directory_join(directory, KINDS[kind].name, ".gp").text);
         }
         fill(plot, results, kind);
         drawn->cut[kind] = plot->cut;

@@ -1,7 +1,9 @@
 #include "bench/report/report.h"
 
+#include "base/error.h"
+#include "base/numbers.h"
+#include "bench/directory.h"
 #include "bench/host.h"
-#include "bench/output.h"
 #include "bench/record.h"
 #include "bench/report/comparison.h"
 #include "bench/report/figures.h"
@@ -252,9 +254,9 @@ static mmpm_status write_all(const char *const directory, const json_t *const re
                              figures *const drawn, mmpm_error *const error) {
     TRY(figures_draw(directory, results, drawn, error));
     report content = {results, json_object_get(results, "points"), drawn, MEDIUM_HTML};
-    TRY(output_write(directory, "report.html", write_report, &content, error));
+    TRY(directory_write(directory, "report.html", write_report, &content, error));
     content.medium = MEDIUM_MARKDOWN;
-    return output_write(directory, "report.md", write_report, &content, error);
+    return directory_write(directory, "report.md", write_report, &content, error);
 }
 
 mmpm_status report_write(const char *const directory, const json_t *const results, FILE *const log,

@@ -1,5 +1,7 @@
 #include "bench/study/measure.h"
 
+#include "base/clock.h"
+#include "base/error.h"
 #include "bench/host.h"
 #include "bench/names.h"
 #include "bench/record.h"
@@ -20,7 +22,7 @@ typedef struct timing {
 static bool within_budget(void *const context, const uint64_t done, const uint64_t total) {
     timing *const state = context;
     state->progress = floor(state->progress) + (double)done / (double)total;
-    return done == total || host_clock() - state->start <= state->budget;
+    return done == total || clock_now() - state->start <= state->budget;
 }
 
 static mmpm_status time_runs(const planned_point *const planned, workload *const work,
@@ -31,7 +33,7 @@ static mmpm_status time_runs(const planned_point *const planned, workload *const
     options.progress = within_budget;
     options.context = state;
     TRY(host_unit(&state->unit, error));
-    state->start = host_clock();
+    state->start = clock_now();
     for (uint32_t run = 0; run < point->warmup + point->repetitions; run++) {
         mmpm_stats *const stats = &state->runs[state->count];
         const mmpm_status status =
@@ -43,7 +45,7 @@ static mmpm_status time_runs(const planned_point *const planned, workload *const
         state->progress = run + 1;
         /* What is left must hold another run, unless there is no figure yet. */
         const double next = state->count > 0 ? stats->seconds : 0;
-        if (host_clock() - state->start + next > state->budget) {
+        if (clock_now() - state->start + next > state->budget) {
             break;
         }
     }
@@ -96,7 +98,7 @@ static mmpm_status measure_into(const planned_point *const planned, workload *co
     const bool reset = host_reset_peak();
     TRY(time_runs(planned, work, state, error));
     if (state->count == 0) {
-        const double each = (host_clock() - state->start) / state->progress;
+        const double each = (clock_now() - state->start) / state->progress;
         return plan_skip(planned->record, error,
                          "was stopped: it needs about %s, and time_budget is %s",
                          spell(each * (point->warmup + point->repetitions), AS_SECONDS).text,

@@ -1,5 +1,6 @@
 #include "bench/study/plan.h"
 
+#include "base/error.h"
 #include "bench/host.h"
 #include "bench/model.h"
 #include "bench/names.h"

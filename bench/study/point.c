@@ -1,5 +1,7 @@
 #include "bench/study/point.h"
 
+#include "base/error.h"
+#include "base/numbers.h"
 #include "bench/host.h"
 #include "bench/names.h"
 #include "bench/record.h"

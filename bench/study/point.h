@@ -3,7 +3,7 @@
 #define MMPM_BENCH_STUDY_POINT_H
 
 #include "bench/paper.h"
-#include "cli/input/settings.h"
+#include "io/settings.h"
 
 enum { POINT_MOST_KEYS = SETTINGS_CAPACITY + 16 };
 

@@ -1,4 +1,5 @@
 /* Carries each measured series on to the machine that the config names. */
+#include "base/error.h"
 #include "bench/model.h"
 #include "bench/record.h"
 #include "bench/study/plan.h"

@@ -1,6 +1,8 @@
 #include "bench/study/results.h"
 
-#include "bench/output.h"
+#include "base/error.h"
+#include "base/numbers.h"
+#include "bench/directory.h"
 #include "bench/record.h"
 #include "bench/report/figures.h"
 #include "bench/study/series.h"
@@ -20,17 +22,17 @@ mmpm_status results_lock(const char *const directory, int *const lock, mmpm_erro
     if (directory == NULL || directory[0] == '\0') {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "a study needs --out DIR for its results");
     }
-    output_path path = output_join(directory, "", "");
+    directory_path path = directory_join(directory, "", "");
     for (char *slash = strchr(path.text, '/'); slash != NULL; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
         if (slash > path.text && mkdir(path.text, 0777) != 0 && errno != EEXIST) {
-            return output_failure("create", path.text, error);
+            return system_failure("create", path.text, error);
         }
         *slash = '/';
     }
     *lock = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (*lock < 0) {
-        return output_failure("open", directory, error);
+        return system_failure("open", directory, error);
     }
     /* A file system without locks is no reason to stop. */
     if (flock(*lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
@@ -116,7 +118,7 @@ static mmpm_status merge(const char *const path, const json_t *const earlier,
     return MMPM_OK;
 }
 
-static mmpm_status check_absent(const output_path path, mmpm_error *const error) {
+static mmpm_status check_absent(const directory_path path, mmpm_error *const error) {
     return access(path.text, F_OK) != 0
                ? MMPM_OK
                : FAIL(error, MMPM_ERROR_EXISTS, "%.300s would be replaced" REMEDY, path.text);
@@ -126,18 +128,18 @@ static mmpm_status check_absent(const output_path path, mmpm_error *const error)
 static mmpm_status check_unused(const char *const directory, mmpm_error *const error) {
     static const char *const names[] = {"results.csv", "report.html", "report.md"};
     for (size_t i = 0; i < COUNT_OF(names); i++) {
-        TRY(check_absent(output_join(directory, names[i], ""), error));
+        TRY(check_absent(directory_join(directory, names[i], ""), error));
     }
     for (figure_kind kind = 0; kind < FIGURE_KINDS; kind++) {
-        TRY(check_absent(output_join(directory, figure_name(kind), ".svg"), error));
-        TRY(check_absent(output_join(directory, figure_name(kind), ".gp"), error));
+        TRY(check_absent(directory_join(directory, figure_name(kind), ".svg"), error));
+        TRY(check_absent(directory_join(directory, figure_name(kind), ".gp"), error));
     }
     return MMPM_OK;
 }
 
 mmpm_status results_resume(const char *const directory, json_t *const results,
                            mmpm_error *const error) {
-    const output_path path = output_join(directory, "results.json", "");
+    const directory_path path = directory_join(directory, "results.json", "");
     if (access(path.text, F_OK) != 0) {
         return check_unused(directory, error);
     }
@@ -159,8 +161,8 @@ mmpm_status results_save(const char *const directory, json_t *const results,
     TRY(series_add_speedups(records, error));
     TRY(record_set(results, error, "{sb sb}", "complete", counts.pending == 0, "insecure",
                    counts.insecure > 0));
-    TRY(output_write(directory, "results.json", write_json, results, error));
-    return output_write(directory, "results.csv", spreadsheet_write, results, error);
+    TRY(directory_write(directory, "results.json", write_json, results, error));
+    return directory_write(directory, "results.csv", spreadsheet_write, results, error);
 }
 
 results_counts results_count(const json_t *const records) {

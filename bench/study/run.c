@@ -1,4 +1,6 @@
 /* `mmpm run`: the points in an order that makes each key and each evaluator once. */
+#include "base/clock.h"
+#include "base/error.h"
 #include "bench/bench.h"
 
 #include "bench/host.h"
@@ -114,10 +116,10 @@ static void log_point(runner *const state, const json_t *const record) {
 
 /* A save rewrites every point, so in a very large study it gets at most a tenth of the time. */
 static mmpm_status save_when_due(runner *const state, mmpm_error *const error) {
-    const double start = host_clock();
+    const double start = clock_now();
     if (state->plan.study->count <= ALWAYS_SAVED || start >= state->next_save) {
         TRY(results_save(state->options->directory, state->plan.results, error));
-        state->next_save = start + 10 * (host_clock() - start);
+        state->next_save = start + 10 * (clock_now() - start);
     }
     return MMPM_OK;
 }

@@ -1,8 +1,10 @@
 #include "bench/study/series.h"
 
+#include "base/error.h"
+#include "base/numbers.h"
 #include "bench/document.h"
 #include "bench/record.h"
-#include "cli/input/text.h"
+#include "io/text.h"
 
 #include <math.h>
 #include <string.h>

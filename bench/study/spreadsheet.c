@@ -1,5 +1,7 @@
 #include "bench/study/spreadsheet.h"
 
+#include "base/error.h"
+#include "base/numbers.h"
 #include "bench/record.h"
 
 #include <csv.h>

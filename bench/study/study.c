@@ -1,5 +1,7 @@
 #include "bench/study/study.h"
 
+#include "base/error.h"
+#include "base/numbers.h"
 #include "bench/record.h"
 #include "bench/sweep.h"
 
@@ -225,8 +227,7 @@ static mmpm_status read_study(const char *const path, study *const made, mmpm_er
         TRY(check_entry(made, entry, error));
         sweeps += entry->key == NULL && !in_study(entry);
         if (sweeps > MOST_SWEEPS) {
-            error_format(error, MMPM_ERROR_LIMIT, "a study may have at most %d sweeps",
-                         MOST_SWEEPS);
+            error_set(error, MMPM_ERROR_LIMIT, "a study may have at most %d sweeps", MOST_SWEEPS);
             return config_blame(made->config, entry, error);
         }
     }

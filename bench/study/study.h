@@ -3,7 +3,7 @@
 #define MMPM_BENCH_STUDY_STUDY_H
 
 #include "bench/study/point.h"
-#include "cli/input/config.h"
+#include "io/config.h"
 
 enum { STUDY_MOST_POINTS = 10000 };
 

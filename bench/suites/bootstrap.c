@@ -1,6 +1,9 @@
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/numbers.h"
 #include "bench/suites/suite.h"
 
-#include "bench/output.h"
+#include "bench/directory.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -26,10 +29,10 @@ static mmpm_status time_loads(const suite_run *const run, const char *const path
         mmpm_evaluator_free(work->evaluator);
         work->evaluator = NULL;
         const double before = host_reset_peak() ? host_resident() : NAN;
-        const double start = host_clock();
+        const double start = clock_now();
         TRY(mmpm_eval_key_load(path, 0, &work->eval, error));
         TRY(suite_expand(run, work, error));
-        keys->load_seconds = fmin(keys->load_seconds, host_clock() - start);
+        keys->load_seconds = fmin(keys->load_seconds, clock_now() - start);
         keys->load_bytes = host_peak() - before;
     }
     return MMPM_OK;
@@ -40,11 +43,11 @@ static mmpm_status prepare(const suite_run *const run, const uint32_t bits,
     TRY(suite_keygen(bits, (mmpm_plan_options){.domain = domain}, &keys->work, error));
     const char *const chosen = getenv("TMPDIR");
     const char *const parent = chosen == NULL || chosen[0] == '\0' ? "/tmp" : chosen;
-    output_path directory = output_join(parent, "mmpm-bench-XXXXXX", "");
+    directory_path directory = directory_join(parent, "mmpm-bench-XXXXXX", "");
     if (mkdtemp(directory.text) == NULL) {
-        return output_failure("create a directory in", parent, error);
+        return system_failure("create a directory in", parent, error);
     }
-    const output_path path = output_join(directory.text, "eval.key", "");
+    const directory_path path = directory_join(directory.text, "eval.key", "");
     const mmpm_status status = time_loads(run, path.text, keys, error);
     (void)unlink(path.text);
     (void)rmdir(directory.text);

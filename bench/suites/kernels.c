@@ -1,3 +1,5 @@
+#include "base/error.h"
+#include "base/numbers.h"
 #include "bench/suites/suite.h"
 
 #include "bench/names.h"

@@ -1,4 +1,6 @@
 /* `mmpm bench`: checks the whole request first, then runs its suites in turn. */
+#include "base/error.h"
+#include "base/numbers.h"
 #include "bench/suites/suite.h"
 
 #include "bench/paper.h"

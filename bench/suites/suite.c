@@ -1,5 +1,6 @@
 #include "bench/suites/suite.h"
 
+#include "base/error.h"
 #include "bench/names.h"
 
 #include <math.h>

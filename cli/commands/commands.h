@@ -1,4 +1,6 @@
-/* The subcommands. Their files here hold their options, their help and their work. */
+/* cli/ is the command. It may use bench/, io/, base/ and the public API.
+ *
+ * The subcommands. Their files here hold their options, their help and their work. */
 #ifndef MMPM_CLI_COMMANDS_COMMANDS_H
 #define MMPM_CLI_COMMANDS_COMMANDS_H
 

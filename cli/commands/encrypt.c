@@ -1,7 +1,8 @@
+#include "base/error.h"
 #include "cli/commands/commands.h"
-#include "cli/input/values.h"
 #include "cli/report.h"
 #include "cli/stream.h"
+#include "io/values.h"
 
 #include <sodium.h>
 

@@ -1,7 +1,8 @@
+#include "base/error.h"
 #include "cli/commands/commands.h"
 #include "cli/report.h"
-#include "cli/sink.h"
 #include "cli/stream.h"
+#include "io/sink.h"
 
 #include <sodium.h>
 

@@ -1,7 +1,8 @@
+#include "base/error.h"
 #include "cli/commands/commands.h"
-#include "cli/input/npy.h"
 #include "cli/report.h"
 #include "cli/stream.h"
+#include "io/npy.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

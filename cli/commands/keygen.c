@@ -1,9 +1,13 @@
+#include "base/error.h"
+#include "base/files.h"
 #include "cli/commands/commands.h"
-#include "cli/input/npy.h"
 #include "cli/paths.h"
 #include "cli/process.h"
 #include "cli/report.h"
+#include "io/npy.h"
+#include "io/stop.h"
 
+#include <fcntl.h>
 #include <inttypes.h>
 #include <sodium.h>
 #include <unistd.h>
@@ -104,20 +108,28 @@ static mmpm_status choose_params(const arguments *const given, keygen_state *con
     return MMPM_OK;
 }
 
+static mmpm_status move_key(const path_text *const from, const path_text *const to,
+                            const bool replace, mmpm_error *const error) {
+    return rename_file(AT_FDCWD, from->text, to->text, replace)
+               ? MMPM_OK
+               : system_failure("write", to->text, error);
+}
+
 /* Both old keys go before either new one comes, so at no moment do the names hold a mixed pair. */
 static mmpm_status place_pair(key_file files[PAIR], const bool force, mmpm_error *const error) {
     for (size_t i = 0; force && i < PAIR; i++) {
         if (path_exists(files[i].path.text)) {
-            TRY(path_rename(files[i].path.text, files[i].old.text, true, error));
+            TRY(move_key(&files[i].path, &files[i].old, true, error));
             files[i].set_aside = true;
         }
     }
     for (size_t i = 0; i < PAIR; i++) {
-        TRY(path_rename(files[i].fresh.text, files[i].path.text, false, error));
+        TRY(move_key(&files[i].fresh, &files[i].path, false, error));
         files[i].placed = true;
     }
+    /* A key is whole under either name, so a failure here loses nothing. */
     for (size_t i = 0; i < PAIR; i++) {
-        path_sync_directory(files[i].path.text);
+        (void)sync_directory(AT_FDCWD, path_directory(files[i].path.text).text);
     }
     return MMPM_OK;
 }

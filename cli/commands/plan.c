@@ -1,3 +1,4 @@
+#include "base/error.h"
 #include "cli/commands/commands.h"
 #include "cli/job/pace.h"
 #include "cli/report.h"

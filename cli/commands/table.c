@@ -1,5 +1,6 @@
+#include "base/error.h"
 #include "cli/commands/commands.h"
-#include "cli/sink.h"
+#include "io/sink.h"
 
 #include <stdlib.h>
 

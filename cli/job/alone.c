@@ -1,6 +1,8 @@
 /* A job in one process. While the threads bootstrap a chunk, one more saves the chunk before it and
  * reads the chunk after: otherwise every core would wait for the checksums and the disk. */
+#include "base/error.h"
 #include "cli/job/job.h"
+#include "io/stop.h"
 
 #include "cli/process.h"
 

@@ -1,9 +1,12 @@
 #include "cli/job/job.h"
 
+#include "base/clock.h"
+#include "base/error.h"
 #include "cli/flags.h"
 #include "cli/job/ranks.h"
 #include "cli/process.h"
 #include "cli/report.h"
+#include "io/stop.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -201,14 +204,14 @@ mmpm_status job_compute(job *const work, const mmpm_batch *const inputs,
     run.progress = on_progress;
     run.context = &view;
     run.stats = &stats;
-    const double start = seconds_now();
+    const double start = clock_now();
     const mmpm_status status =
         mmpm_bootstrap(work->evaluator, inputs, (const mmpm_table *const *)work->tables,
                        work->table_count, &run, results, error);
     if (status == MMPM_ERROR_CANCELLED) {
         TRY(stop_check(error));
     }
-    const double seconds = seconds_now() - start;
+    const double seconds = clock_now() - start;
     work->seconds += seconds;
     work->threads = larger(work->threads, stats.threads);
     pace_record(&work->chunks, view.count, seconds);

@@ -3,7 +3,7 @@
 #ifndef MMPM_CLI_JOB_LABEL_H
 #define MMPM_CLI_JOB_LABEL_H
 
-#include "cli/input/tables.h"
+#include "io/tables.h"
 
 #include <mmpm/mmpm.h>
 

@@ -1,5 +1,6 @@
 #include "cli/job/meter.h"
 
+#include "base/clock.h"
 #include "cli/process.h"
 #include "cli/report.h"
 
@@ -50,7 +51,7 @@ void meter_start(meter *const gauge, const uint64_t resumed, const uint64_t tota
                  const bool quiet) {
     const char *const kind = getenv("TERM");
     const bool terminal = isatty(STDERR_FILENO) && (kind == NULL || strcmp(kind, "dumb") != 0);
-    const double now = seconds_now();
+    const double now = clock_now();
     *gauge =
         (meter){resumed, total, now, now + (terminal ? 0 : FIRST_LINE_SECONDS), !quiet, terminal};
     if (resumed > 0 && !quiet) {
@@ -60,7 +61,7 @@ void meter_start(meter *const gauge, const uint64_t resumed, const uint64_t tota
 }
 
 void meter_update(meter *const gauge, const uint64_t done) {
-    const double now = seconds_now();
+    const double now = clock_now();
     if (gauge->running && now >= gauge->due && done < gauge->total) {
         const double elapsed = now - gauge->start;
         show(gauge, done, elapsed);
@@ -75,7 +76,7 @@ void meter_stop(meter *const gauge, const uint64_t done) {
     }
     if (gauge->running && done == gauge->total) {
         say("bootstrapped %" PRIu64 " of %" PRIu64 " in %s", done - gauge->resumed, gauge->total,
-            seconds_text(seconds_now() - gauge->start).text);
+            seconds_text(clock_now() - gauge->start).text);
     }
     gauge->running = false;
 }

@@ -1,6 +1,8 @@
 /* A job's output files. Y.ct.partial is its own resume state: its header says which job it belongs
  * to, and its checksums say how far that got. */
+#include "base/error.h"
 #include "cli/job/job.h"
+#include "io/stop.h"
 
 #include "cli/process.h"
 #include "cli/report.h"

@@ -1,8 +1,9 @@
 #include "cli/job/pace.h"
 
-#include "cli/input/message.h"
+#include "base/error.h"
 #include "cli/report.h"
 #include "cli/stream.h"
+#include "io/message.h"
 
 #include <math.h>
 

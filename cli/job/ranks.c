@@ -1,7 +1,9 @@
 #include "cli/job/ranks.h"
 
-#include "cli/input/parse.h"
+#include "base/error.h"
 #include "cli/process.h"
+#include "io/parse.h"
+#include "io/stop.h"
 
 #include <limits.h>
 #include <stdlib.h>

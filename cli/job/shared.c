@@ -1,7 +1,10 @@
 /* A job over MPI ranks. Every rank is a worker, which hands in a chunk's results and asks for the
  * next. The first rank also runs the dealer, a thread that reads chunks, deals them out and saves
  * the results in order. */
+#include "base/clock.h"
+#include "base/error.h"
 #include "cli/job/job.h"
+#include "io/stop.h"
 
 #include "cli/job/ranks.h"
 #include "cli/process.h"
@@ -243,7 +246,7 @@ static mmpm_status deal_and_work(dealer *const desk, mmpm_batch **const results,
     if (desk->workers == NULL || desk->slots == NULL) {
         return OUT_OF_MEMORY(error, "the ranks");
     }
-    const double start = seconds_now();
+    const double start = clock_now();
     pthread_t thread;
     if (pthread_create(&thread, NULL, dealer_main, desk) != 0) {
         return FAIL(error, MMPM_ERROR_SYSTEM, "cannot start a thread; raise the process limit");
@@ -253,7 +256,7 @@ static mmpm_status deal_and_work(dealer *const desk, mmpm_batch **const results,
         stop_request();
     }
     (void)pthread_join(thread, NULL);
-    work->seconds = seconds_now() - start;
+    work->seconds = clock_now() - start;
     work->threads = 0;
     for (int rank = 0; rank < ranks_count(); rank++) {
         work->threads += desk->workers[rank].threads;

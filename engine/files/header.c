@@ -1,9 +1,12 @@
 #include "engine/files/header.h"
 
-#include "engine/bytes.h"
-#include "engine/encoding.h"
-#include "engine/keys.h"
-#include "engine/support.h"
+#include "base/bytes.h"
+#include "base/error.h"
+#include "base/numbers.h"
+#include "engine/batch/encoding.h"
+#include "engine/keys/keys.h"
+#include "engine/plan/spec_bytes.h"
+#include "engine/plan/validate.h"
 
 #include <inttypes.h>
 #include <sodium.h>
@@ -12,75 +15,6 @@ enum { MAGIC_BYTES = 8, VERSION_AT = 8, KIND_AT = 12, KEY_ID_AT = 16 };
 
 /* The high bit and the line end show a transfer in text mode. */
 static const uint8_t MAGIC[MAGIC_BYTES] = {0x89, 'M', 'M', 'P', 'M', '\r', '\n', 0x1A};
-
-/* Each layout is written once, as a walk over the fields that either stores or loads them. */
-typedef struct cursor {
-    uint8_t *at;
-    bool storing;
-} cursor;
-
-static void visit_bytes(cursor *const walk, void *const field, const size_t count) {
-    memcpy(walk->storing ? walk->at : field, walk->storing ? field : walk->at, count);
-    walk->at += count;
-}
-
-static uint32_t visit_32(cursor *const walk, const uint32_t value) {
-    uint32_t little = htole32(value);
-    visit_bytes(walk, &little, sizeof little);
-    return le32toh(little);
-}
-
-static uint64_t visit_64(cursor *const walk, const uint64_t value) {
-    uint64_t little = htole64(value);
-    visit_bytes(walk, &little, sizeof little);
-    return le64toh(little);
-}
-
-static double visit_double(cursor *const walk, const double value) {
-    return double_from_bits(visit_64(walk, double_to_bits(value)));
-}
-
-static void visit_gadget(cursor *const walk, mmpm_gadget *const gadget) {
-    gadget->base_log = visit_32(walk, gadget->base_log);
-    gadget->levels = visit_32(walk, gadget->levels);
-}
-
-static void visit_route(cursor *const walk, mmpm_route *const route) {
-    route->rows = visit_32(walk, route->rows);
-    route->folds = visit_32(walk, route->folds);
-    route->window = visit_32(walk, route->window);
-    route->apart = visit_32(walk, route->apart) != 0;
-}
-
-_Static_assert(sizeof(mmpm_spec) == sizeof(size_t) + SPEC_BYTES, "files must store every field");
-
-static void visit_spec(cursor *const walk, mmpm_spec *const spec) {
-    spec->size = sizeof *spec;
-    spec->modulus = visit_64(walk, spec->modulus);
-    spec->out_modulus = visit_64(walk, spec->out_modulus);
-    spec->domain = (mmpm_domain)visit_32(walk, spec->domain);
-    spec->secret = (mmpm_secret_kind)visit_32(walk, spec->secret);
-    spec->n = visit_32(walk, spec->n);
-    spec->short_n = visit_32(walk, spec->short_n);
-    spec->N = visit_32(walk, spec->N);
-    spec->ciphertext_bits = visit_32(walk, spec->ciphertext_bits);
-    spec->ring_bits = visit_32(walk, spec->ring_bits);
-    spec->switch_bits = visit_32(walk, spec->switch_bits);
-    spec->step_bits = visit_32(walk, spec->step_bits);
-    spec->skewed_secret = visit_32(walk, spec->skewed_secret) != 0;
-    visit_gadget(walk, &spec->mask_gadget);
-    visit_gadget(walk, &spec->body_gadget);
-    visit_gadget(walk, &spec->fold_gadget);
-    visit_gadget(walk, &spec->switch_gadget);
-    visit_gadget(walk, &spec->short_gadget);
-    visit_route(walk, &spec->route);
-    visit_route(walk, &spec->sign_route);
-    spec->log2_lwe_sigma = visit_double(walk, spec->log2_lwe_sigma);
-    spec->log2_short_sigma = visit_double(walk, spec->log2_short_sigma);
-    spec->log2_ring_sigma = visit_double(walk, spec->log2_ring_sigma);
-    spec->norm = visit_double(walk, spec->norm);
-    spec->p_fail = visit_double(walk, spec->p_fail);
-}
 
 static void visit_encoding(cursor *const walk, encoding *const kind) {
     kind->modulus = visit_64(walk, kind->modulus);
@@ -109,18 +43,6 @@ static void visit_header(cursor *const walk, header *const head) {
         visit_bytes(walk, head->label, MMPM_LABEL_BYTES);
         visit_encoding(walk, &head->encoding);
     }
-}
-
-void spec_encode(const mmpm_spec *const spec, uint8_t bytes[const SPEC_BYTES]) {
-    mmpm_spec copy = *spec;
-    visit_spec(&(cursor){bytes, true}, &copy);
-}
-
-bool spec_equal(const mmpm_spec *const a, const mmpm_spec *const b) {
-    uint8_t stored[2][SPEC_BYTES];
-    spec_encode(a, stored[0]);
-    spec_encode(b, stored[1]);
-    return memcmp(stored[0], stored[1], SPEC_BYTES) == 0;
 }
 
 static void digest_header(const uint8_t *const bytes, uint8_t digest[const MMPM_DIGEST_BYTES]) {

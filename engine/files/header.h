@@ -1,9 +1,12 @@
-/* The layout that all files share: a header, then records that each end in a checksum.
+/* engine/files/ reads and writes key and ciphertext files. It may use engine/batch/, engine/keys/,
+ * engine/plan/, engine/kernels/ and base/.
+ *
+ * The layout that all files share: a header, then records that each end in a checksum.
  * docs/formats.md describes it byte by byte. */
 #ifndef MMPM_ENGINE_FILES_HEADER_H
 #define MMPM_ENGINE_FILES_HEADER_H
 
-#include "engine/batch.h"
+#include "engine/batch/batch.h"
 
 #include <mmpm/files.h>
 
@@ -11,7 +14,6 @@ enum {
     FORMAT_VERSION = 1,
     HEADER_BYTES = 512,
     HEADER_DIGEST_AT = HEADER_BYTES - MMPM_DIGEST_BYTES,
-    SPEC_BYTES = 168,
     CHECKSUM_BYTES = 16,
     KEY_RECORD_BYTES = 1 << 20, /* the last record of a key may be shorter */
 };
@@ -33,10 +35,6 @@ typedef struct header {
     /* Of all the above; set by header_encode and header_decode. */
     uint8_t digest[MMPM_DIGEST_BYTES];
 } header;
-
-/* The stored form of parameters, which is also their identity. */
-void spec_encode(const mmpm_spec *spec, uint8_t bytes[SPEC_BYTES]);
-bool spec_equal(const mmpm_spec *a, const mmpm_spec *b);
 
 void header_encode(header *head, uint8_t bytes[HEADER_BYTES]);
 
@@ -63,6 +61,7 @@ typedef struct record_layout {
 
 record_layout header_layout(const header *head);
 uint64_t header_file_bytes(const header *head);
+uint64_t eval_key_file_bytes(const mmpm_spec *spec);
 
 static inline uint64_t record_offset(const record_layout layout, const uint64_t index) {
     return HEADER_BYTES + index * (layout.record_bytes + CHECKSUM_BYTES);

@@ -1,8 +1,8 @@
 #include "engine/files/key_file.h"
 
-#include "engine/files/output.h"
-#include "engine/secrecy.h"
-#include "engine/support.h"
+#include "base/error.h"
+#include "base/output.h"
+#include "engine/keys/secrecy.h"
 
 #include <string.h>
 
@@ -27,8 +27,7 @@ static mmpm_status write_key(header *const head, const uint8_t *const payload, o
 
 static mmpm_status save_key(header *const head, const uint8_t *const payload,
                             const char *const path, const bool replace, mmpm_error *const error) {
-    const output_rules rules = {.may_replace = replace ? CLOBBER_ANYTHING : CLOBBER_NOTHING,
-                                .secret = head->kind == MMPM_FILE_SECRET_KEY};
+    const output_rules rules = {.replace = replace, .secret = head->kind == MMPM_FILE_SECRET_KEY};
     output file;
     mmpm_status status = output_open(path, rules, &file, error);
     if (status == MMPM_OK) {
@@ -38,17 +37,15 @@ static mmpm_status save_key(header *const head, const uint8_t *const payload,
     return status;
 }
 
-mmpm_status mmpm_secret_key_save(const mmpm_secret_key *const secret, const char *const path,
-                                 const bool replace, mmpm_error *const error) {
-    REQUIRE(secret && path);
+mmpm_status secret_key_save(const mmpm_secret_key *const secret, const char *const path,
+                            const bool replace, mmpm_error *const error) {
     header head = {.kind = MMPM_FILE_SECRET_KEY, .params = secret->params};
     memcpy(head.key_id, secret->key_id, MMPM_ID_BYTES);
     return save_key(&head, (const uint8_t *)secret->s, path, replace, error);
 }
 
-mmpm_status mmpm_eval_key_save(const mmpm_eval_key *const eval, const char *const path,
-                               const bool replace, mmpm_error *const error) {
-    REQUIRE(eval && path);
+mmpm_status eval_key_save(const mmpm_eval_key *const eval, const char *const path,
+                          const bool replace, mmpm_error *const error) {
     header head = {.kind = MMPM_FILE_EVAL_KEY, .params = eval->params};
     memcpy(head.key_id, eval->key_id, MMPM_ID_BYTES);
     memcpy(head.mask_seed, eval->mask_seed, MMPM_SEED_BYTES);
@@ -71,9 +68,8 @@ static mmpm_status read_secret(const source *const file, mmpm_secret_key *const 
     return MMPM_OK;
 }
 
-mmpm_status mmpm_secret_key_load(const char *const path, mmpm_secret_key **const secret,
-                                 mmpm_error *const error) {
-    REQUIRE(path && secret);
+mmpm_status secret_key_load(const char *const path, mmpm_secret_key **const secret,
+                            mmpm_error *const error) {
     source file;
     TRY(source_open(path, MMPM_FILE_SECRET_KEY, &file, error));
     mmpm_secret_key *key = NULL;
@@ -83,7 +79,7 @@ mmpm_status mmpm_secret_key_load(const char *const path, mmpm_secret_key **const
     }
     source_close(&file);
     if (status != MMPM_OK) {
-        mmpm_secret_key_free(key);
+        secret_key_free(key);
         return status;
     }
     *secret = key;
@@ -126,7 +122,7 @@ mmpm_status key_loading_finish(key_loading *const job, const mmpm_status status,
         *eval = job->key;
         return MMPM_OK;
     }
-    mmpm_eval_key_free(job->key);
+    eval_key_free(job->key);
     return status != MMPM_OK ? status
                              : FAIL(error, job->failure.status, "%s", job->failure.message);
 }

@@ -1,12 +1,19 @@
-/* Loading an evaluation key, as one independent task for each record. */
+/* Saving and loading keys. */
 #ifndef MMPM_ENGINE_FILES_KEY_FILE_H
 #define MMPM_ENGINE_FILES_KEY_FILE_H
 
 #include "engine/files/source.h"
-#include "engine/keys.h"
+#include "engine/keys/keys.h"
 
 #include <stdatomic.h>
 
+mmpm_status secret_key_save(const mmpm_secret_key *secret, const char *path, bool replace,
+                            mmpm_error *error);
+mmpm_status secret_key_load(const char *path, mmpm_secret_key **secret, mmpm_error *error);
+mmpm_status eval_key_save(const mmpm_eval_key *eval, const char *path, bool replace,
+                          mmpm_error *error);
+
+/* An evaluation key is loaded as one independent task for each record. */
 typedef struct key_loading {
     source file;
     mmpm_eval_key *key;

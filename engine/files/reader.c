@@ -1,19 +1,15 @@
-/* Reading ciphertext files, whole or in pieces. */
-#include "engine/bytes.h"
+#include "engine/files/reader.h"
+
+#include "base/bytes.h"
+#include "base/error.h"
 #include "engine/files/source.h"
-#include "engine/support.h"
 
 #include <inttypes.h>
 #include <sodium.h>
 #include <stdlib.h>
 
-struct mmpm_reader {
-    source file;
-};
-
-mmpm_status mmpm_reader_open(const char *const path, mmpm_reader **const reader,
-                             mmpm_error *const error) {
-    REQUIRE(path && reader);
+mmpm_status reader_open(const char *const path, mmpm_reader **const reader,
+                        mmpm_error *const error) {
     mmpm_reader *const made = malloc(sizeof *made);
     if (made == NULL) {
         return OUT_OF_MEMORY(error, "a reader");
@@ -27,12 +23,6 @@ mmpm_status mmpm_reader_open(const char *const path, mmpm_reader **const reader,
     return MMPM_OK;
 }
 
-void mmpm_reader_describe(const mmpm_reader *const reader, mmpm_file_info *const info) {
-    if (reader != NULL) {
-        source_describe(&reader->file, info);
-    }
-}
-
 typedef struct filling {
     mmpm_batch *batch;
     uint64_t first;
@@ -44,10 +34,8 @@ static void unpack_record(void *const context, const uint64_t index, const uint8
     words_unpack(record, width, 64, target->batch->words + (index - target->first) * width);
 }
 
-mmpm_status mmpm_reader_read(const mmpm_reader *const reader, const uint64_t first,
-                             const size_t count, mmpm_batch **const batch,
-                             mmpm_error *const error) {
-    REQUIRE(reader && batch);
+mmpm_status reader_read(const mmpm_reader *const reader, const uint64_t first, const size_t count,
+                        mmpm_batch **const batch, mmpm_error *const error) {
     const header *const head = &reader->file.head;
     if (first > head->count || count > head->count - first) {
         return FAIL(error, MMPM_ERROR_ARGUMENT,
@@ -59,7 +47,7 @@ mmpm_status mmpm_reader_read(const mmpm_reader *const reader, const uint64_t fir
     const mmpm_status status =
         source_scan(&reader->file, first, count, unpack_record, &target, error);
     if (status != MMPM_OK) {
-        mmpm_batch_free(target.batch);
+        batch_free(target.batch);
         return status;
     }
     *batch = target.batch;
@@ -78,9 +66,8 @@ static void absorb_checksum(void *const context, const uint64_t index,
     crypto_generichash_update(&hash->state, record + hash->checksum_at, CHECKSUM_BYTES);
 }
 
-mmpm_status mmpm_reader_verify(const mmpm_reader *const reader,
-                               uint8_t digest[const MMPM_DIGEST_BYTES], mmpm_error *const error) {
-    REQUIRE(reader && digest);
+mmpm_status reader_verify(const mmpm_reader *const reader, uint8_t digest[const MMPM_DIGEST_BYTES],
+                          mmpm_error *const error) {
     const source *const file = &reader->file;
     digesting hash = {.checksum_at = file->layout.record_bytes};
     crypto_generichash_init(&hash.state, NULL, 0, MMPM_DIGEST_BYTES);
@@ -90,19 +77,17 @@ mmpm_status mmpm_reader_verify(const mmpm_reader *const reader,
     return MMPM_OK;
 }
 
-void mmpm_reader_free(mmpm_reader *const reader) {
+void reader_free(mmpm_reader *const reader) {
     if (reader != NULL) {
         source_close(&reader->file);
         free(reader);
     }
 }
 
-mmpm_status mmpm_batch_load(const char *const path, mmpm_batch **const batch,
-                            mmpm_error *const error) {
-    REQUIRE(path && batch);
+mmpm_status batch_load(const char *const path, mmpm_batch **const batch, mmpm_error *const error) {
     mmpm_reader reader;
     TRY(source_open(path, MMPM_FILE_CIPHERTEXTS, &reader.file, error));
-    const mmpm_status status = mmpm_reader_read(&reader, 0, reader.file.head.count, batch, error);
+    const mmpm_status status = reader_read(&reader, 0, reader.file.head.count, batch, error);
     source_close(&reader.file);
     return status;
 }

@@ -1,7 +1,10 @@
 #include "engine/files/source.h"
 
-#include "engine/random.h"
-#include "engine/support.h"
+#include "base/error.h"
+#include "base/files.h"
+#include "base/numbers.h"
+#include "base/structs.h"
+#include "engine/keys/random.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,29 +17,6 @@
 #include <unistd.h>
 
 enum { TRANSFER_BYTES = 1 << 18 };
-
-mmpm_status system_failure(const char *const action, const char *const path,
-                           mmpm_error *const error) {
-    char text[128];
-    const char *const reason = strerror_r(errno, text, sizeof text);
-    return FAIL(error, MMPM_ERROR_IO, "cannot %s %.380s: %s", action, path, reason);
-}
-
-bool read_at(const int descriptor, const uint64_t offset, const size_t count, uint8_t *const bytes,
-             size_t *const got) {
-    *got = 0;
-    while (*got < count) {
-        const ssize_t more = pread(descriptor, bytes + *got, count - *got, (off_t)(offset + *got));
-        if (more > 0) {
-            *got += (size_t)more;
-        } else if (more == 0) {
-            break;
-        } else if (errno != EINTR) {
-            return false;
-        }
-    }
-    return true;
-}
 
 mmpm_status source_attach(const int descriptor, const char *const path, source *const file,
                           mmpm_error *const error) {
@@ -63,7 +43,7 @@ mmpm_status source_attach(const int descriptor, const char *const path, source *
     return MMPM_OK;
 }
 
-static mmpm_status open_any(const char *const path, source *const file, mmpm_error *const error) {
+mmpm_status source_open_any(const char *const path, source *const file, mmpm_error *const error) {
     /* Without O_NONBLOCK, opening a named pipe would wait for a writer. */
     const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
     if (descriptor < 0) {
@@ -99,7 +79,7 @@ static mmpm_status check_whole(const source *const file, const mmpm_file_kind ki
 
 mmpm_status source_open(const char *const path, const mmpm_file_kind kind, source *const file,
                         mmpm_error *const error) {
-    TRY(open_any(path, file, error));
+    TRY(source_open_any(path, file, error));
     const mmpm_status status = check_whole(file, kind, error);
     if (status != MMPM_OK) {
         source_close(file);
@@ -120,19 +100,6 @@ void source_describe(const source *const file, mmpm_file_info *const info) {
     memcpy(ours.key_id, head->key_id, MMPM_ID_BYTES);
     memcpy(ours.label, head->label, MMPM_LABEL_BYTES);
     struct_write(&ours, sizeof ours, info);
-}
-
-mmpm_status mmpm_file_inspect(const char *const path, mmpm_file_info *const info,
-                              mmpm_params **const params, mmpm_error *const error) {
-    REQUIRE(path && info);
-    source file;
-    TRY(open_any(path, &file, error));
-    source_close(&file);
-    if (params != NULL) {
-        TRY(params_new(&file.head.params.spec, params, error));
-    }
-    source_describe(&file, info);
-    return MMPM_OK;
 }
 
 static mmpm_status read_exactly(const source *const file, const uint64_t offset, const size_t count,

@@ -14,14 +14,10 @@ typedef struct source {
     record_layout layout;
 } source;
 
-/* MMPM_ERROR_IO, with the message "cannot ACTION PATH: " and what errno means. */
-mmpm_status system_failure(const char *action, const char *path, mmpm_error *error);
-
-/* Reads until `count` bytes or the end of the file. False, with errno set, on failure. */
-bool read_at(int descriptor, uint64_t offset, size_t count, uint8_t *bytes, size_t *got);
-
 /* Reads the header through a descriptor that stays the caller's. */
 mmpm_status source_attach(int descriptor, const char *path, source *file, mmpm_error *error);
+
+mmpm_status source_open_any(const char *path, source *file, mmpm_error *error);
 
 /* Also checks the kind, and that the length is what the header says. */
 mmpm_status source_open(const char *path, mmpm_file_kind kind, source *file, mmpm_error *error);

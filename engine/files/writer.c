@@ -1,10 +1,12 @@
-/* Writing ciphertext files. The header is final from the start and each record checks itself, so a
- * partial file is all the state that resuming needs. */
-#include "engine/bytes.h"
-#include "engine/encoding.h"
-#include "engine/files/output.h"
+#include "engine/files/writer.h"
+
+#include "base/bytes.h"
+#include "base/error.h"
+#include "base/files.h"
+#include "base/numbers.h"
+#include "base/output.h"
+#include "engine/batch/encoding.h"
 #include "engine/files/source.h"
-#include "engine/support.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -101,7 +103,8 @@ static mmpm_status trim_partial(mmpm_writer *const writer, const bool resume,
 
 static mmpm_status begin(mmpm_writer *const writer, const char *const path,
                          const mmpm_writer_options *const options, mmpm_error *const error) {
-    const output_rules rules = {.may_replace = CLOBBER_ALL_BUT_KEYS,
+    const output_rules rules = {.replace = true,
+                                .may_be_key = header_may_be_key,
                                 .partial = options->resumable || options->resume};
     output *const file = &writer->file;
     TRY(output_open(path, rules, file, error));
@@ -120,29 +123,26 @@ static mmpm_status begin(mmpm_writer *const writer, const char *const path,
     return MMPM_OK;
 }
 
-mmpm_status mmpm_writer_open(const char *const path, const mmpm_batch *const like,
-                             const uint64_t count, const mmpm_writer_options *const options,
-                             mmpm_writer **const writer, mmpm_error *const error) {
-    REQUIRE(path && like && writer);
-    mmpm_writer_options chosen;
-    TRY(struct_read(options, &chosen, sizeof chosen, error));
+mmpm_status writer_open(const char *const path, const mmpm_batch *const like, const uint64_t count,
+                        const mmpm_writer_options *const options, mmpm_writer **const writer,
+                        mmpm_error *const error) {
     header head;
-    TRY(make_header(like, count, &chosen, &head, error));
+    TRY(make_header(like, count, options, &head, error));
     mmpm_writer *const made = calloc(1, sizeof *made);
     if (made == NULL) {
         return OUT_OF_MEMORY(error, "a writer");
     }
     made->head = head;
-    const mmpm_status status = begin(made, path, &chosen, error);
+    const mmpm_status status = begin(made, path, options, error);
     if (status != MMPM_OK) {
-        mmpm_writer_free(made);
+        writer_free(made);
         return status;
     }
     *writer = made;
     return MMPM_OK;
 }
 
-uint64_t mmpm_writer_count(const mmpm_writer *const writer) {
+uint64_t writer_count(const mmpm_writer *const writer) {
     return writer == NULL ? 0 : writer->written;
 }
 
@@ -190,9 +190,8 @@ static mmpm_status write_records(mmpm_writer *const writer, const uint64_t *cons
     return MMPM_OK;
 }
 
-mmpm_status mmpm_writer_append(mmpm_writer *const writer, const mmpm_batch *const batch,
-                               mmpm_error *const error) {
-    REQUIRE(writer && batch);
+mmpm_status writer_append(mmpm_writer *const writer, const mmpm_batch *const batch,
+                          mmpm_error *const error) {
     TRY(check_running(writer, error));
     TRY(check_piece(writer, batch, error));
     const record_layout layout = header_layout(&writer->head);
@@ -211,8 +210,7 @@ mmpm_status mmpm_writer_append(mmpm_writer *const writer, const mmpm_batch *cons
     return status;
 }
 
-mmpm_status mmpm_writer_finish(mmpm_writer *const writer, mmpm_error *const error) {
-    REQUIRE(writer);
+mmpm_status writer_finish(mmpm_writer *const writer, mmpm_error *const error) {
     TRY(check_running(writer, error));
     if (writer->written < writer->head.count) {
         return FAIL(error, MMPM_ERROR_MISMATCH,
@@ -224,22 +222,9 @@ mmpm_status mmpm_writer_finish(mmpm_writer *const writer, mmpm_error *const erro
     return output_commit(&writer->file, error);
 }
 
-void mmpm_writer_free(mmpm_writer *const writer) {
+void writer_free(mmpm_writer *const writer) {
     if (writer != NULL) {
         output_close(&writer->file);
         free(writer);
     }
-}
-
-mmpm_status mmpm_batch_save(const mmpm_batch *const batch, const char *const path,
-                            mmpm_error *const error) {
-    REQUIRE(batch && path);
-    mmpm_writer *writer = NULL;
-    TRY(mmpm_writer_open(path, batch, batch->count, NULL, &writer, error));
-    mmpm_status status = mmpm_writer_append(writer, batch, error);
-    if (status == MMPM_OK) {
-        status = mmpm_writer_finish(writer, error);
-    }
-    mmpm_writer_free(writer);
-    return status;
 }

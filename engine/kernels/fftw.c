@@ -1,11 +1,11 @@
 /* The portable kernel: any CPU and any degree, in plain C around FFTW. */
 #define REGISTER_BYTES 16
 
+#include "base/error.h"
 #include "engine/kernels/integer_loops.h"
 #include "engine/kernels/kernel.h"
 #include "engine/kernels/torus.h"
 #include "engine/kernels/transform.h"
-#include "engine/support.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -127,12 +127,12 @@ static void add_product(const row_step *const step, const double *const other, d
     product(step, other, row, row);
 }
 
-static void cmux(const row_step *const step, const double *const own, const turned other,
+static void cmux(const row_step *const step, const double *const own, const shifted other,
                  double *const out) {
     const size_t degree = ((const portable_plan *)step->plan)->degree;
     double *const difference = slot_of(step, SUMS);
     for (size_t at = 0; at < row_length(degree); at += poly_length(degree)) {
-        poly_turn((turned){other.data + at, other.shift}, degree, difference + at);
+        poly_shift((shifted){other.data + at, other.shift}, degree, difference + at);
         for (size_t i = at; i < at + degree; i++) {
             difference[i] = torus_reduce(difference[i] - own[i]);
         }

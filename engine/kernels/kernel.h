@@ -1,4 +1,6 @@
-/* The row step, behind one table of functions. Every array is aligned to 64 bytes. The layout of
+/* engine/kernels/ holds the row step, once for each instruction set. It may use base/ alone.
+ *
+ * The row step, behind one table of functions. Every array is aligned to 64 bytes. The layout of
  * spectra, in keys and in digits, is each kernel's own. */
 #ifndef MMPM_ENGINE_KERNELS_KERNEL_H
 #define MMPM_ENGINE_KERNELS_KERNEL_H
@@ -20,12 +22,12 @@ static inline size_t scratch_length(const size_t degree, const size_t count) {
 
 /* How to split a row's two polynomials. Adding and subtracting a level's rounder rounds to that
  * level's weight. Digits keep their weight, so the keys are divided by it. */
-typedef struct splitter {
+typedef struct decomposition {
     uint32_t levels[2];
     double rounders[2][SPLIT_LEVELS];
-} splitter;
+} decomposition;
 
-static inline size_t splitter_digits(const splitter *const split) {
+static inline size_t splitter_digits(const decomposition *const split) {
     return (size_t)split->levels[0] + split->levels[1];
 }
 
@@ -38,7 +40,7 @@ typedef struct lookahead {
 /* What every call in one step has in common. */
 typedef struct row_step {
     const void *plan;
-    const splitter *split;
+    const decomposition *split;
     const double *key; /* the step's RGSW keys */
     double *scratch;
     lookahead ahead;
@@ -48,7 +50,7 @@ typedef struct row_step {
 typedef struct target {
     double *row;
     const double *own;
-    turned others[MOST_STEP_KEYS];
+    shifted others[MOST_STEP_KEYS];
 } target;
 
 typedef struct kernel {
@@ -62,7 +64,7 @@ typedef struct kernel {
                       double *scratch);
 
     /* out = own + key * (other - own). `out` may be either input. */
-    void (*cmux)(const row_step *step, const double *own, turned other, double *out);
+    void (*cmux)(const row_step *step, const double *own, shifted other, double *out);
 
     /* row += key * other. `other` may be `row`. */
     void (*add_product)(const row_step *step, const double *other, double *row);

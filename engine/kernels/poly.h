@@ -28,13 +28,13 @@ static inline void poly_reduce(double *const poly, const size_t degree) {
 }
 
 /* x^shift times a row, or times its digits' spectra; shift < 2N. */
-typedef struct turned {
+typedef struct shifted {
     const double *data;
     uint32_t shift;
-} turned;
+} shifted;
 
 /* Writes the N coefficients of a turned polynomial elsewhere. */
-static inline void poly_turn(const turned poly, const size_t degree, double *restrict const out) {
+static inline void poly_shift(const shifted poly, const size_t degree, double *restrict const out) {
     const size_t shift = poly.shift & (degree - 1);
     const double sign = poly.shift < degree ? 1 : -1;
     for (size_t i = 0; i < shift; i++) {
@@ -45,8 +45,8 @@ static inline void poly_turn(const turned poly, const size_t degree, double *res
     }
 }
 
-static inline void poly_add_turned(const turned poly, const size_t degree,
-                                   double *restrict const sum) {
+static inline void poly_add_shifted(const shifted poly, const size_t degree,
+                                    double *restrict const sum) {
     const size_t shift = poly.shift & (degree - 1);
     const double sign = poly.shift < degree ? 1 : -1;
     for (size_t i = 0; i < shift; i++) {
@@ -58,10 +58,10 @@ static inline void poly_add_turned(const turned poly, const size_t degree,
 }
 
 /* Turns a row in place, through N spare doubles. */
-static inline void row_turn(double *const row, const size_t degree, const uint32_t shift,
-                            double *const spare) {
+static inline void row_shift(double *const row, const size_t degree, const uint32_t shift,
+                             double *const spare) {
     for (double *poly = row; poly < row + row_length(degree); poly += poly_length(degree)) {
-        poly_turn((turned){memcpy(spare, poly, degree * sizeof *poly), shift}, degree, poly);
+        poly_shift((shifted){memcpy(spare, poly, degree * sizeof *poly), shift}, degree, poly);
         poly_seal(poly, degree);
     }
 }

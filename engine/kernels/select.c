@@ -1,6 +1,5 @@
+#include "base/error.h"
 #include "engine/kernels/kernel.h"
-
-#include "engine/support.h"
 
 /* NULL if the CPU, or the operating system's support for its registers, is missing. */
 static const kernel *vector_kernel(const mmpm_kernel id) {

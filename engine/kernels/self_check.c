@@ -1,6 +1,7 @@
+#include "base/error.h"
+#include "base/pages.h"
 #include "engine/kernels/kernel.h"
 #include "engine/kernels/torus.h"
-#include "engine/support.h"
 
 #include <math.h>
 #include <string.h>
@@ -22,8 +23,8 @@ static bool agrees(const double *const row, const uint32_t shift, const double *
                    const size_t degree, double *const spare) {
     bool right = true;
     for (size_t at = 0; at < row_length(degree); at += poly_length(degree)) {
-        poly_turn((turned){row + at, shift + KEY_SHIFT}, degree, spare);
-        poly_turn((turned){row + at, KEY_SHIFT}, degree, spare + degree);
+        poly_shift((shifted){row + at, shift + KEY_SHIFT}, degree, spare);
+        poly_shift((shifted){row + at, KEY_SHIFT}, degree, spare + degree);
         for (size_t i = 0; i < degree; i++) {
             const double expected = row[at + i] + spare[i] - spare[degree + i];
             right &= fabs(remainder(out[at + i] - expected, 1)) < 0x1p-31;
@@ -45,7 +46,7 @@ mmpm_status kernel_self_check(const kernel *const code, const void *const plan, 
     double *const key = spare + row_length(degree);
     double *const bundle = key + SLOTS * degree;
     double *const digits = bundle + SLOTS * degree;
-    splitter split = {.levels = {LEVELS, LEVELS}};
+    decomposition split = {.levels = {LEVELS, LEVELS}};
     for (uint32_t level = 0; level < LEVELS; level++) {
         split.rounders[0][level] = split.rounders[1][level] = torus_rounder(BASE_LOG * (level + 1));
     }
@@ -58,7 +59,7 @@ mmpm_status kernel_self_check(const kernel *const code, const void *const plan, 
     poly_seal(row + poly_length(degree), degree);
 
     const uint32_t shift = (uint32_t)(degree + degree / 3);
-    code->cmux(&step, row, (turned){row, shift}, out);
+    code->cmux(&step, row, (shifted){row, shift}, out);
     bool right = agrees(row, shift, out, degree, spare);
     memcpy(out, row, row_length(degree) * sizeof *out);
     code->analyse(&step, row, digits);

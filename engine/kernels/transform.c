@@ -1,6 +1,7 @@
 #include "engine/kernels/transform.h"
 
-#include "engine/support.h"
+#include "base/clock.h"
+#include "base/error.h"
 
 #include <fftw3.h>
 #include <math.h>

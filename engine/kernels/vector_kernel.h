@@ -8,10 +8,11 @@
 
 #define REGISTER_BYTES (LANES * sizeof(double))
 
+#include "base/error.h"
+#include "base/numbers.h"
 #include "engine/kernels/integer_loops.h"
 #include "engine/kernels/vector_fft.h"
 #include "engine/kernels/vector_product.h"
-#include "engine/support.h"
 
 #include <stdlib.h>
 
@@ -41,7 +42,7 @@ INLINE points load_coefficients(const double *const poly, const size_t j) {
 }
 
 /* Coefficients from j on of other - own, on the torus. */
-INLINE vec difference(const double *const own, const turned other, const size_t j) {
+INLINE vec difference(const double *const own, const shifted other, const size_t j) {
     static const double signs[2] = {1, -1};
     const size_t from = (j - other.shift) % (2 * DEGREE);
     return fraction(multiply_add(splat(signs[from / DEGREE]), load(other.data + from % DEGREE),
@@ -51,7 +52,7 @@ INLINE vec difference(const double *const own, const turned other, const size_t 
 /* Decomposes one polynomial, less `own` if that is not NULL, and runs the outer pass on its digits.
  * `stride` separates a digit's quarters. */
 INLINE void split_poly(const row_step *const step, const size_t poly, const double *const own,
-                       const turned other, double *const digits, const size_t stride) {
+                       const shifted other, double *const digits, const size_t stride) {
     const twiddles r = outer_twiddles(step->plan, 0);
     const size_t levels = step->split->levels[poly];
     const double *const rounders = step->split->rounders[poly];
@@ -84,18 +85,18 @@ INLINE void split_poly(const row_step *const step, const size_t poly, const doub
     }
 }
 
-INLINE void split_row(const row_step *const step, const double *const own, const turned other,
+INLINE void split_row(const row_step *const step, const double *const own, const shifted other,
                       double *const digits) {
     for (size_t poly = 0; poly < 2; poly++) {
         split_poly(step, poly, own == NULL ? NULL : own + poly * POLY,
-                   (turned){other.data + poly * POLY, other.shift},
+                   (shifted){other.data + poly * POLY, other.shift},
                    digits + poly * step->split->levels[0] * PITCH,
                    splitter_digits(step->split) * PITCH);
     }
 }
 
 static void split_whole(const row_step *const step, const double *const row, double *const digits) {
-    split_row(step, NULL, (turned){row, 0}, digits);
+    split_row(step, NULL, (shifted){row, 0}, digits);
 }
 
 /* The inverse's outer pass on a row's two spectra, added to `base`. */
@@ -144,7 +145,7 @@ static void finish_product(const row_step *const step, double *const digits,
     join_row(step->plan, step->scratch, base, out);
 }
 
-static void cmux(const row_step *const step, const double *const own, const turned other,
+static void cmux(const row_step *const step, const double *const own, const shifted other,
                  double *const out) {
     double *const digits = step->scratch + digits_length(DEGREE, 2);
     if (own == NULL) {

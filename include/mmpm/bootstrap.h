@@ -1,24 +1,12 @@
-/* Tables, and their evaluation on ciphertexts. */
+/* The evaluation of tables on ciphertexts. */
 #ifndef MMPM_BOOTSTRAP_H
 #define MMPM_BOOTSTRAP_H
 
 #include <mmpm/batch.h>
 #include <mmpm/core.h>
+#include <mmpm/evaluator.h>
 #include <mmpm/machine.h>
-
-typedef enum mmpm_kernel {
-    MMPM_KERNEL_AUTO = 0,
-    MMPM_KERNEL_FFTW = 1,  /* any CPU, any N */
-    MMPM_KERNEL_AVX2 = 2,  /* N = 2048 */
-    MMPM_KERNEL_AVX512 = 3 /* N = 2048 */
-} mmpm_kernel;
-
-typedef struct mmpm_evaluator_options {
-    size_t size;
-    mmpm_kernel kernel;
-    uint32_t threads; /* that expand the key; each of their teams gets a copy if memory allows */
-    uint32_t fft_threads; /* FFTW's own, for large rings bootstrapped on one thread; default 1 */
-} mmpm_evaluator_options;
+#include <mmpm/table.h>
 
 /* What a call did. Times are in seconds; all but the first are summed over the threads. */
 typedef struct mmpm_stats {
@@ -45,20 +33,6 @@ typedef struct mmpm_run_options {
     void *context;
     mmpm_stats *stats; /* filled if not NULL */
 } mmpm_run_options;
-
-/* values[i] is the output for the i-th input, counting from the lowest; `count` is the inputs'
- * modulus. An `out_modulus` of 0 means `count`. */
-MMPM_API mmpm_status mmpm_table_create(const int64_t *values, size_t count, uint64_t out_modulus,
-                                       mmpm_sign sign, mmpm_table **table, mmpm_error *error);
-MMPM_API void mmpm_table_free(mmpm_table *table);
-
-/* The evaluation key may be freed afterwards. */
-MMPM_API mmpm_status mmpm_evaluator_create(const mmpm_eval_key *eval,
-                                           const mmpm_evaluator_options *options,
-                                           mmpm_evaluator **evaluator, mmpm_error *error);
-/* Never MMPM_KERNEL_AUTO. */
-MMPM_API mmpm_kernel mmpm_evaluator_kernel(const mmpm_evaluator *evaluator);
-MMPM_API void mmpm_evaluator_free(mmpm_evaluator *evaluator);
 
 /* Evaluates each of `count` tables on every input: outputs[k] is the batch for tables[k]. For one
  * kernel, the words depend on neither the options nor how the inputs are split between calls. */

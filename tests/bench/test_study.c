@@ -1,4 +1,5 @@
 /* The arithmetic of studies: lists, the paper's formulas, the scaling model and chance failures. */
+#include "base/numbers.h"
 #include "bench/document.h"
 #include "bench/model.h"
 #include "bench/paper.h"

@@ -1,5 +1,5 @@
 # One libFuzzer program for each fuzz_*.c. `tests/fuzz/run` builds and runs them.
-if(NOT MMPM_FUZZ OR NOT TARGET mmpm_input)
+if(NOT MMPM_FUZZ OR NOT TARGET mmpm_io)
   return()
 endif()
 
@@ -8,7 +8,7 @@ foreach(source IN LISTS fuzz_sources)
   cmake_path(GET source STEM name)
   add_executable(${name} ${source})
   target_link_options(${name} PRIVATE -fsanitize=fuzzer)
-  target_link_libraries(${name} PRIVATE $<TARGET_NAME_IF_EXISTS:mmpm_bench> mmpm_input
+  target_link_libraries(${name} PRIVATE $<TARGET_NAME_IF_EXISTS:mmpm_bench> mmpm_io
                                         mmpm_test_support)
   target_compile_definitions(${name} PRIVATE MMPM_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 endforeach()

@@ -1,7 +1,7 @@
 /* The input is tried as an INI file, as parameters and as a study. */
 #include "bench/study/study.h"
-#include "cli/input/config.h"
-#include "cli/input/settings.h"
+#include "io/config.h"
+#include "io/settings.h"
 #include "tests/fuzz/harness.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* An array must read the same from a file, which can seek, as from a pipe, which cannot. */
-#include "cli/input/npy.h"
+#include "io/npy.h"
 #include "tests/fuzz/harness.h"
 
 #include <limits.h>

@@ -1,5 +1,5 @@
 /* The first byte chooses the shape. The rest is tried as a table's file and as a function. */
-#include "cli/input/tables.h"
+#include "io/tables.h"
 #include "tests/fuzz/harness.h"
 
 #include <mmpm/bootstrap.h>

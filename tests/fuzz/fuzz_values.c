@@ -1,5 +1,5 @@
 /* The first byte chooses the column. ASCII text must read the same as UTF-16. */
-#include "cli/input/values.h"
+#include "io/values.h"
 #include "tests/fuzz/harness.h"
 
 typedef struct outcome {

@@ -10,17 +10,17 @@ static size_t two_copies_of_rows(const void *const context, const uint32_t width
 }
 
 /* Each step moves every row up by one and adds one, so a missed barrier shows in the result. */
-static void rotate(ledger *const book, const crew *const members, const size_t item) {
+static void rotate(ledger *const book, const gang_view *const gang, const size_t item) {
     const size_t rows = book->job.rows;
-    const span mine = crew_share(members, rows);
-    uint64_t *from = members->shared;
+    const span mine = gang_share(gang, rows);
+    uint64_t *from = gang->shared;
     uint64_t *to = from + rows;
     for (size_t j = mine.begin; j < mine.end; j++) {
         from[j] = 1000 * (item * rows + j);
-        book->items[item].row_node[j] = members->node;
+        book->items[item].row_node[j] = gang->node;
     }
     for (int step = 0; step < STEPS; step++) {
-        book->faults += crew_sync(members) < 0;
+        book->faults += gang_sync(gang) < 0;
         for (size_t j = mine.begin; j < mine.end; j++) {
             to[j] = from[(j + 1) % rows] + 1;
         }
@@ -31,26 +31,26 @@ static void rotate(ledger *const book, const crew *const members, const size_t i
     for (size_t j = mine.begin; j < mine.end; j++) {
         book->faults += from[j] != 1000 * (item * rows + (j + STEPS) % rows) + STEPS;
     }
-    (void)crew_sync(members);
+    (void)gang_sync(gang);
 }
 
-static void run_tile(void *const context, const crew *const members, const size_t first,
+static void run_tile(void *const context, const gang_view *const gang, const size_t first,
                      const size_t count) {
     ledger *const book = context;
-    const crew *volatile *const mark = members->scratch;
-    *mark = members;
+    const gang_view *volatile *const mark = gang->scratch;
+    *mark = gang;
     if (first == 0) {
-        book->affinity[members->rank] = affinity_get();
+        book->affinity[gang->rank] = affinity_get();
     }
     for (size_t item = first; item < first + count; item++) {
-        rotate(book, members, item);
-        if (members->rank == 0) {
+        rotate(book, gang, item);
+        if (gang->rank == 0) {
             book->items[item].runs++;
-            book->items[item].width = members->size;
+            book->items[item].width = gang->size;
             book->items[item].tile = count;
         }
     }
-    book->faults += *mark != members;
+    book->faults += *mark != gang;
 }
 
 ledger *ledger_create(const size_t count, const uint32_t rows, const uint32_t tile) {

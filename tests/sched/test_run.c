@@ -118,9 +118,9 @@ static void a_call_from_a_parallel_region_runs_on_its_own_thread(void **const st
     }
 }
 
-static void note_level(void *const context, const crew *const members, const size_t first,
+static void note_level(void *const context, const gang_view *const gang, const size_t first,
                        const size_t count) {
-    (void)members;
+    (void)gang;
     (void)first;
     (void)count;
     *(int *)context = omp_get_level();

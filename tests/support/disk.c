@@ -1,7 +1,7 @@
 #include "tests/support/disk.h"
 
+#include "base/numbers.h"
 #include "engine/files/header.h"
-#include "engine/support.h"
 
 #include <dirent.h>
 #include <limits.h>

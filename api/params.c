@@ -1,0 +1,41 @@
+#include "base/error.h"
+#include "base/structs.h"
+#include "engine/files/header.h"
+#include "engine/plan/plan.h"
+#include "engine/plan/predict.h"
+#include "engine/plan/presets.h"
+
+#include <stdlib.h>
+
+mmpm_status mmpm_params_plan(const mmpm_plan_options *const options, mmpm_params **const params,
+                             mmpm_error *const error) {
+    REQUIRE(options && params);
+    mmpm_plan_options request;
+    TRY(struct_read(options, &request, sizeof request, error));
+    return plan_params(&request, params, error);
+}
+
+mmpm_status mmpm_params_preset(const char *const name, mmpm_params **const params,
+                               mmpm_error *const error) {
+    return preset_params(name, params, error);
+}
+
+mmpm_status mmpm_params_create(const mmpm_spec *const spec, mmpm_params **const params,
+                               mmpm_error *const error) {
+    REQUIRE(spec && params);
+    mmpm_spec whole;
+    TRY(struct_read(spec, &whole, sizeof whole, error));
+    return params_create(&whole, params, error);
+}
+
+void mmpm_params_predict(const mmpm_params *const params, mmpm_prediction *const prediction) {
+    mmpm_prediction ours = params_predict(&params->spec);
+    ours.eval_key_bytes = eval_key_file_bytes(&params->spec);
+    struct_write(&ours, sizeof ours, prediction);
+}
+
+void mmpm_params_spec(const mmpm_params *const params, mmpm_spec *const spec) {
+    struct_write(&params->spec, sizeof params->spec, spec);
+}
+
+void mmpm_params_free(mmpm_params *const params) { free(params); }

@@ -1,0 +1,45 @@
+#include "base/bytes.h"
+
+#include <sodium.h>
+
+/* How many words can be moved by an 8-byte access that stays inside the packed bytes. */
+static size_t wide_words(const size_t count, const size_t width) {
+    const size_t last = 7 / width;
+    return count > last ? count - last : 0;
+}
+
+void words_pack(const uint64_t *const words, const size_t count, const uint32_t bits,
+                uint8_t *const bytes) {
+    const size_t width = word_bytes(bits);
+    const size_t shift = 64 - 8 * width;
+    const size_t wide = wide_words(count, width);
+    for (size_t i = 0; i < wide; i++) {
+        bytes_store(words[i] >> shift, bytes + i * width);
+    }
+    for (size_t i = wide; i < count; i++) {
+        const uint64_t little = htole64(words[i] >> shift);
+        memcpy(bytes + i * width, &little, width);
+    }
+}
+
+/* From the last word to the first, so that none lands on bytes that are still needed. */
+void words_unpack(const uint8_t *const bytes, const size_t count, const uint32_t bits,
+                  uint64_t *const words) {
+    const size_t width = word_bytes(bits);
+    const size_t shift = 64 - 8 * width;
+    const uint64_t kept = top_bits(bits);
+    const size_t wide = wide_words(count, width);
+    for (size_t i = count; i-- > wide;) {
+        uint64_t little = 0;
+        memcpy(&little, bytes + i * width, width);
+        words[i] = (le64toh(little) << shift) & kept;
+    }
+#pragma GCC unroll 4
+    for (size_t i = wide; i > 0; i--) {
+        words[i - 1] = (bytes_load(bytes + (i - 1) * width) << shift) & kept;
+    }
+}
+
+const char *bytes_to_hex(const uint8_t *const bytes, const size_t count, char *const text) {
+    return sodium_bin2hex(text, 2 * count + 1, bytes, count);
+}

@@ -1,0 +1,136 @@
+#include "engine/batch/import.h"
+
+#include "base/error.h"
+#include "engine/batch/encoding.h"
+#include "engine/keys/gaussian.h"
+#include "engine/keys/keys.h"
+#include "engine/keys/lwe.h"
+#include "engine/plan/noise.h"
+#include "engine/plan/route.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+/* So many uniform words leave a given bit clear with probability 2^-64. */
+enum { TELLING_WORDS = 64 };
+
+/* A bootstrap's output, rounded to the words' modulus if that is smaller than its own. */
+static double usual_variance(const mmpm_spec *const spec, const uint32_t word_bits) {
+    return noise_output(spec, spec->route) +
+           (word_bits < params_output_bits(spec) ? noise_word_rounding(spec, word_bits) : 0);
+}
+
+static mmpm_status imported_encoding(const mmpm_spec *const spec,
+                                     const mmpm_import_options *const options, encoding *const kind,
+                                     mmpm_error *const error) {
+    TRY(encoding_declare(spec, options->modulus, options->sign, options->bounds, kind, error));
+    if (options->word_bits > 64) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "words have at most 64 bits, not %u",
+                    options->word_bits);
+    }
+    if (!isfinite(options->log2_sigma) || options->log2_sigma > 0) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "log2 of the noise's deviation is %g; it is relative to the modulus, so it "
+                    "must be negative",
+                    options->log2_sigma);
+    }
+    kind->word_bits = options->word_bits == 0 ? 64 : options->word_bits;
+    if (options->log2_sigma != 0 && kind->word_bits < 62 &&
+        options->log2_sigma + kind->word_bits < -2) {
+        return FAIL(
+            error, MMPM_ERROR_NOISE,
+            "noise of 2^%g is under a quarter of a unit of the modulus 2^%u, which rounding "
+            "alone exceeds; give it relative to that modulus, rounding included",
+            options->log2_sigma, kind->word_bits);
+    }
+    kind->lineage = lineage_unknown();
+    kind->sigma = options->log2_sigma == 0
+                      ? sqrt(usual_variance(spec, kind->word_bits))
+                      : portable_exp2(fmax(options->log2_sigma, log2(LEAST_SIGMA)));
+    /* The client had to round m / scale. That is a bias, not noise, so it adds linearly. */
+    if (!lwe_is_exact(params_scale(spec, kind->modulus), kind->word_bits)) {
+        kind->sigma += ldexp(0.5, -(int)kind->word_bits);
+    }
+    return encoding_check_usable(spec, kind, "cannot import these ciphertexts", error);
+}
+
+static mmpm_status raise_words(const uint64_t *const words, mmpm_batch *const batch,
+                               mmpm_error *const error) {
+    const size_t width = batch->params.spec.n + 1;
+    const uint32_t bits = batch->encoding.word_bits;
+    for (size_t i = 0; i < batch->count * width; i++) {
+        if (words[i] > UINT64_MAX >> (64 - bits)) {
+            return FAIL(error, MMPM_ERROR_RANGE,
+                        "word %zu of ciphertext %zu is %" PRIu64 ", which is not a residue modulo "
+                        "2^%u; give the bits of the client's modulus",
+                        i % width + 1, i / width + 1, words[i], bits);
+        }
+        batch->words[i] = words[i] << (64 - bits);
+    }
+    return MMPM_OK;
+}
+
+/* Whether words with only their top `bits` in use bootstrap as safely as the encoding says. */
+static bool covers(const mmpm_batch *const batch, const uint32_t bits, const bool usual_noise) {
+    const mmpm_spec *const spec = &batch->params.spec;
+    const encoding *const kind = &batch->encoding;
+    route_input input = {kind->modulus, kind->sigma * kind->sigma, kind->word_bits};
+    route_pair declared;
+    route_pair actual;
+    const bool usable = route_choose(spec, input, false, &declared, NULL) == MMPM_OK;
+    input.word_bits = bits;
+    return usable && route_choose(spec, input, false, &actual, NULL) == MMPM_OK &&
+           route_equal(declared.sign, actual.sign) && route_equal(declared.table, actual.table) &&
+           (!usual_noise || usual_variance(spec, bits) <= 1.01 * input.variance);
+}
+
+/* Masks are public and uniform, so they show the modulus that they really have. */
+static mmpm_status check_masks(const mmpm_batch *const batch, const bool usual_noise,
+                               mmpm_error *const error) {
+    const size_t n = batch->params.spec.n;
+    const uint32_t declared = batch->encoding.word_bits;
+    uint64_t used = 0;
+    for (size_t i = 0; i < batch->count * n; i++) {
+        used |= batch->words[i + i / n];
+    }
+    if (used == 0 || batch->count * n < TELLING_WORDS) {
+        return MMPM_OK;
+    }
+    const uint32_t high = (uint32_t)__builtin_clzll(used);
+    if (high > 0) {
+        return FAIL(
+            error, MMPM_ERROR_RANGE,
+            "every mask word is under 2^%u, so these are not residues modulo 2^%u; give the "
+            "bits of the client's modulus (--word-bits %u)",
+            declared - high, declared, declared - high);
+    }
+    const uint32_t bits = 64 - (uint32_t)__builtin_ctzll(used);
+    if (bits < declared && !covers(batch, bits, usual_noise)) {
+        return FAIL(
+            error, MMPM_ERROR_RANGE,
+            "every mask word is a multiple of 2^%u, so their modulus is really 2^%u; divide "
+            "the words by that factor, and give their bits (--word-bits %u)",
+            declared - bits, bits, bits);
+    }
+    return MMPM_OK;
+}
+
+mmpm_status batch_import(const mmpm_eval_key *const eval, const uint64_t *const words,
+                         const size_t count, const mmpm_import_options *const options,
+                         mmpm_batch **const batch, mmpm_error *const error) {
+    encoding kind;
+    TRY(imported_encoding(&eval->params.spec, options, &kind, error));
+    mmpm_batch *made = NULL;
+    TRY(batch_new(&eval->params, eval->key_id, &kind, count, &made, error));
+    mmpm_status status = count == 0 ? MMPM_OK : raise_words(words, made, error);
+    if (status == MMPM_OK) {
+        status = check_masks(made, options->log2_sigma == 0, error);
+    }
+    if (status != MMPM_OK) {
+        batch_free(made);
+        return status;
+    }
+    *batch = made;
+    return MMPM_OK;
+}

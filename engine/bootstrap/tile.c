@@ -1,0 +1,75 @@
+#include "engine/bootstrap/tile.h"
+
+#include "engine/bootstrap/bootstrap.h"
+
+/* Loads this thread's inputs, divided by 2^halvings, and moves each to the middle of its cell. The
+ * division is signed, so that the digits of the short switch keep their mean of zero. */
+static void load_inputs(const worker *const self, const uint64_t *const inputs, const size_t count,
+                        const uint32_t halvings, const uint64_t cell_count) {
+    const size_t words = (size_t)self->spec->n + 1;
+    const span mine = gang_share(self->gang, count);
+    for (size_t i = mine.begin; i < mine.end; i++) {
+        for (size_t w = 0; w < words; w++) {
+            self->items[i].input[w] = (uint64_t)((int64_t)inputs[i * words + w] >> halvings);
+        }
+        self->items[i].input[words - 1] += (UINT64_C(1) << 62) / cell_count;
+    }
+}
+
+/* Turns full-domain inputs into padded ones. Halving gives the phase m/2t + k/2, for an unknown k;
+ * the sign pass finds k/2, and adding it removes it. */
+static void load_padded(worker *const self, const uint64_t *const inputs, const size_t count,
+                        const uint64_t modulus, const mmpm_route sign) {
+    const span mine = gang_share(self->gang, count);
+    load_inputs(self, inputs, count, 1, modulus);
+    for (size_t i = mine.begin; i < mine.end; i++) {
+        self->items[i].table = sign_cells();
+    }
+    look_up(self, count, sign);
+    for (size_t i = mine.begin; i < mine.end; i++) {
+        for (size_t w = 0; w <= self->spec->n; w++) {
+            self->items[i].input[w] += self->items[i].result[w];
+        }
+    }
+}
+
+/* The table's pass on the loaded inputs, and the final switch to the modulus q. */
+static void evaluate(worker *const self, const evaluation *const task, const size_t first,
+                     const size_t count) {
+    const mmpm_spec *const spec = self->spec;
+    const span mine = gang_share(self->gang, count);
+    for (size_t i = mine.begin; i < mine.end; i++) {
+        self->items[i].table =
+            table_cells(spec, task->tables[(first + i) * task->table_step], task->negacyclic);
+    }
+    look_up(self, count, task->routes.table);
+    for (size_t i = mine.begin; i < mine.end; i++) {
+        uint64_t *const output = task->outputs + (first + i) * (spec->n + 1);
+        for (size_t w = 0; w <= spec->n; w++) {
+            output[w] = word_round(self->items[i].result[w], spec->ciphertext_bits);
+        }
+    }
+}
+
+void bootstrap_tile(worker *const self, const bootstrap_job *const job, const size_t first,
+                    const size_t count) {
+    const uint64_t *const inputs = job->inputs + first * (self->spec->n + 1);
+    const evaluation *const end = job->evaluations + job->evaluation_count;
+    for (const evaluation *task = job->evaluations; task < end; task++) {
+        if (task->routes.sign.rows == 0) {
+            load_inputs(self, inputs, count, 0, job->modulus / (task->negacyclic ? 2 : 1));
+            evaluate(self, task, first, count);
+        }
+    }
+    /* The tables that need a sign pass share one. */
+    bool padded = false;
+    for (const evaluation *task = job->evaluations; task < end; task++) {
+        if (task->routes.sign.rows > 0) {
+            if (!padded) {
+                load_padded(self, inputs, count, job->modulus, task->routes.sign);
+                padded = true;
+            }
+            evaluate(self, task, first, count);
+        }
+    }
+}

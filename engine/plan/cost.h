@@ -1,0 +1,23 @@
+/* The cost model, in transforms of degree 2048. Its constants are fixed, so that a request
+ * gives the same plan on every machine. */
+#ifndef MMPM_ENGINE_PLAN_COST_H
+#define MMPM_ENGINE_PLAN_COST_H
+
+#include "engine/plan/params.h"
+
+/* Of one step on all of `rows` rows, in cache. */
+double cost_step(const mmpm_spec *spec, double rows, bool apart);
+
+/* Of one row through a whole rotation. */
+double cost_rotation(const mmpm_spec *spec);
+
+/* Of switching one mask. */
+double cost_switch(const mmpm_spec *spec, switch_kind kind);
+
+/* Of a pass, key switches included; nothing for a route of no rows. */
+double cost_pass(const mmpm_spec *spec, mmpm_route route);
+
+/* The part of it that the threads of a gang cannot divide. */
+double cost_serial(const mmpm_spec *spec, mmpm_route route);
+
+#endif

@@ -1,0 +1,39 @@
+/* The noise model; docs/method.md derives it. Variances are relative to the modulus squared. */
+#ifndef MMPM_ENGINE_PLAN_NOISE_H
+#define MMPM_ENGINE_PLAN_NOISE_H
+
+#include "engine/plan/stages.h"
+
+/* Of the centred switch, in positions squared. `grid` is how many values a word can take for each
+ * position: ties make rounding worse on a coarse grid. */
+double noise_modulus_switch(const mmpm_spec *spec, double grid);
+
+double noise_rotation(const mmpm_spec *spec);
+double noise_fold(const mmpm_spec *spec, fold_shape shape);
+double noise_key_switch(const mmpm_spec *spec);
+
+/* Of the short switch; 0 without one. `grid` is how many values a word can take in all. */
+double noise_short_switch(const mmpm_spec *spec, double grid);
+
+/* Of rounding a ciphertext's words to their top `bits`. */
+double noise_word_rounding(const mmpm_spec *spec, uint32_t bits);
+
+/* Of a pass's result, before and after the final switch to the modulus q. */
+double noise_pass(const mmpm_spec *spec, mmpm_route route);
+double noise_output(const mmpm_spec *spec, mmpm_route route);
+
+/* The part of a pass's variance that double precision causes. */
+double noise_precision(const mmpm_spec *spec, mmpm_route route);
+
+/* The probability that a normal variable lies further than `margin` from its mean. */
+double noise_tail(double margin, double variance);
+
+/* The probability that noise of this variance decrypts wrongly. */
+double noise_misread(const mmpm_spec *spec, uint64_t modulus, double variance);
+
+/* Refuses ciphertexts of this modulus and deviation if decrypting one would miss the key's target.
+ */
+mmpm_status noise_check_decryptable(const mmpm_spec *spec, uint64_t modulus, double sigma,
+                                    mmpm_error *error);
+
+#endif

@@ -1,0 +1,13 @@
+/* Look-up tables. */
+#ifndef MMPM_TABLE_H
+#define MMPM_TABLE_H
+
+#include <mmpm/batch.h>
+
+/* values[i] is the output for the i-th input, counting from the lowest; `count` is the inputs'
+ * modulus. An `out_modulus` of 0 means `count`. */
+MMPM_API mmpm_status mmpm_table_create(const int64_t *values, size_t count, uint64_t out_modulus,
+                                       mmpm_sign sign, mmpm_table **table, mmpm_error *error);
+MMPM_API void mmpm_table_free(mmpm_table *table);
+
+#endif

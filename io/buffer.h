@@ -1,0 +1,18 @@
+/* Bytes that grow. Start a buffer at zero. */
+#ifndef MMPM_IO_BUFFER_H
+#define MMPM_IO_BUFFER_H
+
+#include <mmpm/core.h>
+
+typedef struct byte_buffer {
+    char *bytes; /* followed by a NUL after any append */
+    size_t length;
+    size_t capacity;
+} byte_buffer;
+
+mmpm_status bytes_append(byte_buffer *buffer, const void *bytes, size_t length, mmpm_error *error);
+
+/* Wipes the bytes, which may be plaintext, and leaves the buffer empty. */
+void bytes_free(byte_buffer *buffer);
+
+#endif

@@ -1,0 +1,21 @@
+/* Whether a cell is a heading or a value gone wrong. In doubt it is a value, and so is refused with
+ * its line, where a heading would be dropped and shift every later result by one. */
+#ifndef MMPM_IO_CELLS_H
+#define MMPM_IO_CELLS_H
+
+#include "io/records.h"
+
+typedef enum cell_kind {
+    CELL_EMPTY,
+    CELL_NUMBER,   /* 5, 2.5, 1,024, 2024-01-31 */
+    CELL_DOUBTFUL, /* 1O, l2, x5, FF, NaN, five, ? */
+    CELL_PHRASE,   /* 12-bit pixels, about 5: it may be a title, but not a header */
+    CELL_NAME
+} cell_kind;
+
+cell_kind cell_classify(const char *cell);
+
+/* How many of the record's cells are of that kind. */
+size_t record_tally(const text_record *record, cell_kind kind);
+
+#endif

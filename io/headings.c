@@ -1,0 +1,218 @@
+/* A record is skipped as a title or a header only on evidence. Whatever lacks it counts as data,
+ * and is then refused as a bad value. */
+#include "io/headings.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+#include "io/cells.h"
+#include "io/message.h"
+#include "io/text.h"
+
+#include <string.h>
+
+static mmpm_status copy_record(const text_record *const record, text_record *const copy,
+                               mmpm_error *const error) {
+    bytes_free(&copy->cells);
+    *copy = *record;
+    copy->cells = (byte_buffer){0};
+    return bytes_append(&copy->cells, record->cells.bytes, record->cells.length, error);
+}
+
+static mmpm_status take_sample(record_reader *const records, sample *const seen,
+                               mmpm_error *const error) {
+    bool after_blank = false;
+    while (seen->count < SAMPLE_RECORDS) {
+        const text_record *record = NULL;
+        TRY(records_next(records, &record, error));
+        if (record == NULL) {
+            break;
+        }
+        after_blank = after_blank || record->after_blank || record->filled == 0;
+        if (record->is_comment && seen->count == 0) {
+            TRY(copy_record(record, &seen->comment, error));
+        } else if (!record->is_comment && record->filled > 0) {
+            TRY(copy_record(record, &seen->records[seen->count], error));
+            seen->records[seen->count++].after_blank = after_blank;
+            after_blank = false;
+        }
+    }
+    return MMPM_OK;
+}
+
+static bool has_number(const text_record *const record) {
+    return record_tally(record, CELL_NUMBER) > 0;
+}
+
+static bool has_words(const text_record *const record) {
+    return record_tally(record, CELL_NAME) + record_tally(record, CELL_PHRASE) > 0;
+}
+
+static bool is_header(const text_record *const record, const column_choice *const choice) {
+    if (has_number(record)) {
+        return false;
+    }
+    if (record_tally(record, CELL_NAME) == 0) {
+        /* One cell such as x1 may be a slip of the finger, but not each of several. */
+        size_t labels = 0;
+        for (const char *cell = record->cells.bytes; cell != NULL;
+             cell = record_cell_after(record, cell)) {
+            labels += is_letter(cell[0]) && is_digit(cell[1]) ? 1 : 0;
+        }
+        return labels >= 2 && labels == record->filled;
+    }
+    return choice->number == 0 ||
+           cell_classify(record_cell(record, choice->number - 1)) == CELL_NAME;
+}
+
+/* Whether record i stands apart from a table that is `width` cells wide. */
+static bool is_title(const sample *const seen, const size_t i, const size_t width) {
+    const text_record *const record = &seen->records[i];
+    const bool is_sentence = record->filled == 1 && strchr(record->cells.bytes, ' ') != NULL;
+    const bool set_off = i + 1 < seen->count && seen->records[i + 1].after_blank;
+    if (has_number(record)) {
+        /* "Exported,2024-01-31" has fewer or more cells than a row, or a gap after it. */
+        return has_words(record) && i + 1 < seen->count &&
+               (record->count != seen->records[seen->count - 1].count ||
+                (set_off && record->filled != width));
+    }
+    return has_words(record) && (record->filled != width || is_sentence || set_off);
+}
+
+/* Judged from the later records, which are the least likely to be titles. */
+static size_t data_width(const sample *const seen) {
+    size_t width = 0;
+    for (size_t i = seen->count / 2; i < seen->count; i++) {
+        width = seen->records[i].filled > width ? seen->records[i].filled : width;
+    }
+    return width;
+}
+
+static void find_unnamed(sample *const seen, const column_choice *const choice) {
+    const size_t width = data_width(seen);
+    for (size_t i = 0; i < seen->count; i++) {
+        const text_record *const record = &seen->records[i];
+        if (is_header(record, choice) && record->count >= width &&
+            (record->filled > 1 || width == 1)) {
+            seen->header = record;
+            seen->data = i + 1;
+        } else if (seen->header == NULL && record->count == 1 && width > 1 && !has_number(record) &&
+                   has_words(record)) {
+            seen->data = i + 1;
+        }
+        if (!is_title(seen, i, width)) {
+            break;
+        }
+    }
+    /* "Pixels, March" above a single column is a title alone. */
+    if (seen->header != NULL && seen->data < seen->count && width == 1 &&
+        seen->header->count > seen->records[seen->data].count && choice->number == 0) {
+        seen->header = NULL;
+    }
+}
+
+/* How many cells have the name, exactly or else in any case; `index` gets the first. */
+static size_t find_name(const text_record *const record, const char *const name,
+                        size_t *const index) {
+    const text_span wanted = span_trim(span_of(name));
+    size_t matches = 0;
+    for (int pass = 0; pass < 2 && matches == 0; pass++) {
+        size_t i = 0;
+        for (const char *cell = record->cells.bytes; cell != NULL;
+             cell = record_cell_after(record, cell), i++) {
+            text_span text = span_of(cell);
+            if (record->is_comment && i == 0 && span_take(&text, "#")) {
+                text = span_trim(text);
+            }
+            const bool same =
+                pass == 0 ? strcmp(text.start, name) == 0 : span_among(wanted, &text.start, 1);
+            if (same && matches++ == 0) {
+                *index = i;
+            }
+        }
+    }
+    return matches;
+}
+
+void headings_list(const text_record *const header, const char *const wanted,
+                   mmpm_error *const error) {
+    enum { LISTED = 6, COMPARED = 256 };
+    const char *names[COMPARED] = {0};
+    size_t count = 0;
+    for (const char *cell = header->cells.bytes;
+         cell != NULL && count < min_size(header->filled, COMPARED);
+         cell = record_cell_after(header, cell)) {
+        names[count++] = cell;
+    }
+    if (wanted != NULL && error_suggest(error, wanted, names, count)) {
+        return;
+    }
+    for (size_t i = 0; i < min_size(count, LISTED); i++) {
+        error_append(error, "%s'%s'", i == 0 ? "; the header has " : ", ", shown(names[i]).text);
+    }
+    error_append(error, "%s", count > LISTED ? ", ..." : "");
+}
+
+static mmpm_status no_such_name(sample *const seen, const char *const name,
+                                mmpm_error *const error) {
+    find_unnamed(seen, &(column_choice){0});
+    error_set(error, MMPM_ERROR_ARGUMENT, "no column is named '%s'", shown(name).text);
+    if (seen->header != NULL) {
+        headings_list(seen->header, name, error);
+    } else {
+        error_append(error, "; no header was found, so give --column a number from 1");
+    }
+    return source_blame(seen->source, seen->header == NULL ? 0 : seen->header->line, error);
+}
+
+static mmpm_status find_named(sample *const seen, const char *const name, size_t *const column,
+                              mmpm_error *const error) {
+    size_t matches = 0;
+    for (size_t i = 0; i < seen->count; i++) {
+        const text_record *const record = &seen->records[i];
+        const size_t found = find_name(record, name, column);
+        if (found > 0) {
+            matches = found;
+            seen->header = record;
+            seen->data = i + 1;
+        }
+        /* A title may be the name alone; a row of data ends the search. */
+        const text_record *const last = &seen->records[seen->count - 1];
+        if (found > 0 ? record->count == last->count
+                      : has_number(record) && !is_title(seen, i, data_width(seen))) {
+            break;
+        }
+    }
+    if (matches == 0 && seen->comment.count == seen->records[0].count) {
+        matches = find_name(&seen->comment, name, column);
+        seen->header = matches > 0 ? &seen->comment : NULL;
+    }
+    if (matches == 0) {
+        return no_such_name(seen, name, error);
+    }
+    return matches == 1 ? MMPM_OK
+                        : FAIL_AT(seen->source, seen->header->line, error, MMPM_ERROR_ARGUMENT,
+                                  "%zu columns are named '%s'; give --column a number", matches,
+                                  shown(name).text);
+}
+
+mmpm_status headings_find(record_reader *const records, const column_choice *const choice,
+                          sample *const seen, size_t *const column, mmpm_error *const error) {
+    *seen = (sample){.source = records->lines.source, .delimiter = records->delimiter};
+    TRY(take_sample(records, seen, error));
+    if (seen->count == 0) {
+        return MMPM_OK;
+    }
+    if (choice->name != NULL) {
+        return find_named(seen, choice->name, column, error);
+    }
+    *column = choice->number == 0 ? 0 : choice->number - 1;
+    find_unnamed(seen, choice);
+    return MMPM_OK;
+}
+
+void sample_free(sample *const seen) {
+    bytes_free(&seen->comment.cells);
+    for (size_t i = 0; i < SAMPLE_RECORDS; i++) {
+        bytes_free(&seen->records[i].cells);
+    }
+}

@@ -1,0 +1,45 @@
+/* Lines split into cells, by libcsv, at a delimiter that the first lines reveal. */
+#ifndef MMPM_IO_RECORDS_H
+#define MMPM_IO_RECORDS_H
+
+#include "io/lines.h"
+
+#include <csv.h>
+
+enum { SAMPLE_RECORDS = 40 };
+
+typedef struct text_record {
+    uint64_t line; /* where it starts */
+    bool is_comment;
+    bool after_blank;
+    size_t count;      /* of cells */
+    size_t filled;     /* the same, without empty ones at the end */
+    byte_buffer cells; /* trimmed and unquoted, each with a NUL after it */
+} text_record;
+
+typedef struct record_reader {
+    line_reader lines;
+    struct csv_parser parser;
+    char delimiter;
+    uint64_t directive_line; /* of a spreadsheet's "sep=;", or 0 */
+    text_record record;
+    bool complete;
+    mmpm_error failure; /* inside a callback */
+} record_reader;
+
+/* Starts by looking ahead, so the caller may sample records and then call records_restart.
+ * Call records_close whether or not this succeeds. */
+mmpm_status records_open(byte_source *source, record_reader *records, mmpm_error *error);
+void records_restart(record_reader *records);
+void records_close(record_reader *records);
+
+/* The next record or comment, valid until the next call; NULL after the last. */
+mmpm_status records_next(record_reader *records, const text_record **record, mmpm_error *error);
+
+/* "" past the last cell. */
+const char *record_cell(const text_record *record, size_t index);
+
+/* The cell that follows `cell`, or NULL. The first is record->cells.bytes. */
+const char *record_cell_after(const text_record *record, const char *cell);
+
+#endif

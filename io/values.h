@@ -1,0 +1,36 @@
+/* io/ reads and writes users' files, and never prints a message. It may use base/ and the public
+ * API. Its functions need an `error` that is not NULL.
+ *
+ * Plaintext values from text, CSV, TSV, .npy or standard input, in bounded memory. */
+#ifndef MMPM_IO_VALUES_H
+#define MMPM_IO_VALUES_H
+
+#include <mmpm/batch.h>
+
+typedef struct values_options {
+    const char *column;       /* a header's name or a number from 1; NULL if there is only one */
+    mmpm_bounds bounds;       /* a value outside them is MMPM_ERROR_RANGE */
+    const char *range_remedy; /* if not NULL, ends that error's message */
+} values_options;
+
+typedef struct values_reader values_reader;
+
+/* Reads and checks the whole input ("-" is standard input), so that a caller knows the count and
+ * has seen every refusal before it writes anything. */
+mmpm_status values_open(const char *path, const values_options *options, values_reader **reader,
+                        mmpm_error *error);
+
+uint64_t values_count(const values_reader *reader);
+
+/* What was passed over and might have been meant as data (a header, a title, blank lines between
+ * values) or the reverse, or that there are no values: one line that the caller should show. NULL
+ * if there is no doubt. */
+const char *values_note(const values_reader *reader);
+
+/* The next `count` values, which must not be more than remain. */
+mmpm_status values_read(values_reader *reader, int64_t *values, size_t count, mmpm_error *error);
+
+/* Wipes the values. Accepts NULL. */
+void values_free(values_reader *reader);
+
+#endif

@@ -1,0 +1,5 @@
+foreach(name phi tables)
+  mmpm_add_test(test_${name} SOURCES test_${name}.c)
+endforeach()
+mmpm_add_test(test_bootstrap SOURCES test_bootstrap.c LABELS native)
+mmpm_add_test(test_noise SOURCES test_noise.c LABELS real)

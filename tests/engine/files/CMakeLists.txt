@@ -1,0 +1,5 @@
+foreach(name fixtures outputs)
+  mmpm_add_test(test_${name} SOURCES test_${name}.c)
+endforeach()
+mmpm_add_test(test_damage SOURCES test_damage.c LABELS native)
+mmpm_add_python_test(test_formats SCRIPT test_formats.py)

@@ -1,0 +1,1 @@
+mmpm_add_test(test_planner SOURCES test_planner.c LABELS real)
