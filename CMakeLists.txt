@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
 project(
   mmpm
-  VERSION 1.0.0
+  VERSION 1.1.0
   DESCRIPTION "Look-up tables on encrypted integers"
   LANGUAGES C)
 

@@ -13,11 +13,26 @@
 #endif
 
 /* mmpm_plan_options options = MMPM_INIT(mmpm_plan_options); */
+#ifdef __cplusplus
+extern "C++" template <typename T>
+#if __cplusplus >= 201402L
+constexpr
+#endif
+T mmpm_sized() {
+    T zeroed = T();
+    zeroed.size = sizeof(T);
+    return zeroed;
+}
+#define MMPM_INIT(type)                                                                            \
+    { mmpm_sized<type>() }
+#else
 #define MMPM_INIT(type)                                                                            \
     { .size = sizeof(type) }
+#endif
 
 #define MMPM_SEED_BYTES 32
 #define MMPM_ID_BYTES 16
+#define MMPM_MAX_DIMENSIONS 8
 
 typedef enum mmpm_status {
     MMPM_OK = 0,
@@ -44,6 +59,19 @@ typedef struct mmpm_error {
     mmpm_status status;
     char message[508]; /* the cause and, where there is one, the remedy */
 } mmpm_error;
+
+/* The lengths of an array's axes. Elements lie in C's order, in which the last index changes
+ * fastest. An array with no dimensions has one element. */
+typedef struct mmpm_shape {
+    uint32_t dimensions;
+    uint64_t lengths[MMPM_MAX_DIMENSIONS];
+} mmpm_shape;
+
+/* Integers in the clear. */
+typedef struct mmpm_array {
+    const int64_t *values;
+    mmpm_shape shape;
+} mmpm_array;
 
 typedef struct mmpm_params mmpm_params;
 typedef struct mmpm_secret_key mmpm_secret_key;
