@@ -13,10 +13,10 @@ void command_options(const command *const which, option_list *const list) {
     list->count = 0;
     if (which->takes_params) {
         for (size_t i = 0; setting_help_at(i) != NULL; i++) {
-            const setting_help *const setting = setting_help_at(i);
-            if (setting->flag != NULL) {
-                list->items[list->count++] = (option){setting->flag, OPTION_SETTING,
-                                                      setting->argument, .help = setting->meaning};
+            const setting_help *const named = setting_help_at(i);
+            if (named->flag != NULL) {
+                list->items[list->count++] = (option){named->flag, OPTION_SETTING,
+                                                      named->argument, .help = named->meaning};
             }
         }
         list->items[list->count++] = CONFIG;
