@@ -7,11 +7,11 @@
 #include <stdlib.h>
 
 /* Reads the affinity back, since a sandbox may refuse a binding or only pretend to make it. */
-static void check_seat(void *const context, const seating *const plan, const uint32_t index) {
+static void check_place(void *const context, const placement *const plan, const uint32_t index) {
     mmpm_topology *const topology = context;
-    const seat *const place = &plan->seats[index];
+    const thread_place *const place = &plan->places[index];
     const cpu_mask actual = affinity_get();
-    const cpu_mask node = seating_node_mask(plan, place->cpu->node);
+    const cpu_mask node = placement_node_mask(plan, place->cpu->node);
     topology->cpus[index] = place->cpu->number;
     topology->bound[index] = plan->allowed.binder != BINDER_NOBODY &&
                              mask_has(&actual, place->cpu->number) && mask_within(&actual, &node) &&
@@ -21,8 +21,8 @@ static void check_seat(void *const context, const seating *const plan, const uin
 static mmpm_status survey(const uint32_t threads, mmpm_topology *const topology,
                           mmpm_error *const error) {
     TRY(hardware_load(&topology->machine, error));
-    TRY(seating_create(topology->machine, threads, &topology->plan, error));
-    const region trial = {.work = check_seat, .context = topology};
+    TRY(placement_create(topology->machine, threads, &topology->plan, error));
+    const region trial = {.work = check_place, .context = topology};
     return region_run(&trial, &topology->plan, error);
 }
 
@@ -50,13 +50,13 @@ mmpm_status mmpm_topology_team(const mmpm_topology *const topology, const uint32
                                mmpm_team *const team, mmpm_error *const error) {
     REQUIRE(topology && team);
     TRY(struct_check(team, error));
-    const seating *const plan = &topology->plan;
+    const placement *const plan = &topology->plan;
     if (index >= plan->team_count) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "there is no team %u; they run from 0 to %u", index,
                     plan->team_count - 1);
     }
     const uint32_t first = plan->teams[index].first;
-    const hardware_cpu *const cpu = plan->seats[first].cpu;
+    const hardware_cpu *const cpu = plan->places[first].cpu;
     mmpm_team result = {.node = cpu->node,
                         .threads = plan->teams[index].threads,
                         .cpus = topology->cpus + first,
@@ -73,7 +73,7 @@ mmpm_status mmpm_topology_team(const mmpm_topology *const topology, const uint32
 
 void mmpm_topology_free(mmpm_topology *const topology) {
     if (topology != NULL) {
-        seating_free(&topology->plan);
+        placement_free(&topology->plan);
         free(topology->machine);
         free(topology);
     }

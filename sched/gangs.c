@@ -9,11 +9,11 @@ enum { PAGE = 4096, HUGE_PAGE = 2 << 20 };
 /* The same walk first measures the mapping, with no `base`, and then fills it. */
 typedef struct builder {
     const sched_job *job;
-    const seating *plan;
+    const placement *plan;
     uint8_t *base;
     size_t used;
     uint32_t team; /* of the last block */
-    roster *current;
+    phase_gangs *current;
 } builder;
 
 static size_t add_saturating(const size_t a, const size_t b) {
@@ -27,8 +27,8 @@ static void *take(builder *const build, const size_t bytes, const size_t alignme
 }
 
 /* A gap keeps the blocks of two teams off one huge page, which could be on only one's node. */
-static void *take_for_seat(builder *const build, const size_t seat_index, const size_t bytes) {
-    const uint32_t owner = build->plan->seats[seat_index].team;
+static void *take_for_place(builder *const build, const size_t place_index, const size_t bytes) {
+    const uint32_t owner = build->plan->places[place_index].team;
     if (owner != build->team && bytes > 0) {
         (void)take(build, HUGE_PAGE, PAGE);
         build->team = owner;
@@ -37,24 +37,24 @@ static void *take_for_seat(builder *const build, const size_t seat_index, const 
 }
 
 /* Gives each team's part of the gang a barrier, and joins those if there are several. */
-static void post_threads(const builder *const build, gang_state *const group,
-                         barrier *const barriers) {
-    const seat *const seats = build->plan->seats;
-    const uint32_t first_team = seats[group->seats.begin].team;
-    group->across_teams.size = seats[group->seats.end - 1].team - first_team + 1;
-    for (size_t i = group->seats.begin; i < group->seats.end; i++) {
-        barrier *const own = &barriers[seats[i].team - first_team];
+static void assign_threads(const builder *const build, gang_state *const group,
+                           barrier *const barriers) {
+    const thread_place *const places = build->plan->places;
+    const uint32_t first_team = places[group->places.begin].team;
+    group->across_teams.size = places[group->places.end - 1].team - first_team + 1;
+    for (size_t i = group->places.begin; i < group->places.end; i++) {
+        barrier *const own = &barriers[places[i].team - first_team];
         own->size++;
         own->above = group->across_teams.size > 1 ? &group->across_teams : NULL;
-        build->current->posts[i] = (post){group, own};
+        build->current->assignments[i] = (assignment){group, own};
     }
 }
 
-static void add_gang(void *const context, const span seats) {
+static void add_gang(void *const context, const span places) {
     builder *const build = context;
-    const uint32_t width = (uint32_t)(seats.end - seats.begin);
+    const uint32_t width = (uint32_t)(places.end - places.begin);
     const size_t teams =
-        build->plan->seats[seats.end - 1].team - build->plan->seats[seats.begin].team + 1;
+        build->plan->places[places.end - 1].team - build->plan->places[places.begin].team + 1;
     build->current->gangs++;
     build->current->threads += width;
     build->current->widest = (uint32_t)max_size(build->current->widest, width);
@@ -62,64 +62,64 @@ static void add_gang(void *const context, const span seats) {
     gang_state *const group = take(build, sizeof *group, CACHE_LINE);
     barrier *const barriers = take(build, teams * sizeof *barriers, CACHE_LINE);
     if (group != NULL) {
-        group->seats = seats;
-        post_threads(build, group, barriers);
+        group->places = places;
+        assign_threads(build, group, barriers);
     }
 }
 
-static void add_shared(void *const context, const span seats) {
+static void add_shared(void *const context, const span places) {
     builder *const build = context;
     const sched_job *const job = build->job;
-    const size_t bytes = job->shared_bytes(job->context, (uint32_t)(seats.end - seats.begin));
-    void *const shared = take_for_seat(build, seats.begin, bytes);
+    const size_t bytes = job->shared_bytes(job->context, (uint32_t)(places.end - places.begin));
+    void *const shared = take_for_place(build, places.begin, bytes);
     if (shared != NULL) {
-        build->current->posts[seats.begin].gang->shared = shared;
+        build->current->assignments[places.begin].gang->shared = shared;
     }
 }
 
-static workplace lay_out(const sched_job *const job, const agenda *const steps,
-                         const seating *const plan, void *const pages) {
+static workspace lay_out(const sched_job *const job, const phase_list *const steps,
+                         const placement *const plan, void *const pages) {
     builder build = {.job = job, .plan = plan, .base = pages};
-    workplace place = {.pages = pages};
-    place.scratch = take(&build, plan->threads * sizeof *place.scratch, CACHE_LINE);
+    workspace space = {.pages = pages};
+    space.scratch = take(&build, plan->threads * sizeof *space.scratch, CACHE_LINE);
     for (uint32_t p = 0; p < steps->count; p++) {
-        build.current = &place.rosters[p];
-        build.current->posts = take(&build, plan->threads * sizeof(post), CACHE_LINE);
+        build.current = &space.phases[p];
+        build.current->assignments = take(&build, plan->threads * sizeof(assignment), CACHE_LINE);
         gangs_visit(plan, steps->phases[p], add_gang, &build);
     }
     /* The caller has written the records above, and its node may be any team's. */
     build.team = plan->team_count > 1 ? UINT32_MAX : 0;
     for (uint32_t i = 0; i < plan->threads; i++) {
-        void *const scratch = take_for_seat(&build, i, job->scratch_bytes);
+        void *const scratch = take_for_place(&build, i, job->scratch_bytes);
         if (pages != NULL) {
-            place.scratch[i] = scratch;
+            space.scratch[i] = scratch;
         }
     }
     for (uint32_t p = 0; p < steps->count && job->shared_bytes != NULL; p++) {
-        build.current = &place.rosters[p];
+        build.current = &space.phases[p];
         gangs_visit(plan, steps->phases[p], add_shared, &build);
     }
-    place.bytes = build.used;
-    return place;
+    space.bytes = build.used;
+    return space;
 }
 
-size_t workplace_bytes(const sched_job *const job, const agenda *const steps,
-                       const seating *const plan) {
+size_t workspace_bytes(const sched_job *const job, const phase_list *const steps,
+                       const placement *const plan) {
     return lay_out(job, steps, plan, NULL).bytes;
 }
 
-mmpm_status workplace_create(const sched_job *const job, const agenda *const steps,
-                             const seating *const plan, workplace *const place,
+mmpm_status workspace_create(const sched_job *const job, const phase_list *const steps,
+                             const placement *const plan, workspace *const space,
                              mmpm_error *const error) {
-    const size_t bytes = workplace_bytes(job, steps, plan);
+    const size_t bytes = workspace_bytes(job, steps, plan);
     void *const pages = pages_allocate(bytes);
     if (pages == NULL) {
         return FAIL(error, MMPM_ERROR_MEMORY,
                     "out of memory for %zu MiB of working space; use fewer threads or wider gangs",
                     bytes >> 20);
     }
-    *place = lay_out(job, steps, plan, pages);
+    *space = lay_out(job, steps, plan, pages);
     return MMPM_OK;
 }
 
-void workplace_free(const workplace *const place) { pages_free(place->pages, place->bytes); }
+void workspace_free(const workspace *const space) { pages_free(space->pages, space->bytes); }

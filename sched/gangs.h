@@ -1,4 +1,4 @@
-/* The gangs of every phase of an agenda, with their barriers and memory. */
+/* The gangs of every phase of a call, with their barriers and memory. */
 #ifndef MMPM_SCHED_GANGS_H
 #define MMPM_SCHED_GANGS_H
 
@@ -7,38 +7,38 @@
 
 typedef struct gang_state {
     barrier across_teams;
-    span seats;
+    span places;
     span tile; /* written by the first thread between two barriers; empty when there are no more */
     void *shared;
 } gang_state;
 
-/* What one seat does in one phase. */
-typedef struct post {
+/* What one thread does in one phase. */
+typedef struct assignment {
     gang_state *gang;     /* NULL if there is no work for it */
     barrier *within_team; /* of its gang_state */
-} post;
+} assignment;
 
-typedef struct roster {
+typedef struct phase_gangs {
     uint32_t gangs;
     uint32_t threads; /* in those gangs */
     uint32_t widest;
-    post *posts; /* by seat */
-} roster;
+    assignment *assignments; /* by place */
+} phase_gangs;
 
 /* All of it lives in one mapping. */
-typedef struct workplace {
+typedef struct workspace {
     void *pages;
     size_t bytes;
-    void **scratch; /* by seat */
-    roster rosters[MOST_PHASES];
-} workplace;
+    void **scratch; /* by place */
+    phase_gangs phases[MOST_PHASES];
+} workspace;
 
 /* SIZE_MAX if it overflows. */
-size_t workplace_bytes(const sched_job *job, const agenda *steps, const seating *plan);
+size_t workspace_bytes(const sched_job *job, const phase_list *steps, const placement *plan);
 
 /* Leaves the gangs' and threads' memory untouched, for its first writer to place. */
-mmpm_status workplace_create(const sched_job *job, const agenda *steps, const seating *plan,
-                             workplace *place, mmpm_error *error);
-void workplace_free(const workplace *place);
+mmpm_status workspace_create(const sched_job *job, const phase_list *steps, const placement *plan,
+                             workspace *space, mmpm_error *error);
+void workspace_free(const workspace *space);
 
 #endif

@@ -5,7 +5,7 @@
 #include "base/numbers.h"
 #include "base/pages.h"
 #include "sched/barrier.h"
-#include "sched/seating.h"
+#include "sched/placement.h"
 
 #include <omp.h>
 #include <sodium.h>
@@ -77,10 +77,10 @@ mmpm_status sched_for(const uint32_t threads, const size_t count, const size_t s
     return run_loop(&work, resolved, error);
 }
 
-static uint32_t threads_on_node(const seating *const plan, const int32_t node) {
+static uint32_t threads_on_node(const placement *const plan, const int32_t node) {
     uint32_t threads = 0;
     for (uint32_t i = 0; i < plan->threads; i++) {
-        threads += plan->seats[i].cpu->node == node;
+        threads += plan->places[i].cpu->node == node;
     }
     return threads;
 }
@@ -93,17 +93,17 @@ mmpm_status sched_for_node(const uint32_t threads, const int32_t node, const siz
     }
     hardware *machine = NULL;
     TRY(hardware_load(&machine, error));
-    seating plan;
-    mmpm_status status = seating_create(machine, threads, &plan, error);
+    placement plan;
+    mmpm_status status = placement_create(machine, threads, &plan, error);
     if (status == MMPM_OK) {
         loop work = {
             .count = count, .scratch_bytes = scratch_bytes, .task = task, .context = context};
         if (plan.threads > 1 && plan.allowed.binder != BINDER_NOBODY) {
-            work.cpus = seating_node_mask(&plan, node);
+            work.cpus = placement_node_mask(&plan, node);
         }
-        /* Where OpenMP places the threads, it can form a team that our seating would not. */
+        /* Where OpenMP places the threads, it can form a team that our placement would not. */
         status = run_loop(&work, (uint32_t)max_size(threads_on_node(&plan, node), 1), error);
-        seating_free(&plan);
+        placement_free(&plan);
     }
     free(machine);
     return status;

@@ -12,7 +12,7 @@ static const double SHARING_COST = 0.08; /* rows move between cores; the slowest
 static const double CROSSING_COST = 0.2; /* rows move between nodes */
 static const double SPILL_COST = 0.15;   /* rows come from main memory */
 
-static uint32_t largest_team(const seating *const plan) {
+static uint32_t largest_team(const placement *const plan) {
     size_t largest = 1;
     for (uint32_t t = 0; t < plan->team_count; t++) {
         largest = max_size(largest, plan->teams[t].threads);
@@ -22,18 +22,18 @@ static uint32_t largest_team(const seating *const plan) {
 
 /* Gangs are cut from pools: the teams, or for wider gangs all threads together. */
 typedef struct pools {
-    const seat_range *teams; /* NULL for the one pool of all threads */
+    const thread_range *teams; /* NULL for the one pool of all threads */
     uint32_t count;
     uint32_t threads;
 } pools;
 
-static pools pools_for(const seating *const plan, const uint32_t width) {
+static pools pools_for(const placement *const plan, const uint32_t width) {
     return width > largest_team(plan) ? (pools){NULL, 1, plan->threads}
                                       : (pools){plan->teams, plan->team_count, plan->threads};
 }
 
-static seat_range pool_at(const pools *const from, const uint32_t index) {
-    return from->teams == NULL ? (seat_range){0, from->threads} : from->teams[index];
+static thread_range pool_at(const pools *const from, const uint32_t index) {
+    return from->teams == NULL ? (thread_range){0, from->threads} : from->teams[index];
 }
 
 typedef struct layout {
@@ -43,7 +43,7 @@ typedef struct layout {
     bool crosses_teams;
 } layout;
 
-static layout layout_for(const seating *const plan, const uint32_t width) {
+static layout layout_for(const placement *const plan, const uint32_t width) {
     const pools from = pools_for(plan, width);
     layout cut = {.narrowest = width, .crosses_teams = from.teams == NULL};
     uint32_t index = 0;
@@ -57,14 +57,14 @@ static layout layout_for(const seating *const plan, const uint32_t width) {
     return cut;
 }
 
-void gangs_visit(const seating *const plan, const phase step,
-                 void (*const visit)(void *context, span seats), void *const context) {
+void gangs_visit(const placement *const plan, const phase step,
+                 void (*const visit)(void *context, span places), void *const context) {
     const pools from = pools_for(plan, step.width);
     const size_t all = layout_for(plan, step.width).gangs;
     const size_t busy = min_size(all, step.items);
     size_t number = 0;
     for (uint32_t p = 0; p < from.count; p++) {
-        const seat_range pool = pool_at(&from, p);
+        const thread_range pool = pool_at(&from, p);
         const size_t gangs = divide_up(pool.threads, step.width);
         for (size_t g = 0; g < gangs; g++, number++) {
             /* With too few items, the busy gangs are spread evenly over nodes and caches. */
@@ -77,12 +77,12 @@ void gangs_visit(const seating *const plan, const phase step,
 }
 
 /* The time for one gang's tile of `items`, in units of one item on one thread. */
-static double tile_time(const sched_job *const job, const seating *const plan,
+static double tile_time(const sched_job *const job, const placement *const plan,
                         const layout *const cut, const size_t items, const bool crowded) {
     const size_t width = cut->narrowest;
     const size_t rows = max_size(job->rows, 1);
     const double row = (1 - job->serial_share) / (double)rows;
-    const double cache = (double)plan->seats->cpu->cache_bytes;
+    const double cache = (double)plan->places->cpu->cache_bytes;
     const double walked = (double)job->item_bytes / (double)min_size(width, rows);
     const double spilled = cache > 0 && walked > cache ? 1 - cache / walked : 0;
 
@@ -97,7 +97,7 @@ static double tile_time(const sched_job *const job, const seating *const plan,
            job->serial_share * (double)divide_up(items, width);
 }
 
-static double phase_time(const sched_job *const job, const seating *const plan,
+static double phase_time(const sched_job *const job, const placement *const plan,
                          const layout *const cut, const size_t items) {
     const size_t each = divide_up(items, cut->gangs);
     const size_t tile = min_size(each, max_size(job->tile, 1));
@@ -107,14 +107,14 @@ static double phase_time(const sched_job *const job, const seating *const plan,
 }
 
 typedef struct candidate {
-    agenda steps;
+    phase_list steps;
     double time;
     double bytes;
 } candidate;
 
 typedef struct search {
     const sched_job *job;
-    const seating *plan;
+    const placement *plan;
     double memory;
     candidate best;
 } search;
@@ -135,7 +135,7 @@ static candidate extended(const search *const state, candidate so_far, const uin
 static void consider(search *const state, const candidate other) {
     const candidate *const best = &state->best;
     const bool both_fit = other.bytes <= state->memory && best->bytes <= state->memory;
-    /* The margin keeps rounding from breaking a tie: the simpler agenda comes first. */
+    /* The margin keeps rounding from breaking a tie: the simpler list of phases comes first. */
     if (best->steps.count == 0 ||
         (both_fit ? other.time < best->time * (1 - 1e-9) : other.bytes < best->bytes)) {
         state->best = other;
@@ -166,16 +166,16 @@ static void try_wider(search *const state, const candidate so_far, const uint32_
     }
 }
 
-agenda agenda_choose(const sched_job *const job, const mmpm_run_options *const options,
-                     const seating *const plan, const uint64_t memory) {
+phase_list phases_choose(const sched_job *const job, const mmpm_run_options *const options,
+                         const placement *const plan, const uint64_t memory) {
     if (job->count == 0) {
-        return (agenda){0};
+        return (phase_list){0};
     }
     if (options->schedule == MMPM_SCHEDULE_ROWS) {
-        return (agenda){1, {{plan->threads, job->count}}};
+        return (phase_list){1, {{plan->threads, job->count}}};
     }
     if (options->schedule == MMPM_SCHEDULE_BATCH) {
-        return (agenda){1, {{1, job->count}}};
+        return (phase_list){1, {{1, job->count}}};
     }
     search state = {.job = job, .plan = plan, .memory = (double)memory};
     const candidate empty = {0};

@@ -3,8 +3,8 @@
 #ifndef MMPM_SCHED_POLICY_H
 #define MMPM_SCHED_POLICY_H
 
+#include "sched/placement.h"
 #include "sched/sched.h"
-#include "sched/seating.h"
 
 enum { MOST_PHASES = 3 };
 
@@ -15,20 +15,20 @@ typedef struct phase {
 } phase;
 
 /* Each phase has wider gangs than the one before, and fewer items than that one had gangs. */
-typedef struct agenda {
+typedef struct phase_list {
     uint32_t count;
     phase phases[MOST_PHASES];
-} agenda;
+} phase_list;
 
-/* Calls `visit` with the seats of each gang that a phase has work for. Gangs no wider than a team
+/* Calls `visit` with the places of each gang that a phase has work for. Gangs no wider than a team
  * stay inside their team, and differ from each other by at most one thread. */
-void gangs_visit(const seating *plan, phase step, void (*visit)(void *context, span seats),
+void gangs_visit(const placement *plan, phase step, void (*visit)(void *context, span places),
                  void *context);
 
-/* The agenda that the model expects to finish first among those whose gangs fit in `memory` bytes;
- * if none fits, the smallest. */
-agenda agenda_choose(const sched_job *job, const mmpm_run_options *options, const seating *plan,
-                     uint64_t memory);
+/* The list of phases that the model expects to finish first among those whose gangs fit in `memory`
+ * bytes; if none fits, the smallest. */
+phase_list phases_choose(const sched_job *job, const mmpm_run_options *options,
+                         const placement *plan, uint64_t memory);
 
 /* The size of each gang's next tile, when `left` items remain for `gangs` of them. */
 size_t tile_size(const sched_job *job, uint32_t width, uint32_t gangs, size_t left);

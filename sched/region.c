@@ -4,16 +4,16 @@
 
 #include <omp.h>
 
-static mmpm_status prepare(const region *const task, const seating *const plan,
+static mmpm_status prepare(const region *const task, const placement *const plan,
                            mmpm_error *const error) {
     return task->prepare == NULL ? MMPM_OK : task->prepare(task->context, plan, error);
 }
 
 /* Even a thread without a pin is given a mask, since OpenMP keeps its threads, and theirs dates
  * from before the caller's last change. */
-static cpu_mask seat_mask(const seating *const plan, const seat *const place) {
+static cpu_mask place_mask(const placement *const plan, const thread_place *const place) {
     if (place->pin == PIN_NODE) {
-        return seating_node_mask(plan, place->cpu->node);
+        return placement_node_mask(plan, place->cpu->node);
     }
     if (place->pin == PIN_CPU) {
         cpu_mask mask = {0};
@@ -23,10 +23,10 @@ static cpu_mask seat_mask(const seating *const plan, const seat *const place) {
     return plan->allowed.cpus;
 }
 
-static void work_seated(const region *const task, const seating *const plan,
-                        const uint32_t thread) {
+static void work_in_place(const region *const task, const placement *const plan,
+                          const uint32_t thread) {
     uint32_t index = 0;
-    while (plan->seats[index].thread != thread) {
+    while (plan->places[index].thread != thread) {
         index++;
     }
     const cpu_mask before = affinity_get();
@@ -34,16 +34,16 @@ static void work_seated(const region *const task, const seating *const plan,
         task->work(task->context, plan, index);
         return;
     }
-    const cpu_mask during = seat_mask(plan, &plan->seats[index]);
+    const cpu_mask during = place_mask(plan, &plan->places[index]);
     affinity_set(&during);
     task->work(task->context, plan, index);
     affinity_set(&before);
 }
 
-mmpm_status region_run(const region *const task, seating *const plan, mmpm_error *const error) {
+mmpm_status region_run(const region *const task, placement *const plan, mmpm_error *const error) {
     if (plan->threads == 1) {
         if (plan->machine->real) {
-            seating_observe(plan, 0);
+            placement_observe(plan, 0);
         }
         TRY(prepare(task, plan, error));
         task->work(task->context, plan, 0);
@@ -55,16 +55,16 @@ mmpm_status region_run(const region *const task, seating *const plan, mmpm_error
     {
         const uint32_t thread = (uint32_t)omp_get_thread_num();
         if (placed) {
-            seating_observe(plan, thread);
+            placement_observe(plan, thread);
 #pragma omp barrier
         }
         if (thread == 0) {
-            (placed ? seating_regroup : seating_arrange)(plan, (uint32_t)omp_get_num_threads());
+            (placed ? placement_regroup : placement_arrange)(plan, (uint32_t)omp_get_num_threads());
             status = prepare(task, plan, error);
         }
 #pragma omp barrier
         if (status == MMPM_OK) {
-            work_seated(task, plan, thread);
+            work_in_place(task, plan, thread);
         }
     }
     return status;

@@ -1,18 +1,18 @@
-/* One flat OpenMP region of seated threads, which get their affinity back afterwards. */
+/* One flat OpenMP region of placed threads, which get their affinity back afterwards. */
 #ifndef MMPM_SCHED_REGION_H
 #define MMPM_SCHED_REGION_H
 
-#include "sched/seating.h"
+#include "sched/placement.h"
 
 typedef struct region {
-    /* On the caller's thread, once the seating has the threads that really started. May be NULL. */
-    mmpm_status (*prepare)(void *context, const seating *plan, mmpm_error *error);
-    /* On every thread, in its seat, unless `prepare` failed. */
-    void (*work)(void *context, const seating *plan, uint32_t seat_index);
+    /* On the caller's thread, once those that really started are placed. May be NULL. */
+    mmpm_status (*prepare)(void *context, const placement *plan, mmpm_error *error);
+    /* On every thread, in its place, unless `prepare` failed. */
+    void (*work)(void *context, const placement *plan, uint32_t place_index);
     void *context;
 } region;
 
 /* A single thread is the caller's own: it is not pinned, and no region is opened. */
-mmpm_status region_run(const region *task, seating *plan, mmpm_error *error);
+mmpm_status region_run(const region *task, placement *plan, mmpm_error *error);
 
 #endif

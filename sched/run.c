@@ -1,4 +1,4 @@
-/* sched_run: threads go through the phases of an agenda, and gangs take tiles from a queue. */
+/* sched_run: threads go through the phases of a call, and gangs take tiles from a queue. */
 #include "sched/sched.h"
 
 #include "base/error.h"
@@ -22,21 +22,21 @@ typedef struct queue {
     uint32_t tiles_in_round;
 } queue;
 
-typedef struct session {
+typedef struct run_state {
     const sched_job *job;
     const mmpm_run_options *options;
-    agenda steps;
-    workplace place;
+    phase_list steps;
+    workspace space;
     pthread_mutex_t lock; /* over what follows, and the progress callback */
     queue queues[MOST_PHASES];
     size_t done;
     bool cancelled;
-} session;
+} run_state;
 
 /* Counts the tile that a gang has finished, and gives it the next. */
-static span exchange_tile(session *const run, const uint32_t phase_index, const span finished) {
+static span exchange_tile(run_state *const run, const uint32_t phase_index, const span finished) {
     const mmpm_run_options *const options = run->options;
-    const roster *const gangs = &run->place.rosters[phase_index];
+    const phase_gangs *const gangs = &run->space.phases[phase_index];
     queue *const from = &run->queues[phase_index];
     (void)pthread_mutex_lock(&run->lock);
     run->done += finished.end - finished.begin;
@@ -57,7 +57,7 @@ static span exchange_tile(session *const run, const uint32_t phase_index, const 
 
 static double sync_gang(const gang_view *const gang) { return barrier_wait(gang->owner); }
 
-static void work_in_gang(session *const run, const uint32_t phase_index, gang_state *const group,
+static void work_in_gang(run_state *const run, const uint32_t phase_index, gang_state *const group,
                          const gang_view *const gang) {
     for (;;) {
         if (gang->rank == 0) {
@@ -74,19 +74,19 @@ static void work_in_gang(session *const run, const uint32_t phase_index, gang_st
 }
 
 /* No barrier separates the phases: a wider gang starts as soon as its own threads are free. */
-static void work(void *const context, const seating *const plan, const uint32_t index) {
-    session *const run = context;
+static void work(void *const context, const placement *const plan, const uint32_t index) {
+    run_state *const run = context;
     for (uint32_t p = 0; p < run->steps.count; p++) {
-        const roster *const gangs = &run->place.rosters[p];
-        gang_state *const group = gangs->posts[index].gang;
+        const phase_gangs *const gangs = &run->space.phases[p];
+        gang_state *const group = gangs->assignments[index].gang;
         if (group != NULL) {
-            waiter self = {.at = gangs->posts[index].within_team,
+            waiter self = {.at = gangs->assignments[index].within_team,
                            .may_spin = gangs->threads <= plan->allowed.capacity};
-            const gang_view gang = {.rank = index - (uint32_t)group->seats.begin,
-                                    .size = (uint32_t)(group->seats.end - group->seats.begin),
-                                    .node = plan->seats[index].cpu->node,
+            const gang_view gang = {.rank = index - (uint32_t)group->places.begin,
+                                    .size = (uint32_t)(group->places.end - group->places.begin),
+                                    .node = plan->places[index].cpu->node,
                                     .shared = group->shared,
-                                    .scratch = run->place.scratch[index],
+                                    .scratch = run->space.scratch[index],
                                     .sync = sync_gang,
                                     .owner = &self};
             work_in_gang(run, p, group, &gang);
@@ -94,27 +94,27 @@ static void work(void *const context, const seating *const plan, const uint32_t 
     }
 }
 
-/* The best agenda that the free memory allows, which goes to `memory` if it had to be read. */
-static agenda choose(const sched_job *const job, const mmpm_run_options *const options,
-                     const seating *const plan, uint64_t *const memory) {
+/* The best phases that the free memory allows. `memory` gets that amount if it had to be read. */
+static phase_list choose(const sched_job *const job, const mmpm_run_options *const options,
+                         const placement *const plan, uint64_t *const memory) {
     *memory = UINT64_MAX;
-    const agenda unconstrained = agenda_choose(job, options, plan, *memory);
-    if (workplace_bytes(job, &unconstrained, plan) < SMALL_BYTES) {
+    const phase_list unconstrained = phases_choose(job, options, plan, *memory);
+    if (workspace_bytes(job, &unconstrained, plan) < SMALL_BYTES) {
         return unconstrained;
     }
     *memory = limits_memory("");
-    const size_t besides_gangs = workplace_bytes(job, &(agenda){0}, plan);
+    const size_t besides_gangs = workspace_bytes(job, &(phase_list){0}, plan);
     /* A sixteenth is left for the gaps between blocks, and for the rest of the process. */
     const uint64_t usable = *memory - *memory / 16;
-    return agenda_choose(job, options, plan, usable > besides_gangs ? usable - besides_gangs : 0);
+    return phases_choose(job, options, plan, usable > besides_gangs ? usable - besides_gangs : 0);
 }
 
-static mmpm_status prepare(void *const context, const seating *const plan,
+static mmpm_status prepare(void *const context, const placement *const plan,
                            mmpm_error *const error) {
-    session *const run = context;
+    run_state *const run = context;
     uint64_t memory = 0;
     run->steps = choose(run->job, run->options, plan, &memory);
-    const size_t bytes = workplace_bytes(run->job, &run->steps, plan);
+    const size_t bytes = workspace_bytes(run->job, &run->steps, plan);
     if (bytes > memory) {
         return FAIL(error, MMPM_ERROR_MEMORY,
                     "the threads need %zu MiB of working space and %zu MiB is available; use fewer "
@@ -126,7 +126,7 @@ static mmpm_status prepare(void *const context, const seating *const plan,
         run->queues[p].left = (span){first, first + run->steps.phases[p].items};
         first = run->queues[p].left.end;
     }
-    return workplace_create(run->job, &run->steps, plan, &run->place, error);
+    return workspace_create(run->job, &run->steps, plan, &run->space, error);
 }
 
 /* One CPU on the caller's node: all that a single thread needs to know. */
@@ -143,10 +143,10 @@ static mmpm_status hardware_here(hardware **const machine, mmpm_error *const err
     return MMPM_OK;
 }
 
-/* On success, the caller frees the seating and then `loaded`. */
-static mmpm_status seat_threads(const sched_job *const job, const mmpm_run_options *const options,
-                                hardware **const loaded, seating *const plan,
-                                mmpm_error *const error) {
+/* On success, the caller frees the placement and then `loaded`. */
+static mmpm_status place_threads(const sched_job *const job, const mmpm_run_options *const options,
+                                 hardware **const loaded, placement *const plan,
+                                 mmpm_error *const error) {
     if ((unsigned)options->schedule > MMPM_SCHEDULE_HYBRID) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "%u is not a schedule; use an MMPM_SCHEDULE_ value",
                     (unsigned)options->schedule);
@@ -158,7 +158,7 @@ static mmpm_status seat_threads(const sched_job *const job, const mmpm_run_optio
         TRY(most == 1 ? hardware_here(loaded, error) : hardware_load(loaded, error));
     }
     const hardware *const machine = job->topology == NULL ? *loaded : job->topology->machine;
-    const mmpm_status status = seating_create(machine, options->threads, plan, error);
+    const mmpm_status status = placement_create(machine, options->threads, plan, error);
     if (status != MMPM_OK) {
         free(*loaded);
     }
@@ -168,16 +168,16 @@ static mmpm_status seat_threads(const sched_job *const job, const mmpm_run_optio
 mmpm_status sched_run(const sched_job *const job, const mmpm_run_options *const options,
                       sched_report *const report, mmpm_error *const error) {
     hardware *loaded = NULL;
-    seating plan;
-    TRY(seat_threads(job, options, &loaded, &plan, error));
-    session run = {.job = job, .options = options, .lock = PTHREAD_MUTEX_INITIALIZER};
+    placement plan;
+    TRY(place_threads(job, options, &loaded, &plan, error));
+    run_state run = {.job = job, .options = options, .lock = PTHREAD_MUTEX_INITIALIZER};
     const region task = {.prepare = prepare, .work = work, .context = &run};
     const mmpm_status status = job->count == 0 ? MMPM_OK : region_run(&task, &plan, error);
     const sched_report result = {.threads = plan.threads,
-                                 .gang = (uint32_t)max_size(run.place.rosters[0].widest, 1)};
+                                 .gang = (uint32_t)max_size(run.space.phases[0].widest, 1)};
     (void)pthread_mutex_destroy(&run.lock);
-    workplace_free(&run.place);
-    seating_free(&plan);
+    workspace_free(&run.space);
+    placement_free(&plan);
     free(loaded);
     TRY(status);
     if (run.cancelled) {
@@ -193,12 +193,12 @@ mmpm_status sched_run(const sched_job *const job, const mmpm_run_options *const 
 mmpm_status sched_memory(const sched_job *const job, const mmpm_run_options *const options,
                          uint64_t *const bytes, mmpm_error *const error) {
     hardware *loaded = NULL;
-    seating plan;
-    TRY(seat_threads(job, options, &loaded, &plan, error));
+    placement plan;
+    TRY(place_threads(job, options, &loaded, &plan, error));
     uint64_t memory = 0;
-    const agenda steps = choose(job, options, &plan, &memory);
-    *bytes = job->count == 0 ? 0 : workplace_bytes(job, &steps, &plan);
-    seating_free(&plan);
+    const phase_list steps = choose(job, options, &plan, &memory);
+    *bytes = job->count == 0 ? 0 : workspace_bytes(job, &steps, &plan);
+    placement_free(&plan);
     free(loaded);
     return MMPM_OK;
 }

@@ -3,14 +3,14 @@
 #define MMPM_SCHED_TOPOLOGY_H
 
 #include "sched/affinity.h"
-#include "sched/seating.h"
+#include "sched/placement.h"
 
 #include <mmpm/machine.h>
 
 struct mmpm_topology {
     hardware *machine;
-    seating plan;
-    uint32_t cpus[MOST_THREADS]; /* by seat */
+    placement plan;
+    uint32_t cpus[MOST_THREADS]; /* by place */
     bool bound[MOST_THREADS];
 };
 

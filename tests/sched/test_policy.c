@@ -1,4 +1,4 @@
-/* Seats, widths and tiles for machines that we lack. No thread runs here. */
+/* Places, widths and tiles for machines that we lack. No thread runs here. */
 #include "sched/gangs.h"
 #include "tests/sched/ledger.h"
 
@@ -8,7 +8,7 @@ enum { ROW_BYTES = 32 << 10, ITEM_SPACE = 1 << 20 };
 
 typedef struct setting {
     hardware *machine;
-    seating plan;
+    placement plan;
 } setting;
 
 /* A machine of two nodes that passes for real, with all its CPUs allowed. */
@@ -26,21 +26,21 @@ static setting two_nodes(const uint32_t first, const uint32_t second, const uint
         mask_add(&allowed.cpus, i);
     }
     setting result = {.machine = machine};
-    assert_int_equal(seating_create(machine, threads, &result.plan, NULL), MMPM_OK);
+    assert_int_equal(placement_create(machine, threads, &result.plan, NULL), MMPM_OK);
     result.plan.allowed = allowed;
-    seating_arrange(&result.plan, threads);
+    placement_arrange(&result.plan, threads);
     return result;
 }
 
 static void release(setting *const old) {
-    seating_free(&old->plan);
+    placement_free(&old->plan);
     free(old->machine);
 }
 
-static uint32_t pinned(const seating *const plan, const int32_t node, const pin kind) {
+static uint32_t pinned(const placement *const plan, const int32_t node, const pin kind) {
     uint32_t count = 0;
     for (uint32_t i = 0; i < plan->threads; i++) {
-        count += plan->seats[i].cpu->node == node && plan->seats[i].pin == kind;
+        count += plan->places[i].cpu->node == node && plan->places[i].pin == kind;
     }
     return count;
 }
@@ -74,11 +74,11 @@ static void a_node_without_allowed_cpus_has_no_team(void **const state) {
     s.plan.allowed.cpus = (cpu_mask){0};
     mask_add(&s.plan.allowed.cpus, 5);
     mask_add(&s.plan.allowed.cpus, 7);
-    seating_arrange(&s.plan, 2);
+    placement_arrange(&s.plan, 2);
     assert_int_equal(s.plan.team_count, 1);
     assert_int_equal(pinned(&s.plan, 1, PIN_CPU), 2);
-    assert_int_equal(s.plan.seats[0].cpu->number, 5);
-    assert_int_equal(s.plan.seats[1].cpu->number, 7);
+    assert_int_equal(s.plan.places[0].cpu->number, 5);
+    assert_int_equal(s.plan.places[1].cpu->number, 7);
     release(&s);
 }
 
@@ -87,12 +87,12 @@ static void threads_placed_by_openmp_are_ranked_by_node(void **const state) {
     setting s = two_nodes(2, 2, 4);
     const uint32_t cpu_of_thread[] = {2, 0, 3, 1};
     for (uint32_t i = 0; i < 4; i++) {
-        s.plan.seats[i] = (seat){.cpu = &s.machine->cpus[cpu_of_thread[i]], .thread = i};
+        s.plan.places[i] = (thread_place){.cpu = &s.machine->cpus[cpu_of_thread[i]], .thread = i};
     }
-    seating_regroup(&s.plan, 4);
+    placement_regroup(&s.plan, 4);
     assert_int_equal(s.plan.team_count, 2);
     for (uint32_t i = 0; i < 4; i++) {
-        assert_int_equal(cpu_of_thread[s.plan.seats[i].thread], i);
+        assert_int_equal(cpu_of_thread[s.plan.places[i].thread], i);
     }
     release(&s);
 }
@@ -112,9 +112,9 @@ static sched_job job_of(const size_t count, const uint32_t rows, const double se
                        .shared_bytes = item_space};
 }
 
-static agenda automatic(const setting *const s, const sched_job job, const uint64_t memory) {
+static phase_list automatic(const setting *const s, const sched_job job, const uint64_t memory) {
     const mmpm_run_options options = MMPM_INIT(mmpm_run_options);
-    return agenda_choose(&job, &options, &s->plan, memory);
+    return phases_choose(&job, &options, &s->plan, memory);
 }
 
 static uint32_t first_width(const setting *const s, const size_t count, const uint32_t rows) {
@@ -137,7 +137,7 @@ static void the_width_follows_the_rows_and_the_batch(void **const state) {
 static void gangs_widen_only_when_it_pays(void **const state) {
     (void)state;
     setting s = two_nodes(2, 0, 2);
-    const agenda odd = automatic(&s, job_of(5, 16, 0.2), UINT64_MAX);
+    const phase_list odd = automatic(&s, job_of(5, 16, 0.2), UINT64_MAX);
     assert_int_equal(odd.count, 2);
     assert_true(odd.phases[0].width == 1 && odd.phases[0].items == 4);
     assert_true(odd.phases[1].width == 2 && odd.phases[1].items == 1);
@@ -163,28 +163,28 @@ static void short_memory_makes_fewer_and_wider_gangs(void **const state) {
     release(&s);
 }
 
-static void every_agenda_covers_its_items_with_disjoint_gangs(void **const state) {
+static void every_phase_list_covers_its_items_with_disjoint_gangs(void **const state) {
     (void)state;
     for (uint32_t threads = 1; threads <= 20; threads += 3) {
         setting s = two_nodes(11, 5, threads);
         for (size_t count = 1; count <= 40; count++) {
             const sched_job job = job_of(count, 50, 0.1);
-            const agenda steps = automatic(&s, job, UINT64_MAX);
-            workplace place;
-            assert_int_equal(workplace_create(&job, &steps, &s.plan, &place, NULL), MMPM_OK);
+            const phase_list steps = automatic(&s, job, UINT64_MAX);
+            workspace space;
+            assert_int_equal(workspace_create(&job, &steps, &s.plan, &space, NULL), MMPM_OK);
             size_t items = 0;
             for (uint32_t p = 0; p < steps.count; p++) {
                 items += steps.phases[p].items;
-                assert_in_range(place.rosters[p].gangs, 1, steps.phases[p].items);
-                assert_in_range(place.rosters[p].widest, 1, steps.phases[p].width);
-                uint32_t posted = 0;
+                assert_in_range(space.phases[p].gangs, 1, steps.phases[p].items);
+                assert_in_range(space.phases[p].widest, 1, steps.phases[p].width);
+                uint32_t assigned = 0;
                 for (uint32_t i = 0; i < threads; i++) {
-                    posted += place.rosters[p].posts[i].gang != NULL;
+                    assigned += space.phases[p].assignments[i].gang != NULL;
                 }
-                assert_int_equal(posted, place.rosters[p].threads);
+                assert_int_equal(assigned, space.phases[p].threads);
             }
             assert_int_equal(items, count);
-            workplace_free(&place);
+            workspace_free(&space);
         }
         release(&s);
     }
@@ -210,7 +210,7 @@ int main(void) {
         cmocka_unit_test(gangs_widen_only_when_it_pays),
         cmocka_unit_test(a_gang_is_no_wider_than_the_cpus_that_can_run),
         cmocka_unit_test(short_memory_makes_fewer_and_wider_gangs),
-        cmocka_unit_test(every_agenda_covers_its_items_with_disjoint_gangs),
+        cmocka_unit_test(every_phase_list_covers_its_items_with_disjoint_gangs),
         cmocka_unit_test(tiles_shrink_near_the_end),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
