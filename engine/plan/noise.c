@@ -29,6 +29,12 @@ static double secret_bias(const mmpm_spec *const spec) {
     return spec->secret == MMPM_SECRET_BINARY ? 1.0 / 4 : 0;
 }
 
+/* What a centred rounding multiplies each remainder's variance by. Centring leaves +-1/2 of each,
+ * whatever a binary secret's weight. */
+static double centred_power(const mmpm_spec *const spec) {
+    return spec->secret == MMPM_SECRET_BINARY ? 1.0 / 4 : KEY_SPREAD * secret_power(spec);
+}
+
 /* The summed mean squares of a uniform value's balanced digits. */
 static double digit_power(const mmpm_gadget gadget, const uint32_t modulus_bits) {
     const uint32_t upper = gadget.levels - 1;
@@ -172,6 +178,12 @@ double noise_word_rounding(const mmpm_spec *const spec, const uint32_t bits) {
     return KEY_SPREAD * (spec->n * secret_power(spec) + 1) * rounding(bits);
 }
 
+double noise_centred_rounding(const mmpm_spec *const spec, const uint32_t word_bits,
+                              const uint32_t bits) {
+    const double ties = coarseness(ldexp(1, (int)word_bits - (int)bits));
+    return bits < word_bits ? ties * (spec->n * centred_power(spec) + 1) * rounding(bits) : 0;
+}
+
 double noise_output(const mmpm_spec *const spec, const mmpm_route route) {
     if (spec->ciphertext_bits >= spec->switch_bits) {
         return noise_pass(spec, route);
@@ -180,6 +192,13 @@ double noise_output(const mmpm_spec *const spec, const mmpm_route route) {
     return noise_pass(spec, route) +
            coarseness(grid) * noise_word_rounding(spec, spec->ciphertext_bits);
 }
+
+double noise_nominal_output(const mmpm_spec *const spec) {
+    return spec->norm * spec->norm *
+           fmax(noise_output(spec, spec->route), exp2(2 * params_log2_fresh_sigma(spec)));
+}
+
+double noise_nominal_input(const mmpm_spec *const spec) { return noise_nominal_output(spec); }
 
 double noise_precision(const mmpm_spec *const spec, const mmpm_route route) {
     return ring_parts(spec, route).precision;

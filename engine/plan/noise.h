@@ -15,8 +15,17 @@ double noise_key_switch(const mmpm_spec *spec);
 /* Of the short switch; 0 without one. `grid` is how many values a word can take in all. */
 double noise_short_switch(const mmpm_spec *spec, double grid);
 
-/* Of rounding a ciphertext's words to their top `bits`. */
+/* Of rounding a ciphertext's words to their top `bits`: each by itself, as another library would,
+ * and with ciphertext_round, from words of which only the top `word_bits` can be set. */
 double noise_word_rounding(const mmpm_spec *spec, uint32_t bits);
+double noise_centred_rounding(const mmpm_spec *spec, uint32_t word_bits, uint32_t bits);
+
+/* Of the input that the keys are planned for: `norm` times the noisiest of a fresh ciphertext, the
+ * output of their own route, and a declared import. */
+double noise_nominal_input(const mmpm_spec *spec);
+
+/* Of `norm` times the output of their own route, or a fresh ciphertext if that is noisier. */
+double noise_nominal_output(const mmpm_spec *spec);
 
 /* Of a pass's result, before and after the final switch to the modulus q. */
 double noise_pass(const mmpm_spec *spec, mmpm_route route);

@@ -47,14 +47,30 @@ static inline uint32_t params_rotation_n(const mmpm_spec *const spec) {
     return spec->short_n > 0 ? spec->short_n : spec->n;
 }
 
-/* Steps in a rotation, and RGSW keys in each. Key k of a binary step encrypts whether the step's
- * coefficients, least significant first, spell k + 1. Those of a ternary step encrypt whether its
- * coefficient is 1, and whether it is -1. */
+/* A step of a rotation takes `step_bits` coefficients of that secret. Its RGSW keys encrypt: */
+typedef enum step_kind {
+    STEP_BINARY,  /* key k: whether the coefficients, least significant first, spell k + 1 */
+    STEP_TERNARY, /* whether the one coefficient is 1, and whether it is -1 */
+    STEP_BLOCK    /* key k: coefficient k of a block, of which at most one is 1 */
+} step_kind;
+
+static inline step_kind params_step_kind(const mmpm_spec *const spec) {
+    return spec->secret == MMPM_SECRET_TERNARY ? STEP_TERNARY : STEP_BINARY;
+}
+
+/* Steps in a rotation, and RGSW keys in each. */
 static inline uint32_t params_steps(const mmpm_spec *const spec) {
     return params_rotation_n(spec) / spec->step_bits;
 }
 static inline uint32_t params_step_keys(const mmpm_spec *const spec) {
-    return spec->secret == MMPM_SECRET_TERNARY ? 2 : (1U << spec->step_bits) - 1;
+    switch (params_step_kind(spec)) {
+    case STEP_TERNARY:
+        return 2;
+    case STEP_BLOCK:
+        return spec->step_bits;
+    default:
+        return (1U << spec->step_bits) - 1;
+    }
 }
 
 /* RLWE rows in one RGSW key: the mask's digits, then the body's. */
