@@ -137,7 +137,7 @@ static void switch_back(worker *const self, const size_t count) {
 
 void look_up(worker *const self, const size_t count, const mmpm_route route) {
     const uint32_t wide_stages = stages_of_several_rows(self->spec, route);
-    find_amounts(self, count, route);
+    find_amounts(self, count, 1, route);
     run_together(self, count, route, wide_stages);
     run_alone(self, count, route, wide_stages);
     switch_back(self, count);

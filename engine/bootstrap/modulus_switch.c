@@ -4,6 +4,8 @@
 #include "engine/bootstrap/key_switch.h"
 #include "engine/plan/stages.h"
 
+#include <string.h>
+
 #define ONE ((wide_int)1 << 64)
 
 static uint64_t reduce(const int64_t whole, const uint64_t positions) {
@@ -39,10 +41,11 @@ static uint64_t stage_scale(const mmpm_spec *const spec, const mmpm_route route,
  * advance, so every stage's goes through the short switch at once, into the place of its amounts.
  * The switch's noise blurs one stage's rounding, and stays in its remainder for the next to undo.
  */
-static void shorten_masks(worker *const self, const size_t count, const mmpm_route route) {
+static void shorten_masks(worker *const self, const size_t count, const size_t tables,
+                          const mmpm_route route) {
     switch_input inputs[MOST_SWITCH_INPUTS];
     size_t used = 0;
-    for (const item *one = self->items; one < self->items + count; one++) {
+    for (const item *one = self->items; one < self->items + count * tables; one += tables) {
         uint64_t factor = 1;
         for (uint32_t stage = 0; stage <= route.folds; stage++) {
             inputs[used++] =
@@ -78,14 +81,30 @@ static void round_stages(const mmpm_spec *const spec, const item *const one, con
     }
 }
 
-void find_amounts(worker *const self, const size_t count, const mmpm_route route) {
-    if (self->spec->short_n > 0) {
+static void copy_switched(const mmpm_spec *const spec, const item *const from, const item *const to,
+                          const mmpm_route route) {
+    for (uint32_t stage = 0; stage <= route.folds; stage++) {
+        memcpy(item_amounts(spec, to, stage), item_amounts(spec, from, stage),
+               (spec->short_n + 1) * sizeof(uint64_t));
+    }
+}
+
+void find_amounts(worker *const self, const size_t count, const size_t tables,
+                  const mmpm_route route) {
+    const mmpm_spec *const spec = self->spec;
+    if (spec->short_n > 0) {
         worker_sync(self);
-        shorten_masks(self, count, route);
+        shorten_masks(self, count, tables, route);
     }
     const span mine = gang_share(self->gang, count);
     for (size_t i = mine.begin; i < mine.end; i++) {
-        round_stages(self->spec, &self->items[i], route, self->remainder);
+        const item *const first = self->items + i * tables;
+        for (size_t k = 1; k < tables && spec->short_n > 0; k++) {
+            copy_switched(spec, first, first + k, route);
+        }
+        for (size_t k = 0; k < tables; k++) {
+            round_stages(spec, first + k, route, self->remainder);
+        }
     }
     worker_book(self, SWITCHING);
     worker_sync(self);

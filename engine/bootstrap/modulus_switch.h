@@ -8,8 +8,9 @@
  * of its phase has mean 1/2 and the variance noise_modulus_switch. */
 void modulus_switch(const mmpm_spec *spec, uint64_t positions, uint64_t *words);
 
-/* Sets the amounts of `count` items from their inputs. Each stage rounds what the stages before it
- * left of the phase, stretched as the folds stretch the table. */
-void find_amounts(worker *self, size_t count, mmpm_route route);
+/* Sets the amounts of `count` groups of `tables` consecutive items from their inputs, whose masks
+ * are equal within a group. Each stage rounds what the stages before it left of the phase,
+ * stretched as the folds stretch the table. */
+void find_amounts(worker *self, size_t count, size_t tables, mmpm_route route);
 
 #endif

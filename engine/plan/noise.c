@@ -77,20 +77,33 @@ typedef struct parts {
 
 static double total(const parts noise) { return noise.exact + noise.precision; }
 
-static parts rotation_parts(const mmpm_spec *const spec) {
+/* What a whole rotation adds to each coefficient. The mask's errors have yet to be multiplied by z.
+ */
+typedef struct rotation_noise {
+    double key;       /* to the phase */
+    double transform; /* to the mask and to the body */
+    double mask;      /* the gadgets' rounding */
+    double body;
+} rotation_noise;
+
+static rotation_noise rotation_sources(const mmpm_spec *const spec) {
     const uint32_t keys = params_step_keys(spec);
     const double error = STEP_ERROR[min_size(keys, 3) - 1];
     const product_noise mask = product(spec, spec->mask_gadget, error, 1);
     const product_noise body = product(spec, spec->body_gadget, error, 1);
-    const double weight = spec->N * secret_power(spec);
     /* A step with several keys multiplies after decomposing, by x^e - 1, of squared norm 2. */
     const double steps = KEY_SPREAD * params_steps(spec) * (keys == 1 ? 1 : 2);
     /* The gadget's rounding passes only through a key that encrypts 1. */
-    const double active = keys / (keys + 1.0);
-    return (parts){
-        steps * (keys * (mask.key + body.key) + active * (weight * mask.gadget + body.gadget)),
-        steps * keys * (mask.transform + body.transform) * (weight + 1),
-    };
+    const double active = steps * keys / (keys + 1.0);
+    return (rotation_noise){steps * keys * (mask.key + body.key),
+                            steps * keys * (mask.transform + body.transform), active * mask.gadget,
+                            active * body.gadget};
+}
+
+static parts rotation_parts(const mmpm_spec *const spec) {
+    const rotation_noise added = rotation_sources(spec);
+    const double weight = spec->N * secret_power(spec);
+    return (parts){added.key + weight * added.mask + added.body, added.transform * (weight + 1)};
 }
 
 /* Each output coefficient sums beta = N / leaves neighbours, and the automorphism at level l leaves
@@ -118,8 +131,7 @@ static parts fold_parts(const mmpm_spec *const spec, const fold_shape shape) {
     };
 }
 
-/* Of the two encryptions of zero that a test vector starts with. */
-static double start_noise(const mmpm_spec *const spec) {
+double noise_start(const mmpm_spec *const spec) {
     const double weights = 1 / quarter_power(gadget_depth(spec->mask_gadget, 0, spec->ring_bits)) +
                            1 / quarter_power(gadget_depth(spec->body_gadget, 0, spec->ring_bits));
     return KEY_SPREAD * weights * ring_key_noise(spec);
@@ -127,7 +139,7 @@ static double start_noise(const mmpm_spec *const spec) {
 
 static parts ring_parts(const mmpm_spec *const spec, const mmpm_route route) {
     const parts rotation = rotation_parts(spec);
-    parts sum = {start_noise(spec) + (route.folds + 1) * rotation.exact,
+    parts sum = {noise_start(spec) + (route.folds + 1) * rotation.exact,
                  (route.folds + 1) * rotation.precision};
     for (uint32_t stage = 0; stage < route.folds; stage++) {
         const parts fold = fold_parts(spec, stage_fold(spec, route, stage));
@@ -147,6 +159,11 @@ double noise_modulus_switch(const mmpm_spec *const spec, const double grid) {
 }
 
 double noise_rotation(const mmpm_spec *const spec) { return total(rotation_parts(spec)); }
+
+double noise_rotation_mask(const mmpm_spec *const spec) {
+    const rotation_noise added = rotation_sources(spec);
+    return added.mask + added.transform;
+}
 
 double noise_fold(const mmpm_spec *const spec, const fold_shape shape) {
     return total(fold_parts(spec, shape));

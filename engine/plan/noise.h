@@ -8,6 +8,12 @@
  * position: ties make rounding worse on a coarse grid. */
 double noise_modulus_switch(const mmpm_spec *spec, double grid);
 
+/* Of the two encryptions of zero that a test vector starts with. */
+double noise_start(const mmpm_spec *spec);
+
+/* What a rotation leaves in each coefficient of the mask, before z multiplies it. */
+double noise_rotation_mask(const mmpm_spec *spec);
+
 double noise_rotation(const mmpm_spec *spec);
 double noise_fold(const mmpm_spec *spec, fold_shape shape);
 double noise_key_switch(const mmpm_spec *spec);
