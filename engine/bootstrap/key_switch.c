@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "engine/kernels/torus.h"
+#include "engine/keys/rounding.h"
 
 #include <math.h>
 #include <string.h>
@@ -105,6 +106,11 @@ void key_switch(worker *const self, const switch_kind kind, const switch_input *
         for (size_t i = 0; i < count; i++, sum += STRIP_BYTES) {
             finish(shape, strip, sum, inputs[i].result);
         }
+    }
+    /* The thread that holds the body centres it. */
+    const bool last = strips.end > strips.begin && strips.end == switch_strips(shape);
+    for (const switch_input *input = inputs; input < inputs + count && last; input++) {
+        input->result[shape.to] -= switch_drift(self->spec, kind, input->mask, input->factor);
     }
     worker_book(self, SWITCHING);
     worker_sync(self);

@@ -27,14 +27,15 @@ typedef struct cmux {
 static void step_turns(const mmpm_spec *const spec, const uint64_t *const amounts,
                        const size_t step, const uint64_t positions, uint64_t *const turns) {
     const uint64_t *const ours = amounts + step * spec->step_bits;
+    const bool patterns = params_step_kind(spec) != STEP_BLOCK;
     for (size_t bit = 0; bit < spec->step_bits; bit++) {
-        const size_t alone = ((size_t)1 << bit) - 1;
+        const size_t alone = patterns ? ((size_t)1 << bit) - 1 : bit;
         turns[alone] = (positions - ours[bit]) % positions;
-        for (size_t k = 0; k < alone; k++) {
+        for (size_t k = 0; k < alone && patterns; k++) {
             turns[alone + 1 + k] = (turns[alone] + turns[k]) % positions;
         }
     }
-    if (spec->secret == MMPM_SECRET_TERNARY) {
+    if (params_step_kind(spec) == STEP_TERNARY) {
         turns[1] = ours[0];
     }
 }
@@ -222,7 +223,7 @@ void rotation_step(worker *const self, accumulator *const acc, const size_t step
                work.turns);
     if (acc->apart) {
         cmux_apart(&work, acc->rows);
-    } else if (spec->secret == MMPM_SECRET_TERNARY && live / self->gang->size >= CYCLE_ROWS &&
+    } else if (params_step_kind(spec) == STEP_TERNARY && live / self->gang->size >= CYCLE_ROWS &&
                greatest_divisor(work.turns[0], rows) == work.stride) {
         cmux_along_cycle(&work, acc);
     } else if (!one_key) {
@@ -267,4 +268,14 @@ void blind_rotate(worker *const self, accumulator *const group, const size_t cou
     if (group->apart) {
         worker_sync(self);
     }
+}
+
+size_t rotation_memory_length(const mmpm_spec *const spec) {
+    return params_step_keys(spec) > 1
+               ? digits_length(spec->N, (CACHED_ROWS + 4) * (size_t)params_digits(spec))
+               : 0;
+}
+
+size_t gang_memory_length(const mmpm_spec *const spec, const uint32_t width) {
+    return width > 1 ? digits_length(spec->N, 4 * max_size(params_digits(spec), width)) : 0;
 }

@@ -26,6 +26,10 @@ typedef struct accumulator {
     bool apart;              /* if so, the amounts are powers of x, modulo 2N */
 } accumulator;
 
+/* Doubles in a worker's `rotation_memory`, and in the `gang_memory` of a gang of that width. */
+size_t rotation_memory_length(const mmpm_spec *spec);
+size_t gang_memory_length(const mmpm_spec *spec, uint32_t width);
+
 /* Multiplies each accumulator by Phi(-<amounts, s>). With `prune`, only row 0 comes out right.
  * The gang must have met since the rows were written, and meets again at the end. */
 void blind_rotate(worker *self, accumulator *group, size_t count, size_t rows, bool prune);

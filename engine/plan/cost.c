@@ -71,8 +71,8 @@ static double pruned_rows(const mmpm_spec *const spec, size_t rows) {
     return mean + share * (double)rows;
 }
 
-static double cost_stage(const mmpm_spec *const spec, const mmpm_route route,
-                         const uint32_t stage) {
+double cost_stage_rotation(const mmpm_spec *const spec, const mmpm_route route,
+                           const uint32_t stage) {
     const size_t rows = stage_rows(spec, route, stage);
     const bool apart = route.apart && rows > 1;
     const double spilled = spec->step_bits > 1 && !apart ? SPILLED_SPECTRA : SPILLED;
@@ -83,7 +83,12 @@ static double cost_stage(const mmpm_spec *const spec, const mmpm_route route,
                                ? ldexp(1, -(int)(spec->step_bits * stage_stretch_log(spec, route)))
                                : 0;
     return (rows > MOST_CACHED_ROWS ? spilled : 1) * (1 - skipped) * params_steps(spec) *
-               cost_step(spec, live, apart) +
+           cost_step(spec, live, apart);
+}
+
+static double cost_stage(const mmpm_spec *const spec, const mmpm_route route,
+                         const uint32_t stage) {
+    return cost_stage_rotation(spec, route, stage) +
            (stage < route.folds ? cost_fold(spec, stage_fold(spec, route, stage)) : 0);
 }
 

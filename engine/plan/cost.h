@@ -11,6 +11,9 @@ double cost_step(const mmpm_spec *spec, double rows, bool apart);
 /* Of one row through a whole rotation. */
 double cost_rotation(const mmpm_spec *spec);
 
+/* Of a stage of a pass, without its fold. */
+double cost_stage_rotation(const mmpm_spec *spec, mmpm_route route, uint32_t stage);
+
 /* Of switching one mask. */
 double cost_switch(const mmpm_spec *spec, switch_kind kind);
 
