@@ -3,6 +3,7 @@
 #include "base/error.h"
 
 #include <hwloc.h>
+#include <pthread.h>
 #include <stdlib.h>
 
 /* The node with the fewest CPUs among those that have this one. hwloc lists ordinary memory before
@@ -59,7 +60,7 @@ static mmpm_status describe(hwloc_topology_t topology, hardware **const machine,
     return MMPM_OK;
 }
 
-mmpm_status hardware_load(hardware **const machine, mmpm_error *const error) {
+static mmpm_status load(hardware **const machine, mmpm_error *const error) {
     hwloc_topology_t topology = NULL;
     if (hwloc_topology_init(&topology) != 0) {
         return OUT_OF_MEMORY(error, "the topology");
@@ -73,5 +74,23 @@ mmpm_status hardware_load(hardware **const machine, mmpm_error *const error) {
         error_set(error, status, "hwloc cannot read the topology; check the HWLOC_* variables");
     }
     hwloc_topology_destroy(topology);
+    return status;
+}
+
+/* hwloc has locks of its own, which a child would find taken if it was forked while another thread
+ * held one. So a fork waits for that thread. */
+static pthread_mutex_t hwloc_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static void enter_hwloc(void) { (void)pthread_mutex_lock(&hwloc_lock); }
+static void leave_hwloc(void) { (void)pthread_mutex_unlock(&hwloc_lock); }
+
+__attribute__((constructor)) static void guard_forks(void) {
+    (void)pthread_atfork(enter_hwloc, leave_hwloc, leave_hwloc);
+}
+
+mmpm_status hardware_load(hardware **const machine, mmpm_error *const error) {
+    enter_hwloc();
+    const mmpm_status status = load(machine, error);
+    leave_hwloc();
     return status;
 }

@@ -5,9 +5,8 @@
 #include "base/numbers.h"
 #include "base/pages.h"
 #include "sched/barrier.h"
-#include "sched/placement.h"
+#include "sched/region.h"
 
-#include <omp.h>
 #include <sodium.h>
 #include <stdlib.h>
 
@@ -20,10 +19,16 @@ typedef struct loop {
     sched_task task;
     void *context;
     cpu_mask cpus; /* where its threads run; empty to leave them where they are */
+    size_t chunk;
+    uint8_t *scratch;
+    size_t stride; /* between the threads' parts of it */
     atomic_size_t next;
 } loop;
 
-static void take_chunks(loop *const work, const size_t chunk, void *const scratch) {
+static void take_chunks(void *const context, const uint32_t thread) {
+    loop *const work = context;
+    const size_t chunk = work->chunk;
+    void *const scratch = work->scratch + thread * work->stride;
     const cpu_mask before = affinity_get();
     const bool move = mask_count(&work->cpus) > 0 && !mask_within(&before, &work->cpus);
     if (move) {
@@ -47,21 +52,16 @@ static mmpm_status run_loop(loop *const work, const uint32_t most_threads,
     if (threads == 0) {
         return MMPM_OK;
     }
-    const size_t stride = round_up(work->scratch_bytes, CACHE_LINE);
+    work->stride = round_up(work->scratch_bytes, CACHE_LINE);
     const bool fits = work->scratch_bytes < SIZE_MAX / 2 / threads;
-    uint8_t *const scratch = fits ? pages_allocate(threads * stride) : NULL;
-    if (scratch == NULL) {
+    work->scratch = fits ? pages_allocate(threads * work->stride) : NULL;
+    if (work->scratch == NULL) {
         return OUT_OF_MEMORY(error, "the threads' working space");
     }
-    const size_t chunk = divide_up(work->count, threads * CHUNKS_PER_THREAD);
-    if (threads == 1) {
-        take_chunks(work, chunk, scratch);
-    } else {
-#pragma omp parallel num_threads((int)threads)
-        take_chunks(work, chunk, scratch + (size_t)omp_get_thread_num() * stride);
-    }
-    pages_free(scratch, threads * stride);
-    return MMPM_OK;
+    work->chunk = divide_up(work->count, threads * CHUNKS_PER_THREAD);
+    const mmpm_status status = region_open((uint32_t)threads, take_chunks, work, error);
+    pages_free(work->scratch, threads * work->stride);
+    return status;
 }
 
 mmpm_status sched_for(const uint32_t threads, const size_t count, const size_t scratch_bytes,

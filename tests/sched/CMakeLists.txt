@@ -1,7 +1,7 @@
 add_library(sched_ledger STATIC ledger.c)
 target_link_libraries(sched_ledger PUBLIC mmpm_test_support)
 
-foreach(area limits policy teams run placement)
+foreach(area limits policy teams run placement fork)
   mmpm_add_test(test_sched_${area} SOURCES test_${area}.c LIBRARIES sched_ledger)
 endforeach()
 target_link_options(test_sched_placement PRIVATE LINKER:--wrap=sched_setaffinity)
@@ -21,3 +21,9 @@ add_openmp_test(nesting OMP_MAX_ACTIVE_LEVELS=2 OMP_THREAD_LIMIT=4)
 add_openmp_test(places OMP_PLACES=threads OMP_PROC_BIND=close)
 add_openmp_test(primary OMP_PLACES=threads OMP_PROC_BIND=master)
 add_openmp_test(unbound OMP_PROC_BIND=false)
+
+# Neither ThreadSanitizer nor qemu lets the child of a threaded process start threads.
+set_property(TEST test_sched_fork APPEND PROPERTY LABELS native)
+if(MMPM_SANITIZE MATCHES thread)
+  set_tests_properties(test_sched_fork PROPERTIES DISABLED ON)
+endif()
