@@ -11,11 +11,11 @@ static void check_place(void *const context, const placement *const plan, const 
     mmpm_topology *const topology = context;
     const thread_place *const place = &plan->places[index];
     const cpu_mask actual = affinity_get();
-    const cpu_mask node = placement_node_mask(plan, place->cpu->node);
+    const cpu_mask wanted =
+        placement_mask(plan, place->cpu, place->pin < SCOPE_NODE ? place->pin : SCOPE_NODE);
     topology->cpus[index] = place->cpu->number;
     topology->bound[index] = plan->allowed.binder != BINDER_NOBODY &&
-                             mask_has(&actual, place->cpu->number) && mask_within(&actual, &node) &&
-                             (place->pin != PIN_CPU || mask_count(&actual) == 1);
+                             mask_has(&actual, place->cpu->number) && mask_within(&actual, &wanted);
 }
 
 static mmpm_status survey(const uint32_t threads, mmpm_topology *const topology,

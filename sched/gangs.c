@@ -36,44 +36,40 @@ static void *take_for_place(builder *const build, const size_t place_index, cons
     return take(build, bytes, PAGE);
 }
 
-/* Gives each team's part of the gang a barrier, and joins those if there are several. */
-static void assign_threads(const builder *const build, gang_state *const group,
-                           barrier *const barriers) {
-    const thread_place *const places = build->plan->places;
-    const uint32_t first_team = places[group->places.begin].team;
-    group->across_teams.size = places[group->places.end - 1].team - first_team + 1;
-    for (size_t i = group->places.begin; i < group->places.end; i++) {
-        barrier *const own = &barriers[places[i].team - first_team];
-        own->size++;
-        own->above = group->across_teams.size > 1 ? &group->across_teams : NULL;
-        build->current->assignments[i] = (assignment){group, own};
-    }
+static uint32_t team_at(const builder *const build, const uint16_t place_index) {
+    return build->plan->places[place_index].team;
 }
 
-static void add_gang(void *const context, const span places) {
+static void add_gang(void *const context, const uint16_t *const places, const uint32_t width) {
     builder *const build = context;
-    const uint32_t width = (uint32_t)(places.end - places.begin);
-    const size_t teams =
-        build->plan->places[places.end - 1].team - build->plan->places[places.begin].team + 1;
+    const uint32_t first_team = team_at(build, places[0]);
+    const uint32_t teams = team_at(build, places[width - 1]) - first_team + 1;
     build->current->gangs++;
     build->current->threads += width;
     build->current->widest = (uint32_t)max_size(build->current->widest, width);
 
     gang_state *const group = take(build, sizeof *group, CACHE_LINE);
     barrier *const barriers = take(build, teams * sizeof *barriers, CACHE_LINE);
-    if (group != NULL) {
-        group->places = places;
-        assign_threads(build, group, barriers);
+    if (group == NULL) {
+        return;
+    }
+    /* Each team's part of the gang has a barrier, and those are joined if there are several. */
+    group->width = width;
+    group->across_teams.size = teams;
+    for (uint32_t rank = 0; rank < width; rank++) {
+        barrier *const own = &barriers[team_at(build, places[rank]) - first_team];
+        own->size++;
+        own->above = teams > 1 ? &group->across_teams : NULL;
+        build->current->assignments[places[rank]] = (assignment){group, own, rank};
     }
 }
 
-static void add_shared(void *const context, const span places) {
+static void add_shared(void *const context, const uint16_t *const places, const uint32_t width) {
     builder *const build = context;
     const sched_job *const job = build->job;
-    const size_t bytes = job->shared_bytes(job->context, (uint32_t)(places.end - places.begin));
-    void *const shared = take_for_place(build, places.begin, bytes);
+    void *const shared = take_for_place(build, places[0], job->shared_bytes(job->context, width));
     if (shared != NULL) {
-        build->current->assignments[places.begin].gang->shared = shared;
+        build->current->assignments[places[0]].gang->shared = shared;
     }
 }
 
@@ -85,7 +81,7 @@ static workspace lay_out(const sched_job *const job, const phase_list *const ste
     for (uint32_t p = 0; p < steps->count; p++) {
         build.current = &space.phases[p];
         build.current->assignments = take(&build, plan->threads * sizeof(assignment), CACHE_LINE);
-        gangs_visit(plan, steps->phases[p], add_gang, &build);
+        layout_visit(plan, &steps->phases[p].cut, steps->phases[p].items, add_gang, &build);
     }
     /* The caller has written the records above, and its node may be any team's. */
     build.team = plan->team_count > 1 ? UINT32_MAX : 0;
@@ -97,7 +93,7 @@ static workspace lay_out(const sched_job *const job, const phase_list *const ste
     }
     for (uint32_t p = 0; p < steps->count && job->shared_bytes != NULL; p++) {
         build.current = &space.phases[p];
-        gangs_visit(plan, steps->phases[p], add_shared, &build);
+        layout_visit(plan, &steps->phases[p].cut, steps->phases[p].items, add_shared, &build);
     }
     space.bytes = build.used;
     return space;
@@ -115,8 +111,8 @@ mmpm_status workspace_create(const sched_job *const job, const phase_list *const
     void *const pages = pages_allocate(bytes);
     if (pages == NULL) {
         return FAIL(error, MMPM_ERROR_MEMORY,
-                    "out of memory for %zu MiB of working space; use fewer threads or wider gangs",
-                    bytes >> 20);
+                    "out of memory for %zu MB of working space; use fewer threads or wider gangs",
+                    bytes / 1000000);
     }
     *space = lay_out(job, steps, plan, pages);
     return MMPM_OK;

@@ -7,7 +7,7 @@
 
 typedef struct gang_state {
     barrier across_teams;
-    span places;
+    uint32_t width;
     span tile; /* written by the first thread between two barriers; empty when there are no more */
     void *shared;
 } gang_state;
@@ -15,7 +15,8 @@ typedef struct gang_state {
 /* What one thread does in one phase. */
 typedef struct assignment {
     gang_state *gang;     /* NULL if there is no work for it */
-    barrier *within_team; /* of its gang_state */
+    barrier *within_team; /* the gang's threads of this one's team */
+    uint32_t rank;
 } assignment;
 
 typedef struct phase_gangs {

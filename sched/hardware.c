@@ -22,16 +22,29 @@ static hwloc_obj_t nearest_node(hwloc_topology_t topology, const struct hwloc_ob
     return nearest != NULL ? nearest : hwloc_get_obj_by_type(topology, HWLOC_OBJ_NUMANODE, 0);
 }
 
+/* Where hwloc shows no cores, each CPU counts as one. */
+static uint64_t cores_under(hwloc_topology_t topology, const struct hwloc_obj *const cache) {
+    const int cores =
+        hwloc_get_nbobjs_inside_cpuset_by_type(topology, cache->cpuset, HWLOC_OBJ_CORE);
+    return (uint64_t)(cores > 0 ? cores : hwloc_bitmap_weight(cache->cpuset));
+}
+
 static hardware_cpu describe_cpu(hwloc_topology_t topology, const struct hwloc_obj *const cpu) {
     const struct hwloc_obj *const node = nearest_node(topology, cpu);
     hardware_cpu result = {.number = cpu->os_index,
+                           .core = cpu->os_index,
                            .node = (int32_t)node->os_index,
                            .node_bytes = node->attr->numanode.local_memory};
     for (const struct hwloc_obj *above = cpu->parent; above != NULL; above = above->parent) {
-        if (above->type == HWLOC_OBJ_L2CACHE || above->type == HWLOC_OBJ_L3CACHE) {
-            const uint64_t bytes = above->attr->cache.size;
-            *(above->type == HWLOC_OBJ_L2CACHE ? &result.l2_bytes : &result.l3_bytes) = bytes;
-            result.cache_bytes += bytes / (uint64_t)hwloc_bitmap_weight(above->cpuset);
+        if (above->type == HWLOC_OBJ_CORE) {
+            result.core = (uint32_t)hwloc_bitmap_first(above->cpuset);
+        } else if (above->type == HWLOC_OBJ_L2CACHE) {
+            result.l2_bytes = above->attr->cache.size;
+            result.cache_bytes += result.l2_bytes / cores_under(topology, above);
+        } else if (above->type == HWLOC_OBJ_L3CACHE) {
+            result.l3 = above->logical_index + 1;
+            result.l3_bytes = above->attr->cache.size;
+            result.cache_bytes += result.l3_bytes / cores_under(topology, above);
         }
     }
     return result;

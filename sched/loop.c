@@ -99,7 +99,7 @@ mmpm_status sched_for_node(const uint32_t threads, const int32_t node, const siz
         loop work = {
             .count = count, .scratch_bytes = scratch_bytes, .task = task, .context = context};
         if (plan.threads > 1 && plan.allowed.binder != BINDER_NOBODY) {
-            work.cpus = placement_node_mask(&plan, node);
+            work.cpus = placement_mask(&plan, &(hardware_cpu){.node = node}, SCOPE_NODE);
         }
         /* Where OpenMP places the threads, it can form a team that our placement would not. */
         status = run_loop(&work, (uint32_t)max_size(threads_on_node(&plan, node), 1), error);

@@ -3,27 +3,22 @@
 #ifndef MMPM_SCHED_POLICY_H
 #define MMPM_SCHED_POLICY_H
 
-#include "sched/placement.h"
+#include "sched/layout.h"
 #include "sched/sched.h"
 
 enum { MOST_PHASES = 3 };
 
-/* A run of items that gangs of one width share out. */
+/* A run of items that the gangs of one layout share out. */
 typedef struct phase {
-    uint32_t width; /* no gang is wider */
+    layout cut;
     size_t items;
 } phase;
 
-/* Each phase has wider gangs than the one before, and fewer items than that one had gangs. */
+/* A phase takes the items that would not fill a round of the one before, and has fewer gangs. */
 typedef struct phase_list {
     uint32_t count;
     phase phases[MOST_PHASES];
 } phase_list;
-
-/* Calls `visit` with the places of each gang that a phase has work for. Gangs no wider than a team
- * stay inside their team, and differ from each other by at most one thread. */
-void gangs_visit(const placement *plan, phase step, void (*visit)(void *context, span places),
-                 void *context);
 
 /* The list of phases that the model expects to finish first among those whose gangs fit in `memory`
  * bytes; if none fits, the smallest. */

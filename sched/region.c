@@ -13,15 +13,8 @@ static mmpm_status prepare(const region *const task, const placement *const plan
 /* Even a thread without a pin is given a mask, since OpenMP keeps its threads, and theirs dates
  * from before the caller's last change. */
 static cpu_mask place_mask(const placement *const plan, const thread_place *const place) {
-    if (place->pin == PIN_NODE) {
-        return placement_node_mask(plan, place->cpu->node);
-    }
-    if (place->pin == PIN_CPU) {
-        cpu_mask mask = {0};
-        mask_add(&mask, place->cpu->number);
-        return mask;
-    }
-    return plan->allowed.cpus;
+    return place->pin == SCOPE_MACHINE ? plan->allowed.cpus
+                                       : placement_mask(plan, place->cpu, place->pin);
 }
 
 static void work_in_place(const region *const task, const placement *const plan,

@@ -23,6 +23,7 @@ typedef struct queue {
 } queue;
 
 typedef struct run_state {
+    barrier finish;
     const sched_job *job;
     const mmpm_run_options *options;
     phase_list steps;
@@ -34,7 +35,9 @@ typedef struct run_state {
 } run_state;
 
 /* Counts the tile that a gang has finished, and gives it the next. */
-static span exchange_tile(run_state *const run, const uint32_t phase_index, const span finished) {
+static span exchange_tile(run_state *const run, const uint32_t phase_index,
+                          const gang_state *const group) {
+    const span finished = group->tile;
     const mmpm_run_options *const options = run->options;
     const phase_gangs *const gangs = &run->space.phases[phase_index];
     queue *const from = &run->queues[phase_index];
@@ -49,7 +52,8 @@ static span exchange_tile(run_state *const run, const uint32_t phase_index, cons
         from->tiles_in_round = gangs->gangs;
     }
     from->tiles_in_round--;
-    const span tile = {from->left.begin, from->left.begin + min_size(from->tile, left)};
+    const size_t size = min_size(from->tile, sched_most_items(run->job, group->width));
+    const span tile = {from->left.begin, from->left.begin + min_size(size, left)};
     from->left.begin = tile.end;
     (void)pthread_mutex_unlock(&run->lock);
     return tile;
@@ -61,7 +65,7 @@ static void work_in_gang(run_state *const run, const uint32_t phase_index, gang_
                          const gang_view *const gang) {
     for (;;) {
         if (gang->rank == 0) {
-            group->tile = exchange_tile(run, phase_index, group->tile);
+            group->tile = exchange_tile(run, phase_index, group);
         }
         (void)gang_sync(gang);
         const span tile = group->tile;
@@ -82,8 +86,8 @@ static void work(void *const context, const placement *const plan, const uint32_
         if (group != NULL) {
             waiter self = {.at = gangs->assignments[index].within_team,
                            .may_spin = gangs->threads <= plan->allowed.capacity};
-            const gang_view gang = {.rank = index - (uint32_t)group->places.begin,
-                                    .size = (uint32_t)(group->places.end - group->places.begin),
+            const gang_view gang = {.rank = gangs->assignments[index].rank,
+                                    .size = group->width,
                                     .node = plan->places[index].cpu->node,
                                     .shared = group->shared,
                                     .scratch = run->space.scratch[index],
@@ -91,6 +95,10 @@ static void work(void *const context, const placement *const plan, const uint32_
                                     .owner = &self};
             work_in_gang(run, p, group, &gang);
         }
+    }
+    /* At the region's end a thread would spin, and slow a sibling that is still at work. */
+    if (plan->siblings > 0) {
+        (void)barrier_wait(&(waiter){.at = &run->finish});
     }
 }
 
@@ -112,14 +120,15 @@ static phase_list choose(const sched_job *const job, const mmpm_run_options *con
 static mmpm_status prepare(void *const context, const placement *const plan,
                            mmpm_error *const error) {
     run_state *const run = context;
+    run->finish.size = plan->threads;
     uint64_t memory = 0;
     run->steps = choose(run->job, run->options, plan, &memory);
     const size_t bytes = workspace_bytes(run->job, &run->steps, plan);
     if (bytes > memory) {
         return FAIL(error, MMPM_ERROR_MEMORY,
-                    "the threads need %zu MiB of working space and %zu MiB is available; use fewer "
+                    "the threads need %zu MB of working space and %zu MB is available; use fewer "
                     "threads, wider gangs or more memory",
-                    (bytes >> 20) + 1, (size_t)(memory >> 20));
+                    bytes / 1000000 + 1, (size_t)(memory / 1000000));
     }
     size_t first = 0;
     for (uint32_t p = 0; p < run->steps.count; p++) {

@@ -6,16 +6,20 @@
 #define MMPM_SCHED_SCHED_H
 
 #include "base/gang.h"
+#include "base/numbers.h"
 
 #include <mmpm/bootstrap.h>
 
 typedef struct sched_job {
-    size_t count;         /* items */
-    uint32_t tile;        /* the most items that one call of `run` takes */
-    uint32_t rows;        /* how many ways a step of one item divides */
-    size_t item_bytes;    /* the memory that one item walks through in each step */
-    double serial_share;  /* of an item's work, the part that divides between items only */
-    size_t scratch_bytes; /* per thread */
+    size_t count;             /* items */
+    uint32_t tile;            /* the most items that one call of `run` takes, unless */
+    uint32_t tile_per_thread; /* this many for each thread of the gang are more */
+    uint32_t rows;            /* how many ways a step of one item divides, outside one-row stages */
+    uint32_t row_ways;        /* and how many ways in them; 0 counts as 1 */
+    size_t item_bytes;        /* the memory that one item walks through in each step */
+    double serial_share;      /* of an item's work, the part in one-row stages */
+    double undivided_share;   /* likewise, the part of those that stays on one thread */
+    size_t scratch_bytes;     /* per thread */
     size_t (*shared_bytes)(const void *context, uint32_t width); /* per gang; may be NULL */
     /* Called by every thread of a gang. The gang meets before and after it. */
     void (*run)(void *context, const gang_view *gang, size_t first, size_t count);
@@ -24,6 +28,11 @@ typedef struct sched_job {
      * was made for do not matter. */
     const mmpm_topology *topology;
 } sched_job;
+
+/* The most items that a gang of this width gets in one call of `run`. */
+static inline size_t sched_most_items(const sched_job *const job, const size_t width) {
+    return max_size(max_size(job->tile, 1), width * job->tile_per_thread);
+}
 
 typedef struct sched_report {
     uint32_t threads; /* that really ran */

@@ -18,8 +18,9 @@ typedef struct mmpm_team {
     size_t size;
     int32_t node; /* the operating system's number for the NUMA node */
     uint32_t threads;
-    /* One for each thread; lives as long as the topology. Threads stay on these when there is one
-     * for every allowed CPU, and otherwise move within the node. */
+    /* One for each thread; lives as long as the topology. Every core has one before any has two.
+     * Threads stay on these when there is one for every allowed CPU, and otherwise move within
+     * their core, L3 cache or node. */
     const uint32_t *cpus;
     uint64_t memory_bytes;
     uint64_t l2_bytes; /* of one core; 0 if unknown */

@@ -1,7 +1,7 @@
 add_library(sched_ledger STATIC ledger.c)
 target_link_libraries(sched_ledger PUBLIC mmpm_test_support)
 
-foreach(area limits policy teams run placement fork)
+foreach(area limits policy cores teams run placement fork)
   mmpm_add_test(test_sched_${area} SOURCES test_${area}.c LIBRARIES sched_ledger)
 endforeach()
 target_link_options(test_sched_placement PRIVATE LINKER:--wrap=sched_setaffinity)

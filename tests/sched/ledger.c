@@ -72,7 +72,7 @@ bool ledger_is_right(const ledger *const book) {
     bool right = book->faults == 0;
     for (size_t i = 0; i < LEDGER_ITEMS; i++) {
         right &= book->items[i].runs == (i < book->job.count);
-        right &= book->items[i].tile <= book->job.tile;
+        right &= book->items[i].tile <= sched_most_items(&book->job, book->items[i].width);
     }
     return right;
 }

@@ -22,7 +22,8 @@ static setting two_nodes(const uint32_t first, const uint32_t second, const uint
     machine->count = cpus;
     allowance allowed = {.capacity = cpus};
     for (uint32_t i = 0; i < cpus; i++) {
-        machine->cpus[i] = (hardware_cpu){.number = i, .node = i >= first, .cache_bytes = 2 << 20};
+        machine->cpus[i] =
+            (hardware_cpu){.number = i, .core = i, .node = i >= first, .cache_bytes = 2 << 20};
         mask_add(&allowed.cpus, i);
     }
     setting result = {.machine = machine};
@@ -37,7 +38,7 @@ static void release(setting *const old) {
     free(old->machine);
 }
 
-static uint32_t pinned(const placement *const plan, const int32_t node, const pin kind) {
+static uint32_t pinned(const placement *const plan, const int32_t node, const scope kind) {
     uint32_t count = 0;
     for (uint32_t i = 0; i < plan->threads; i++) {
         count += plan->places[i].cpu->node == node && plan->places[i].pin == kind;
@@ -49,8 +50,8 @@ static void uneven_nodes_get_threads_in_proportion(void **const state) {
     (void)state;
     setting s = two_nodes(12, 4, 8);
     assert_int_equal(s.plan.team_count, 2);
-    assert_int_equal(pinned(&s.plan, 0, PIN_NODE), 6);
-    assert_int_equal(pinned(&s.plan, 1, PIN_NODE), 2);
+    assert_int_equal(pinned(&s.plan, 0, SCOPE_L3), 6);
+    assert_int_equal(pinned(&s.plan, 1, SCOPE_L3), 2);
     release(&s);
 }
 
@@ -58,12 +59,14 @@ static void only_a_call_that_fills_the_machine_pins_to_cpus(void **const state) 
     (void)state;
     for (uint32_t threads = 1; threads <= 40; threads++) {
         setting s = two_nodes(12, 4, threads);
-        assert_int_equal(pinned(&s.plan, 0, PIN_CPU), threads == 16 ? 12 : 0);
-        assert_int_equal(pinned(&s.plan, 1, PIN_CPU), threads == 16 ? 4 : 0);
+        assert_int_equal(pinned(&s.plan, 0, SCOPE_CPU), threads == 16 ? 12 : 0);
+        assert_int_equal(pinned(&s.plan, 1, SCOPE_CPU), threads == 16 ? 4 : 0);
         /* As many such calls as fit the machine also fit each node. */
-        assert_true(16 / threads * pinned(&s.plan, 0, PIN_NODE) <= 12);
-        assert_true(16 / threads * pinned(&s.plan, 1, PIN_NODE) <= 4);
-        assert_true(pinned(&s.plan, 0, PIN_NONE) + pinned(&s.plan, 1, PIN_NONE) <= 1);
+        assert_true(16 / threads * pinned(&s.plan, 0, SCOPE_L3) <= 12);
+        assert_true(16 / threads * pinned(&s.plan, 1, SCOPE_L3) <= 4);
+        assert_int_equal(pinned(&s.plan, 0, SCOPE_NODE) + pinned(&s.plan, 1, SCOPE_NODE),
+                         threads > 16 ? threads : 0);
+        assert_true(pinned(&s.plan, 0, SCOPE_MACHINE) + pinned(&s.plan, 1, SCOPE_MACHINE) <= 1);
         release(&s);
     }
 }
@@ -76,7 +79,7 @@ static void a_node_without_allowed_cpus_has_no_team(void **const state) {
     mask_add(&s.plan.allowed.cpus, 7);
     placement_arrange(&s.plan, 2);
     assert_int_equal(s.plan.team_count, 1);
-    assert_int_equal(pinned(&s.plan, 1, PIN_CPU), 2);
+    assert_int_equal(pinned(&s.plan, 1, SCOPE_CPU), 2);
     assert_int_equal(s.plan.places[0].cpu->number, 5);
     assert_int_equal(s.plan.places[1].cpu->number, 7);
     release(&s);
@@ -118,7 +121,7 @@ static phase_list automatic(const setting *const s, const sched_job job, const u
 }
 
 static uint32_t first_width(const setting *const s, const size_t count, const uint32_t rows) {
-    return automatic(s, job_of(count, rows, 0), UINT64_MAX).phases[0].width;
+    return automatic(s, job_of(count, rows, 0), UINT64_MAX).phases[0].cut.width;
 }
 
 static void the_width_follows_the_rows_and_the_batch(void **const state) {
@@ -139,8 +142,8 @@ static void gangs_widen_only_when_it_pays(void **const state) {
     setting s = two_nodes(2, 0, 2);
     const phase_list odd = automatic(&s, job_of(5, 16, 0.2), UINT64_MAX);
     assert_int_equal(odd.count, 2);
-    assert_true(odd.phases[0].width == 1 && odd.phases[0].items == 4);
-    assert_true(odd.phases[1].width == 2 && odd.phases[1].items == 1);
+    assert_true(odd.phases[0].cut.width == 1 && odd.phases[0].items == 4);
+    assert_true(odd.phases[1].cut.width == 2 && odd.phases[1].items == 1);
     assert_int_equal(automatic(&s, job_of(6, 16, 0.2), UINT64_MAX).count, 1);
     assert_int_equal(automatic(&s, job_of(5, 1, 0.2), UINT64_MAX).count, 1);
     release(&s);
@@ -158,8 +161,8 @@ static void a_gang_is_no_wider_than_the_cpus_that_can_run(void **const state) {
 static void short_memory_makes_fewer_and_wider_gangs(void **const state) {
     (void)state;
     setting s = two_nodes(28, 28, 56);
-    assert_int_equal(automatic(&s, job_of(5600, 16, 0), 14 * ITEM_SPACE).phases[0].width, 4);
-    assert_int_equal(automatic(&s, job_of(5600, 16, 0), 0).phases[0].width, 56);
+    assert_int_equal(automatic(&s, job_of(5600, 16, 0), 14 * ITEM_SPACE).phases[0].cut.width, 4);
+    assert_int_equal(automatic(&s, job_of(5600, 16, 0), 0).phases[0].cut.width, 56);
     release(&s);
 }
 
@@ -176,7 +179,7 @@ static void every_phase_list_covers_its_items_with_disjoint_gangs(void **const s
             for (uint32_t p = 0; p < steps.count; p++) {
                 items += steps.phases[p].items;
                 assert_in_range(space.phases[p].gangs, 1, steps.phases[p].items);
-                assert_in_range(space.phases[p].widest, 1, steps.phases[p].width);
+                assert_in_range(space.phases[p].widest, 1, steps.phases[p].cut.width);
                 uint32_t assigned = 0;
                 for (uint32_t i = 0; i < threads; i++) {
                     assigned += space.phases[p].assignments[i].gang != NULL;
@@ -198,6 +201,10 @@ static void tiles_shrink_near_the_end(void **const state) {
     assert_int_equal(tile_size(&job, 1, 2, 1), 1);
     assert_int_equal(tile_size(&job, 6, 2, 12), 6);
     assert_int_equal(tile_size(&job, 2, 1, 7), 7);
+    sched_job wide = job;
+    wide.tile_per_thread = 8;
+    assert_int_equal(tile_size(&wide, 28, 2, 10000), 8 * 28);
+    assert_int_equal(tile_size(&wide, 28, 2, 200), 2 * 28);
 }
 
 int main(void) {

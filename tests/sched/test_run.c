@@ -151,7 +151,7 @@ static void impossible_requests_are_refused(void **const state) {
     assert_int_equal(sched_memory(&book->job, &options, &bytes, &error), MMPM_OK);
     assert_in_range(bytes, (uint64_t)1 << 51, ((uint64_t)1 << 51) + (16 << 20));
     assert_int_equal(sched_run(&book->job, &options, NULL, &error), MMPM_ERROR_MEMORY);
-    assert_non_null(strstr(error.message, "MiB is available"));
+    assert_non_null(strstr(error.message, "MB is available"));
     book->job.scratch_bytes = SIZE_MAX / 2 + 1;
     assert_int_equal(sched_run(&book->job, &options, NULL, &error), MMPM_ERROR_MEMORY);
     assert_int_equal(book->items[0].runs, 0);

@@ -141,6 +141,32 @@ static void interleaved_numbers_and_hyperthreads_are_seen_through(void **const s
     mmpm_topology_free(topology);
 }
 
+static void siblings_wait_while_cores_work(void **const state) {
+    (void)state;
+    pretend_machine("pack:2 [numa] core:2 pu:2");
+    for (size_t count = 1; count <= 9; count++) {
+        ledger *const book = ledger_create(count, 12, 2);
+        ledger_run(book, 8, MMPM_SCHEDULE_HYBRID, 0);
+        assert_int_equal(book->report.gang, count == 1 ? 2 : 4);
+        free(book);
+    }
+}
+
+static void a_wide_gang_takes_a_tile_for_each_thread(void **const state) {
+    (void)state;
+    pretend_machine(TWO_SOCKETS);
+    ledger *const book = ledger_create(60, 4, 2);
+    book->job.tile_per_thread = 2;
+    ledger_run(book, 10, MMPM_SCHEDULE_ROWS, 0);
+    assert_int_equal(book->items->tile, 20);
+    free(book);
+    /* Gangs of 3 and 2, each of which has memory for its own width only. */
+    ledger *const uneven = ledger_create(60, 4, 2);
+    uneven->job.tile_per_thread = 2;
+    ledger_run(uneven, 5, MMPM_SCHEDULE_HYBRID, 0);
+    free(uneven);
+}
+
 #define TEST(name) cmocka_unit_test_teardown(name, stop_pretending)
 
 int main(void) {
@@ -153,6 +179,8 @@ int main(void) {
         TEST(a_gang_wider_than_a_team_takes_neighbouring_nodes),
         TEST(nodes_that_share_cpus_book_them_once),
         TEST(interleaved_numbers_and_hyperthreads_are_seen_through),
+        TEST(siblings_wait_while_cores_work),
+        TEST(a_wide_gang_takes_a_tile_for_each_thread),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
