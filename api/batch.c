@@ -52,7 +52,7 @@ mmpm_status mmpm_linear(const mmpm_term *const terms, const size_t count,
     REQUIRE(terms && sum);
     mmpm_linear_options chosen;
     TRY(struct_read(options, &chosen, sizeof chosen, error));
-    return linear_sum(terms, count, &chosen, sum, error);
+    return linear_sum(terms, count, &chosen, (task_runner){sched_for, chosen.threads}, sum, error);
 }
 
 mmpm_status mmpm_batch_import(const mmpm_eval_key *const eval, const uint64_t *const words,
@@ -74,6 +74,15 @@ mmpm_status mmpm_batch_like(const mmpm_batch *const like, const uint64_t *const 
     return MMPM_OK;
 }
 
+void mmpm_batch_place(mmpm_batch *const batch, const uint64_t first) {
+    if (batch != NULL) {
+        batch->first = first;
+        if (batch->encoding.repeats == REPEATS_POSSIBLE) {
+            batch->encoding.repeats = REPEATS_NUMBERED;
+        }
+    }
+}
+
 const uint64_t *mmpm_batch_words(const mmpm_batch *const batch) {
     return batch == NULL ? NULL : batch->words;
 }
@@ -91,7 +100,8 @@ void mmpm_batch_describe(const mmpm_batch *const batch, mmpm_batch_info *const i
                             .bounds = batch->encoding.bounds,
                             .log2_sigma = log2(batch->encoding.sigma),
                             .word_bits = batch->encoding.word_bits,
-                            .is_signed = batch->encoding.is_signed};
+                            .is_signed = batch->encoding.is_signed,
+                            .shape = batch->shape};
     memcpy(ours.key_id, batch->key_id, MMPM_ID_BYTES);
     struct_write(&ours, sizeof ours, info);
 }

@@ -2,6 +2,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/numbers.h"
+#include "base/shape.h"
 #include "base/structs.h"
 #include "engine/batch/batch.h"
 #include "engine/bootstrap/tile.h"
@@ -76,7 +77,7 @@ static mmpm_status run(const mmpm_evaluator *const evaluator, const mmpm_batch *
     TRY(struct_read(options, &chosen, sizeof chosen, error));
     TRY(struct_check(chosen.stats, error));
     call self = {.evaluator = evaluator,
-                 .job = {inputs->words, inputs->encoding.modulus, tasks, count},
+                 .job = {inputs, tasks, count},
                  .load = {.spec = &evaluator->params.spec}};
     mmpm_route sign = {0};
     for (size_t i = 0; i < count; i++) {
@@ -119,19 +120,31 @@ static mmpm_status check_table(const mmpm_table *const table, const mmpm_table *
     return MMPM_OK;
 }
 
-/* Plans one evaluation, whose inputs use `count` tables between them, and makes its output. */
-static mmpm_status prepare(const mmpm_batch *const inputs, const mmpm_table *const *const tables,
-                           const size_t count, evaluation *const task, mmpm_batch **const output,
+/* The tables of one output. They serve the inputs in turn, from `first`. */
+typedef struct table_cycle {
+    const mmpm_table *const *tables;
+    size_t count;
+    size_t first;
+    bool per_piece; /* the next piece of the same array comes with other tables */
+} table_cycle;
+
+/* Plans one evaluation, and makes its output. */
+static mmpm_status prepare(const mmpm_batch *const inputs, const table_cycle cycle,
+                           evaluation *const task, mmpm_batch **const output,
                            mmpm_error *const error) {
+    const mmpm_table *const *const tables = cycle.tables;
     const mmpm_spec *const spec = &inputs->params.spec;
     const encoding *const in = &inputs->encoding;
     const int64_t lowest = encoding_lowest(in->modulus, in->is_signed);
-    encoding out = {.bounds = {INT64_MAX, INT64_MIN},
-                    .word_bits = params_output_bits(spec),
-                    .lineage = in->lineage};
-    *task = (evaluation){tables, count > 1, spec->domain == MMPM_DOMAIN_FULL, {{0}, {0}, 0}, NULL};
-    for (size_t i = 0; i < count; i++) {
+    encoding out = {.bounds = {INT64_MAX, INT64_MIN}, .word_bits = params_output_bits(spec)};
+    identity how = {{0}};
+    *task = (evaluation){.tables = tables,
+                         .table_count = cycle.count,
+                         .first_table = cycle.first,
+                         .negacyclic = spec->domain == MMPM_DOMAIN_FULL};
+    for (size_t i = 0; i < cycle.count; i++) {
         TRY(check_table(tables[i], tables[0], in->modulus, error));
+        how = cycle.per_piece ? how : identity_with(how, &tables[i]->digest, sizeof how);
         task->negacyclic &= tables[i]->antiperiodic;
         table_widen(tables[i], (size_t)(in->bounds.min - lowest), (size_t)(in->bounds.max - lowest),
                     &out.bounds);
@@ -149,26 +162,30 @@ static mmpm_status prepare(const mmpm_batch *const inputs, const mmpm_table *con
                     "modulus",
                     out.modulus, log2(fmin(failure, 1)), spec->p_fail);
     }
-    out.sigma = sqrt(variance);
+    encoding_set_looked_up(in, how, sqrt(variance), &out);
     TRY(batch_new(&inputs->params, inputs->key_id, &out, inputs->count, output, error));
+    batch_follow(inputs, *output);
+    task->identity = out.identity;
     task->outputs = (*output)->words;
     return MMPM_OK;
 }
 
-/* Makes `count` outputs, each through the next `each` tables. */
+/* Makes `count` outputs, the first through `cycle` and each other through the next tables. */
 static mmpm_status bootstrap(const mmpm_evaluator *const evaluator, const mmpm_batch *const inputs,
-                             const mmpm_table *const *const tables, const size_t count,
-                             const size_t each, const mmpm_run_options *const options,
-                             mmpm_batch **const outputs, mmpm_error *const error) {
-    if (count == 0 || each == 0) {
+                             table_cycle cycle, const size_t count,
+                             const mmpm_run_options *const options, mmpm_batch **const outputs,
+                             mmpm_error *const error) {
+    if (count == 0 || cycle.count == 0) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "a bootstrap needs at least one table");
     }
     TRY(batch_check_key(inputs, &evaluator->params, evaluator->key_id, error));
+    TRY(batch_check_words(inputs, error));
     evaluation *const tasks = calloc(count, sizeof *tasks);
     mmpm_batch **const made = calloc(count, sizeof(mmpm_batch *));
     mmpm_status status = tasks && made ? MMPM_OK : OUT_OF_MEMORY(error, "a list of tables");
     for (size_t i = 0; i < count && status == MMPM_OK; i++) {
-        status = prepare(inputs, tables + i * each, each, &tasks[i], &made[i], error);
+        status = prepare(inputs, cycle, &tasks[i], &made[i], error);
+        cycle.tables += cycle.count;
     }
     if (status == MMPM_OK) {
         status = run(evaluator, inputs, tasks, count, options, error);
@@ -190,7 +207,8 @@ mmpm_status mmpm_bootstrap(const mmpm_evaluator *const evaluator, const mmpm_bat
                            const mmpm_run_options *const options, mmpm_batch **const outputs,
                            mmpm_error *const error) {
     REQUIRE(evaluator && inputs && tables && outputs);
-    return bootstrap(evaluator, inputs, tables, count, 1, options, outputs, error);
+    return bootstrap(evaluator, inputs, (table_cycle){tables, 1, 0, false}, count, options, outputs,
+                     error);
 }
 
 mmpm_status mmpm_bootstrap_each(const mmpm_evaluator *const evaluator,
@@ -204,7 +222,25 @@ mmpm_status mmpm_bootstrap_each(const mmpm_evaluator *const evaluator,
                     "there are %zu tables for %zu ciphertexts; give one for each", count,
                     inputs->count);
     }
-    return bootstrap(evaluator, inputs, tables, 1, count, options, output, error);
+    return bootstrap(evaluator, inputs, (table_cycle){tables, count, 0, true}, 1, options, output,
+                     error);
+}
+
+mmpm_status mmpm_bootstrap_channels(const mmpm_evaluator *const evaluator,
+                                    const mmpm_batch *const inputs,
+                                    const mmpm_table *const *const tables, const size_t count,
+                                    const mmpm_run_options *const options,
+                                    mmpm_batch **const output, mmpm_error *const error) {
+    REQUIRE(evaluator && inputs && tables && output);
+    const mmpm_shape *const shape = &inputs->shape;
+    if (shape->dimensions > 1 && shape->lengths[shape->dimensions - 1] != count) {
+        return FAIL(error, MMPM_ERROR_MISMATCH,
+                    "there are %zu tables for ciphertexts of shape %s; give one for each index of "
+                    "the last axis",
+                    count, shape_shown(shape).text);
+    }
+    const table_cycle cycle = {tables, count, inputs->first % max_size(count, 1), false};
+    return bootstrap(evaluator, inputs, cycle, 1, options, output, error);
 }
 
 mmpm_status mmpm_bootstrap_memory(const mmpm_params *const params, const uint64_t count,

@@ -107,7 +107,8 @@ mmpm_status mmpm_batch_save(const mmpm_batch *const batch, const char *const pat
                             mmpm_error *const error) {
     REQUIRE(batch && path);
     mmpm_writer *writer = NULL;
-    TRY(mmpm_writer_open(path, batch, batch->count, NULL, &writer, error));
+    const mmpm_writer_options options = {.size = sizeof options, .shape = &batch->shape};
+    TRY(mmpm_writer_open(path, batch, batch->count, &options, &writer, error));
     mmpm_status status = mmpm_writer_append(writer, batch, error);
     if (status == MMPM_OK) {
         status = mmpm_writer_finish(writer, error);

@@ -2,10 +2,10 @@
 
 #include "base/error.h"
 #include "base/files.h"
+#include "base/sodium.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <sodium.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -73,6 +73,7 @@ static mmpm_status locate(const bool exists, output *const file, mmpm_error *con
             return write_failure(file, error);
         }
     }
+    memcpy(file->place, target, sizeof target);
     char *const slash = strrchr(target, '/');
     char *const name = slash == NULL ? target : slash + 1;
     const size_t length = strlen(name);
@@ -137,12 +138,21 @@ static mmpm_status open_direct(const mode_t mode, output *const file, mmpm_error
     return MMPM_OK;
 }
 
+static mmpm_status open_standard(output *const file, mmpm_error *const error) {
+    if (file->rules.secret) {
+        return FAIL(error, MMPM_ERROR_EXISTS,
+                    "%s is the file that standard output goes to, which others may be able to "
+                    "read; name a file of its own for a secret",
+                    file->path);
+    }
+    file->descriptor = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+    return file->descriptor < 0 ? write_failure(file, error) : MMPM_OK;
+}
+
 mmpm_status output_open(const char *const path, const output_rules rules, output *const file,
                         mmpm_error *const error) {
     *file = (output){.rules = rules, .descriptor = -1, .directory = -1};
-    if (sodium_init() < 0) {
-        return FAIL(error, MMPM_ERROR_SYSTEM, "libsodium could not start");
-    }
+    TRY(random_start(error));
     if ((size_t)snprintf(file->path, sizeof file->path, "%s", path) >= sizeof file->path) {
         errno = ENAMETOOLONG;
         return write_failure(file, error);
@@ -154,6 +164,10 @@ mmpm_status output_open(const char *const path, const output_rules rules, output
     }
     if (exists && !S_ISREG(status.st_mode)) {
         return open_direct(status.st_mode, file, error);
+    }
+    /* Replacing the file behind "-o /dev/stdout >> all.ct" would lose what it holds. */
+    if (exists && names_open_file(AT_FDCWD, path, STDOUT_FILENO)) {
+        return open_standard(file, error);
     }
     TRY(locate(exists, file, error));
     TRY(check_target(file, error));

@@ -1,5 +1,6 @@
 /* A file that is written under another name, and gets its own only when it is whole and synced.
- * A symbolic link is followed. A pipe or a character device is written to directly. */
+ * A symbolic link is followed. A pipe, a character device, and the file that is open as
+ * standard output are written to directly. */
 #ifndef MMPM_BASE_OUTPUT_H
 #define MMPM_BASE_OUTPUT_H
 
@@ -24,6 +25,7 @@ typedef struct output {
     int directory;                /* negative when writing directly */
     char name[NAME_MAX + 1];      /* in the directory */
     char temporary[NAME_MAX + 1]; /* likewise; empty unless this output holds that file */
+    char place[PATH_MAX];         /* the path, with a symbolic link followed */
     char path[PATH_MAX];          /* for messages */
     bool keep;                    /* leave the temporary file behind if unfinished */
 } output;

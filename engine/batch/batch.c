@@ -3,6 +3,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/numbers.h"
+#include "base/shape.h"
 #include "engine/plan/spec_bytes.h"
 
 #include <math.h>
@@ -22,9 +23,14 @@ mmpm_status batch_new(const mmpm_params *const params, const uint8_t key_id[cons
                     "out of memory for %zu ciphertexts (%.0f MB); take fewer at a time", count,
                     ceil((double)count * (double)each / 1e6));
     }
-    *made = (mmpm_batch){.params = *params, .encoding = *kind, .count = count, .words = words};
+    *made = (mmpm_batch){.params = *params,
+                         .encoding = *kind,
+                         .shape = shape_of_list(count),
+                         .count = count,
+                         .words = words};
     /* Noise wraps round the torus, though under keys with no failure target its bound may not. */
     made->encoding.sigma = fmin(kind->sigma, 1);
+    made->encoding.joint_sigma = fmax(kind->joint_sigma, made->encoding.sigma);
     memcpy(made->key_id, key_id, MMPM_ID_BYTES);
     *batch = made;
     return MMPM_OK;
@@ -56,4 +62,37 @@ void batch_free(mmpm_batch *const batch) {
         free(batch->words);
         free(batch);
     }
+}
+
+identity batch_element_identity(const mmpm_batch *const batch, const size_t index) {
+    const size_t width = batch->params.spec.n + 1;
+    const identity words =
+        identity_with_words((identity){{0}}, batch->words + index * width, width);
+    return batch->encoding.repeats == REPEATS_NUMBERED
+               ? identity_with_word(words, batch->first + index)
+               : words;
+}
+
+mmpm_status batch_new_array(const mmpm_batch *const like, const encoding *const kind,
+                            const mmpm_shape *const shape, const bool outline,
+                            mmpm_batch **const batch, mmpm_error *const error) {
+    TRY(shape_check(shape, error));
+    const size_t count = shape_count(shape);
+    TRY(batch_new(&like->params, like->key_id, kind, outline ? 0 : count, batch, error));
+    mmpm_batch *const made = *batch;
+    made->count = count;
+    made->shape = (mmpm_shape){.dimensions = shape->dimensions};
+    memcpy(made->shape.lengths, shape->lengths, shape->dimensions * sizeof *shape->lengths);
+    if (outline) {
+        free(made->words);
+        made->words = NULL;
+    }
+    return MMPM_OK;
+}
+
+mmpm_status batch_check_words(const mmpm_batch *const batch, mmpm_error *const error) {
+    if (batch->words == NULL) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "this batch is an outline, and has no ciphertexts");
+    }
+    return MMPM_OK;
 }

@@ -11,11 +11,13 @@ struct mmpm_batch {
     mmpm_params params;
     uint8_t key_id[MMPM_ID_BYTES];
     encoding encoding;
-    size_t count;
-    uint64_t *words; /* count times n mask words and a body */
+    mmpm_shape shape;
+    size_t count;    /* the product of the shape */
+    uint64_t first;  /* the position of its first element, if it is a piece of a larger array */
+    uint64_t *words; /* count times n mask words and a body; NULL in an outline */
 };
 
-/* The words are left for the caller to fill. */
+/* A list of `count`, whose words are left for the caller to fill. */
 mmpm_status batch_new(const mmpm_params *params, const uint8_t key_id[MMPM_ID_BYTES],
                       const encoding *kind, size_t count, mmpm_batch **batch, mmpm_error *error);
 
@@ -25,5 +27,26 @@ mmpm_status batch_check_key(const mmpm_batch *batch, const mmpm_params *params,
 
 /* Accepts NULL. */
 void batch_free(mmpm_batch *batch);
+
+/* Gives a result the shape and position of the batch that it was made from, element by element. */
+static inline void batch_follow(const mmpm_batch *const input, mmpm_batch *const result) {
+    result->shape = input->shape;
+    result->first = input->first;
+}
+
+/* What sets element `index` apart from every other element of the same array, as far as its
+ * encoding says that anything does. */
+identity batch_element_identity(const mmpm_batch *batch, size_t index);
+
+/* An array under the keys of `like`: an outline, or one whose words the caller is to fill. */
+mmpm_status batch_new_array(const mmpm_batch *like, const encoding *kind, const mmpm_shape *shape,
+                            bool outline, mmpm_batch **batch, mmpm_error *error);
+
+static inline size_t batch_width(const mmpm_batch *const batch) {
+    return (size_t)batch->params.spec.n + 1;
+}
+
+/* Refuses an outline. */
+mmpm_status batch_check_words(const mmpm_batch *batch, mmpm_error *error);
 
 #endif

@@ -1,11 +1,14 @@
 #include "engine/batch/encoding.h"
 
 #include "base/error.h"
+#include "base/numbers.h"
+#include "engine/keys/gaussian.h"
+#include "engine/keys/lwe.h"
 #include "engine/plan/noise.h"
 #include "engine/plan/route.h"
 
 #include <inttypes.h>
-#include <string.h>
+#include <math.h>
 
 static mmpm_status check_modulus(const uint64_t modulus, mmpm_error *const error) {
     if (modulus < 2) {
@@ -66,43 +69,106 @@ mmpm_status encoding_validate(const encoding *const kind, mmpm_error *const erro
     if (kind->word_bits < 1 || kind->word_bits > 64) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "words have 1 to 64 bits, not %u", kind->word_bits);
     }
+    const noise_sources from = kind->sources;
+    if (!(kind->joint_sigma >= kind->sigma && from.fresh >= 0 && from.looked_up >= 0 &&
+          from.given >= 0 && isfinite(from.fresh + from.looked_up + from.given)) ||
+        (unsigned)kind->repeats > REPEATS_NONE) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "the record of the noise contradicts itself");
+    }
     return MMPM_OK;
+}
+
+void encoding_set_root(const identity made, const double sigma, const noise_sources sources,
+                       encoding *const kind) {
+    kind->identity = made;
+    kind->lineage = lineage_from(made);
+    kind->sigma = sigma;
+    kind->joint_sigma = sigma;
+    kind->sources = sources;
+    kind->repeats = REPEATS_NONE;
+}
+
+void encoding_set_looked_up(const encoding *const input, const identity how, const double sigma,
+                            encoding *const output) {
+    const identity made =
+        identity_with(identity_after(input->identity, "look up"), how.bytes, sizeof how.bytes);
+    encoding_set_root(made, sigma, (noise_sources){.looked_up = 1}, output);
+    if (input->repeats == REPEATS_POSSIBLE) {
+        output->repeats = REPEATS_POSSIBLE;
+        output->joint_sigma = INFINITY;
+    }
+}
+
+/* In units of the modulus, rounding the noise adds a variance of 1/12, and rounding a message at
+ * random at most 1/4. */
+double encoding_fresh_sigma(const mmpm_spec *const spec, const uint64_t modulus) {
+    const double sigma = portable_exp2(params_log2_fresh_sigma(spec));
+    const double unit = ldexp(1, -(int)spec->ciphertext_bits);
+    const bool exact = lwe_is_exact(params_scale(spec, modulus), spec->ciphertext_bits);
+    return sqrt(sigma * sigma + unit * unit * (1.0 / 12 + (exact ? 0 : 1.0 / 4)));
+}
+
+static mmpm_status check_noise(const mmpm_spec *const spec, const encoding *const kind,
+                               const bool as_input, const char *const what,
+                               mmpm_error *const error) {
+    const route_input input = {kind->modulus, kind->sigma * kind->sigma, kind->word_bits};
+    route_pair routes;
+    mmpm_status status = noise_check_decryptable(spec, kind->modulus, kind->sigma, error);
+    if (status == MMPM_OK && as_input) {
+        status = route_choose(spec, input, false, &routes, error);
+    }
+    if (status != MMPM_OK) {
+        error_prepend(error, "%s: ", what);
+    }
+    return status;
 }
 
 mmpm_status encoding_check_usable(const mmpm_spec *const spec, const encoding *const kind,
                                   const char *const what, mmpm_error *const error) {
-    const route_input input = {kind->modulus, kind->sigma * kind->sigma, kind->word_bits};
-    route_pair routes;
-    mmpm_error cause = {0};
-    mmpm_status status = noise_check_decryptable(spec, kind->modulus, kind->sigma, &cause);
-    if (status == MMPM_OK) {
-        status = route_choose(spec, input, false, &routes, &cause);
-    }
-    return status == MMPM_OK ? MMPM_OK : FAIL(error, status, "%s: %s", what, cause.message);
+    return check_noise(spec, kind, kind->modulus <= spec->modulus, what, error);
 }
 
-static bool same_lineage(const lineage *const a, const lineage *const b) {
-    if (!lineage_is_known(a) || !lineage_is_known(b)) {
-        return lineage_is_known(a) == lineage_is_known(b);
-    }
-    return a->count == b->count && memcmp(a->roots, b->roots, a->count * sizeof *a->roots) == 0;
+mmpm_status encoding_check_input(const mmpm_spec *const spec, const encoding *const kind,
+                                 const char *const what, mmpm_error *const error) {
+    return check_noise(spec, kind, true, what, error);
 }
 
-const char *encoding_difference(const encoding *const a, const encoding *const b) {
-    if (a->modulus != b->modulus) {
+const char *encoding_difference(const encoding *const part, const encoding *const whole) {
+    if (part->modulus != whole->modulus) {
         return "modulus";
     }
-    if (a->is_signed != b->is_signed) {
+    if (part->is_signed != whole->is_signed) {
         return "signedness";
     }
-    if (a->bounds.min != b->bounds.min || a->bounds.max != b->bounds.max) {
+    if (part->bounds.min < whole->bounds.min || part->bounds.max > whole->bounds.max) {
         return "range of values";
     }
-    if (a->sigma != b->sigma) {
+    if (part->sigma > whole->sigma || part->joint_sigma > whole->joint_sigma) {
         return "noise bound";
     }
-    if (a->word_bits != b->word_bits) {
+    if (part->word_bits < whole->word_bits) {
         return "ciphertext modulus";
     }
-    return same_lineage(&a->lineage, &b->lineage) ? NULL : "origin";
+    const bool covered = lineage_covers(&whole->lineage, &part->lineage) &&
+                         (part->repeats == REPEATS_NONE || whole->repeats != REPEATS_NONE);
+    return covered ? NULL : "origin";
+}
+
+/* Split a sum's weights into two parts, of 2-norms cos a and sin a. If the two noises are related,
+ * their deviations add, to at most the hypotenuse; if not, their variances do. */
+void encoding_include(const encoding *const part, encoding *const whole) {
+    const bool related = lineage_related(&part->lineage, &whole->lineage);
+    const bool distinct =
+        !related && part->repeats == REPEATS_NONE && whole->repeats == REPEATS_NONE;
+    whole->bounds = bounds_union(whole->bounds, part->bounds);
+    whole->word_bits = (uint32_t)min_size(whole->word_bits, part->word_bits);
+    whole->sigma = fmax(whole->sigma, part->sigma);
+    whole->joint_sigma = (related ? hypot : fmax)(whole->joint_sigma, part->joint_sigma);
+    whole->sources = (noise_sources){fmax(whole->sources.fresh, part->sources.fresh),
+                                     fmax(whole->sources.looked_up, part->sources.looked_up),
+                                     fmax(whole->sources.given, part->sources.given)};
+    whole->repeats = distinct ? REPEATS_NONE : REPEATS_NUMBERED;
+    lineage_join(&part->lineage, &whole->lineage);
+    whole->identity = identity_with(identity_after(whole->identity, "join"), part->identity.bytes,
+                                    sizeof part->identity.bytes);
 }

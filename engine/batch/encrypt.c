@@ -13,25 +13,17 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* In units of the modulus, rounding the noise adds a variance of 1/12, and rounding a message at
- * random at most 1/4. */
-static double fresh_sigma(const mmpm_spec *const spec, const uint64_t modulus) {
-    const double sigma = portable_exp2(params_log2_fresh_sigma(spec));
-    const double unit = ldexp(1, -(int)spec->ciphertext_bits);
-    const bool exact = lwe_is_exact(params_scale(spec, modulus), spec->ciphertext_bits);
-    return sqrt(sigma * sigma + unit * unit * (1.0 / 12 + (exact ? 0 : 1.0 / 4)));
-}
-
 static mmpm_status fresh_encoding(const mmpm_spec *const spec,
                                   const mmpm_encrypt_options *const options, encoding *const kind,
                                   mmpm_error *const error) {
     TRY(encoding_declare(spec, options->modulus, options->sign, options->bounds, kind, error));
-    kind->sigma = fresh_sigma(spec, kind->modulus);
+    kind->sigma = encoding_fresh_sigma(spec, kind->modulus);
     kind->word_bits = spec->ciphertext_bits;
+    kind->sources.fresh = 1;
     char what[96];
     (void)snprintf(what, sizeof what, "cannot encrypt modulo %" PRIu64 " with keys for %" PRIu64,
                    kind->modulus, spec->modulus);
-    return encoding_check_usable(spec, kind, what, error);
+    return encoding_check_input(spec, kind, what, error);
 }
 
 static mmpm_status check_values(const encryption *const job, const size_t count,
@@ -59,9 +51,10 @@ static mmpm_status check_values(const encryption *const job, const size_t count,
 static mmpm_status choose_lineage(const encryption *const job,
                                   const mmpm_encrypt_options *const options, encoding *const kind,
                                   mmpm_error *const error) {
-    kind->lineage.count = 1;
-    stream_words((stream){job->key, PURPOSE_IDENTITY, 0}, 64, 1, kind->lineage.roots);
-    declassify(kind->lineage.roots, sizeof *kind->lineage.roots);
+    identity made;
+    stream_bytes((stream){job->key, PURPOSE_IDENTITY, 0}, 0, sizeof made.bytes, made.bytes);
+    declassify(&made, sizeof made);
+    encoding_set_root(made, kind->sigma, kind->sources, kind);
     const mmpm_batch *const earlier = options->follows;
     if (earlier == NULL) {
         return MMPM_OK;
@@ -69,6 +62,7 @@ static mmpm_status choose_lineage(const encryption *const job,
     TRY(batch_check_key(earlier, &job->secret->params, job->secret->key_id, error));
     if (options->seed == NULL) {
         kind->lineage = earlier->encoding.lineage;
+        kind->identity = earlier->encoding.identity;
     }
     const char *const difference = encoding_difference(kind, &earlier->encoding);
     if (difference != NULL) {
@@ -92,7 +86,9 @@ mmpm_status encryption_start(const mmpm_secret_key *const secret, const int64_t 
     random_bind(job->key, secret->key_id, MMPM_ID_BYTES);
     TRY(choose_lineage(job, options, &kind, error));
     job->noise = gaussian_for(params_log2_fresh_sigma(spec), spec->ciphertext_bits);
-    return batch_new(&secret->params, secret->key_id, &kind, count, &job->batch, error);
+    TRY(batch_new(&secret->params, secret->key_id, &kind, count, &job->batch, error));
+    job->batch->first = options->first;
+    return MMPM_OK;
 }
 
 static void encrypt_one(const encryption *const job, const size_t i) {
@@ -136,6 +132,7 @@ void encryption_release(encryption *const job) {
 mmpm_status decryption_start(const mmpm_secret_key *const secret, const mmpm_batch *const batch,
                              decryption *const job, mmpm_error *const error) {
     TRY(batch_check_key(batch, &secret->params, secret->key_id, error));
+    TRY(batch_check_words(batch, error));
     int64_t *const results = calloc(2 * batch->count + 1, sizeof *results);
     if (results == NULL) {
         return OUT_OF_MEMORY(error, "the decrypted values");

@@ -44,7 +44,8 @@ static mmpm_status imported_encoding(const mmpm_spec *const spec,
             "alone exceeds; give it relative to that modulus, rounding included",
             options->log2_sigma, kind->word_bits);
     }
-    kind->lineage = lineage_unknown();
+    /* They may be copies of each other, or of any batch that was exported. */
+    kind->joint_sigma = INFINITY;
     kind->sigma = options->log2_sigma == 0
                       ? sqrt(usual_variance(spec, kind->word_bits))
                       : portable_exp2(fmax(options->log2_sigma, log2(LEAST_SIGMA)));
@@ -52,7 +53,17 @@ static mmpm_status imported_encoding(const mmpm_spec *const spec,
     if (!lwe_is_exact(params_scale(spec, kind->modulus), kind->word_bits)) {
         kind->sigma += ldexp(0.5, -(int)kind->word_bits);
     }
-    return encoding_check_usable(spec, kind, "cannot import these ciphertexts", error);
+    kind->sources = options->log2_sigma == 0 ? (noise_sources){.looked_up = 1}
+                                             : (noise_sources){.given = kind->sigma};
+    if (options->name != NULL) {
+        kind->identity = identity_with(kind->identity, options->name, MMPM_ID_BYTES);
+    }
+    return encoding_check_usable(spec, kind,
+                                 options->log2_sigma == 0
+                                     ? "cannot import these ciphertexts, whose noise was assumed "
+                                       "to be a bootstrap's since none was given (--log2-sigma)"
+                                     : "cannot import these ciphertexts",
+                                 error);
 }
 
 static mmpm_status raise_words(const uint64_t *const words, mmpm_batch *const batch,

@@ -1,283 +1,148 @@
 #include "engine/batch/linear.h"
 
 #include "base/error.h"
-#include "base/numbers.h"
-#include "engine/batch/encoding.h"
-#include "engine/keys/lwe.h"
+#include "base/shape.h"
+#include "engine/batch/flow.h"
+#include "engine/batch/reach.h"
+#include "engine/batch/terms.h"
 
-#include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { LIMIT_TERMS = 1 << 12 };
+/* The elements of a term that a run of the result draws on. */
+typedef struct term_window {
+    uint64_t first;
+    uint64_t last;
+    operand_piece piece;
+} term_window;
 
-/* Holds any sum of 2^12 products of a 64-bit weight and a 21-bit value. */
-typedef struct interval {
-    wide_int min;
-    wide_int max;
-} interval;
+/* Consecutive elements of the result. */
+typedef struct run {
+    const weighted_sum *sum;
+    flow flow;
+    term_window *windows;
+    summand *summands;
+    uint64_t first;
+    size_t count;
+    uint64_t *words;
+} run;
 
-static uint64_t scale_of(const mmpm_batch *const batch) {
-    return params_scale(&batch->params.spec, batch->encoding.modulus);
+static uint64_t source_of(const run *const self, const size_t t, const uint64_t index) {
+    return shape_source(&self->sum->terms[t].batch->shape, &self->sum->shape, index);
 }
 
-static uint64_t residue(const wide_int x, const uint64_t scale) {
-    return (uint64_t)((x % (wide_int)scale + (wide_int)scale) % (wide_int)scale);
+static const uint64_t *term_words(const run *const self, const size_t t, const uint64_t index) {
+    const term_window *const window = &self->windows[t];
+    return window->piece.words +
+           (source_of(self, t, index) - window->first) * batch_width(self->flow.result);
 }
 
-/* Messages count modulo the scale, so the smallest congruent weight gives the same sum. */
-static int64_t least_weight(const mmpm_term *const term) {
-    const uint64_t scale = scale_of(term->batch);
-    const uint64_t weight = residue(term->weight, scale);
-    return (int64_t)weight - (weight > scale / 2 ? (int64_t)scale : 0);
-}
-
-static mmpm_status check_term(const mmpm_batch *const batch, const size_t number,
-                              const mmpm_batch *const first, mmpm_error *const error) {
-    TRY(batch_check_key(batch, &first->params, first->key_id, error));
-    if (batch->encoding.modulus != first->encoding.modulus) {
-        return FAIL(error, MMPM_ERROR_MISMATCH,
-                    "term %zu has modulus %" PRIu64 " and term 1 has %" PRIu64 "; encrypt them "
-                    "with one modulus, or bootstrap one through a table with the other's",
-                    number, batch->encoding.modulus, first->encoding.modulus);
+/* Whether each term's window can take in what element `index` needs, and stay within a piece. */
+static bool fits_windows(const run *const self, const uint64_t index) {
+    for (size_t t = 0; t < self->sum->count; t++) {
+        const uint64_t source = source_of(self, t, index);
+        const term_window *const window = &self->windows[t];
+        if (max_size(window->last, source) - min_size(window->first, source) >= self->flow.piece) {
+            return false;
+        }
     }
-    if (batch->count != first->count) {
-        return FAIL(error, MMPM_ERROR_MISMATCH,
-                    "term %zu has %zu ciphertexts and term 1 has %zu; a sum needs equal numbers",
-                    number, batch->count, first->count);
+    return true;
+}
+
+/* Takes as many elements from `first` on as the pieces allow, and reads what they need. */
+static mmpm_status read_terms(run *const self, mmpm_error *const error) {
+    const size_t most = min_size(self->flow.piece, self->flow.result->count - self->first);
+    self->count = 0;
+    do {
+        for (size_t t = 0; t < self->sum->count; t++) {
+            const uint64_t source = source_of(self, t, self->first + self->count);
+            term_window *const window = &self->windows[t];
+            window->first = self->count == 0 ? source : min_size(window->first, source);
+            window->last = self->count == 0 ? source : max_size(window->last, source);
+        }
+    } while (++self->count < most && fits_windows(self, self->first + self->count));
+    for (size_t t = 0; t < self->sum->count; t++) {
+        term_window *const window = &self->windows[t];
+        TRY(flow_read(&self->flow, t, self->sum->terms[t].batch, window->first,
+                      window->last - window->first + 1, &window->piece, error));
     }
     return MMPM_OK;
 }
 
-static mmpm_status check_terms(const mmpm_term *const terms, const size_t count,
-                               mmpm_error *const error) {
-    if (count == 0) {
-        return FAIL(error, MMPM_ERROR_ARGUMENT, "a sum needs at least one term");
-    }
-    if (count > LIMIT_TERMS) {
-        return FAIL(error, MMPM_ERROR_LIMIT, "a sum has at most %d terms, not %zu; add in stages",
-                    LIMIT_TERMS, count);
-    }
-    for (size_t i = 0; i < count; i++) {
-        REQUIRE(terms[i].batch);
-        TRY(check_term(terms[i].batch, i + 1, terms[0].batch, error));
-    }
-    return MMPM_OK;
-}
-
-static interval sum_reach(const mmpm_term *const terms, const size_t count,
-                          const int64_t constant) {
-    interval reach = {constant, constant};
-    for (size_t i = 0; i < count; i++) {
-        const mmpm_bounds bounds = terms[i].batch->encoding.bounds;
-        const wide_int weight = terms[i].weight;
-        reach.min += weight * (weight < 0 ? bounds.max : bounds.min);
-        reach.max += weight * (weight < 0 ? bounds.min : bounds.max);
-    }
-    return reach;
-}
-
-static bool fits(const interval reach, const uint64_t modulus, const bool is_signed) {
-    const mmpm_bounds range = encoding_range(modulus, is_signed);
-    return reach.min >= range.min && reach.max <= range.max;
-}
-
-static bool any_signed(const mmpm_term *const terms, const size_t count) {
-    bool found = false;
-    for (size_t i = 0; i < count; i++) {
-        found = found || terms[i].batch->encoding.is_signed;
-    }
-    return found;
-}
-
-static mmpm_status bound_values(const mmpm_term *const terms, const size_t count,
-                                const mmpm_linear_options *const options, encoding *const kind,
-                                mmpm_error *const error) {
-    const bool wraps = terms[0].batch->params.spec.domain == MMPM_DOMAIN_FULL;
-    const interval reach = sum_reach(terms, count, options->constant);
-    kind->is_signed = options->sign == MMPM_SIGN_SIGNED;
-    if (options->sign == MMPM_SIGN_AUTO) {
-        const bool usual = any_signed(terms, count);
-        const bool change =
-            !wraps && !fits(reach, kind->modulus, usual) && fits(reach, kind->modulus, !usual);
-        kind->is_signed = usual != change;
-    }
-    kind->bounds = encoding_range(kind->modulus, kind->is_signed);
-    if (fits(reach, kind->modulus, kind->is_signed)) {
-        kind->bounds = (mmpm_bounds){(int64_t)reach.min, (int64_t)reach.max};
-    } else if (!wraps) {
-        return FAIL(error, MMPM_ERROR_RANGE,
-                    "the sum could be anything from %.15g to %.15g, which overflows the padded "
-                    "range %" PRId64 " to %" PRId64 "; declare tighter bounds when encrypting, use "
-                    "a larger modulus, or use keys for the full domain, where sums wrap",
-                    (double)reach.min, (double)reach.max, kind->bounds.min, kind->bounds.max);
-    }
-    return MMPM_OK;
-}
-
-static bool has_root(const lineage *const descent, const uint64_t root) {
-    for (uint32_t i = 0; i < descent->count; i++) {
-        if (descent->roots[i] == root) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool related(const lineage *const a, const lineage *const b) {
-    for (uint32_t i = 0; i < a->count; i++) {
-        if (has_root(b, a->roots[i])) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static void lineage_join(const lineage *const other, lineage *const descent) {
-    if (!lineage_is_known(other)) {
-        *descent = lineage_unknown();
-    }
-    for (uint32_t i = 0; lineage_is_known(descent) && i < other->count; i++) {
-        if (has_root(descent, other->roots[i])) {
-            continue;
-        }
-        if (descent->count == LINEAGE_ROOTS) {
-            *descent = lineage_unknown();
-        } else {
-            descent->roots[descent->count++] = other->roots[i];
-        }
-    }
-}
-
-typedef struct share {
-    const lineage *descent;
-    double sigma;
-} share;
-
-/* Deviations add within a family, the shares that common roots connect, and variances add between
- * families. The shares are reordered so that each family grows in place. */
-static double combine_families(share *const shares, const size_t count) {
-    double variance = 0;
-    size_t member = 0;
-    while (member < count) {
-        double sigma = 0;
-        for (size_t end = member + 1; member < end; member++) {
-            sigma += shares[member].sigma;
-            for (size_t other = end; other < count; other++) {
-                if (related(shares[member].descent, shares[other].descent)) {
-                    const share relative = shares[other];
-                    shares[other] = shares[end];
-                    shares[end++] = relative;
-                }
+static mmpm_status check_families(const run *const self, mmpm_error *const error) {
+    for (uint64_t index = self->first; index < self->first + self->count; index++) {
+        size_t count = 0;
+        for (size_t t = 0; t < self->sum->count; t++) {
+            const int32_t family = self->sum->terms[t].family;
+            if (family != NO_FAMILY) {
+                self->summands[count++] = (summand){term_words(self, t, index), (size_t)family};
             }
         }
-        variance += sigma * sigma;
+        TRY(summands_check(self->summands, count, self->flow.result->params.spec.n, error));
     }
-    return sqrt(variance);
-}
-
-/* Terms of unknown lineage add to the rest by the triangle inequality, which always holds. */
-static mmpm_status bound_noise(const mmpm_term *const terms, const size_t count,
-                               encoding *const kind, mmpm_error *const error) {
-    share *const shares = malloc(count * sizeof *shares);
-    if (shares == NULL) {
-        return OUT_OF_MEMORY(error, "the terms of a sum");
-    }
-    size_t known = 0;
-    double unknown_sigma = 0;
-    for (size_t i = 0; i < count; i++) {
-        const encoding *const term = &terms[i].batch->encoding;
-        const double sigma = fabs((double)least_weight(terms + i)) * term->sigma;
-        if (sigma == 0) {
-            continue;
-        }
-        lineage_join(&term->lineage, &kind->lineage);
-        if (lineage_is_known(&term->lineage)) {
-            shares[known++] = (share){&term->lineage, sigma};
-        } else {
-            unknown_sigma += sigma;
-        }
-    }
-    kind->sigma = fmax(combine_families(shares, known) + unknown_sigma, LEAST_SIGMA);
-    free(shares);
     return MMPM_OK;
 }
 
-/* An even weight clears low bits of the mask, which makes its grid coarser. Independent terms keep
- * the finest of their grids. Related ones, such as x + x, can cancel down to the coarsest, and
- * their weights can add up to any power of two within their total. */
-static uint32_t sum_word_bits(const mmpm_term *const terms, const size_t count,
-                              const lineage *const descent) {
-    int64_t finest = 1;
-    int64_t coarsest = 64;
-    uint64_t total = 0;
-    size_t roots = 0;
-    size_t live = 0;
-    for (size_t i = 0; i < count; i++) {
-        const uint64_t weight = (uint64_t)llabs(least_weight(terms + i));
-        if (weight != 0) {
-            const int64_t own = terms[i].batch->encoding.word_bits;
-            const int64_t left = own - __builtin_ctzll(weight);
-            finest = left > finest ? left : finest;
-            coarsest = own < coarsest ? own : coarsest;
-            total += weight;
-            roots += terms[i].batch->encoding.lineage.count;
-            live++;
-        }
-    }
-    if (live < 2 || (lineage_is_known(descent) && roots == descent->count)) {
-        return (uint32_t)finest;
-    }
-    const int64_t left = coarsest - log2_floor(total);
-    return left > 1 ? (uint32_t)left : 1;
-}
-
-/* The phase that the constant adds, with every term's offset taken out and the sum's put in. */
-static uint64_t constant_phase(const mmpm_term *const terms, const size_t count,
-                               const int64_t constant, const mmpm_batch *const sum) {
+/* The constant has every term's offset taken out, and the sum's put in. */
+static void add_element(void *const context, const size_t task, void *const scratch) {
+    (void)scratch;
+    const run *const self = context;
+    const weighted_sum *const sum = self->sum;
     const uint64_t modulus = sum->encoding.modulus;
-    wide_int message = (wide_int)constant - encoding_lowest(modulus, sum->encoding.is_signed);
-    for (size_t i = 0; i < count; i++) {
-        message += (wide_int)terms[i].weight *
-                   encoding_lowest(modulus, terms[i].batch->encoding.is_signed);
+    const uint64_t index = self->first + task;
+    const size_t width = batch_width(self->flow.result);
+    uint64_t *const words = memset(self->words + task * width, 0, width * sizeof *words);
+    wide_int constant =
+        terms_constant(sum, &sum->shape, index) - encoding_lowest(modulus, sum->encoding.is_signed);
+    for (size_t t = 0; t < sum->count; t++) {
+        const term *const one = &sum->terms[t];
+        const int64_t weight = least_weight(term_weight(one, &sum->shape, index), sum->scale);
+        constant += (wide_int)weight * encoding_lowest(modulus, one->batch->encoding.is_signed);
+        self->flow.code->add_multiple(weight, term_words(self, t, index), width, words);
     }
-    return lwe_encode(residue(message, scale_of(sum)), scale_of(sum));
+    words[width - 1] += constant_word(constant, sum->scale);
 }
 
-static void add_terms(const mmpm_term *const terms, const size_t count, const int64_t constant,
-                      mmpm_batch *const sum) {
-    const size_t width = sum->params.spec.n + 1;
-    const size_t length = sum->count * width;
-    uint64_t *const words = sum->words;
-    memset(words, 0, length * sizeof *words);
-    const uint64_t phase = constant_phase(terms, count, constant, sum);
-    for (size_t body = width - 1; body < length; body += width) {
-        words[body] = phase;
+static mmpm_status compute(run *const self, mmpm_error *const error) {
+    const weighted_sum *const sum = self->sum;
+    bool outline = false;
+    for (size_t t = 0; t < sum->count; t++) {
+        outline = outline || sum->terms[t].batch->words == NULL;
     }
-    for (size_t i = 0; i < count; i++) {
-        const uint64_t weight = (uint64_t)least_weight(terms + i);
-        const uint64_t *const term = terms[i].batch->words;
-        for (size_t j = 0; j < length; j++) {
-            words[j] += weight * term[j];
-        }
+    const mmpm_batch *const like = sum->terms[0].batch;
+    TRY(flow_start(like, &sum->encoding, &sum->shape, outline, sum->count + 1, &self->flow, error));
+    self->flow.result->first = shape_equal(&like->shape, &sum->shape) ? like->first : 0;
+    if (self->windows == NULL || self->summands == NULL) {
+        return OUT_OF_MEMORY(error, "the terms of a sum");
     }
+    for (; flow_is_live(&self->flow) && self->first < self->flow.result->count;
+         self->first += self->count) {
+        TRY(read_terms(self, error));
+        TRY(check_families(self, error));
+        TRY(flow_open(&self->flow, self->first, self->count, &self->words, error));
+        TRY(flow_run(&self->flow, self->count, self->count * sum->count * batch_width(like),
+                     add_element, self, error));
+        TRY(flow_close(&self->flow, error));
+    }
+    return MMPM_OK;
 }
 
 mmpm_status linear_sum(const mmpm_term *const terms, const size_t count,
-                       const mmpm_linear_options *const options, mmpm_batch **const sum,
-                       mmpm_error *const error) {
-    TRY(encoding_check_sign(options->sign, error));
-    TRY(check_terms(terms, count, error));
-    const mmpm_batch *const first = terms[0].batch;
-    encoding kind = {.modulus = first->encoding.modulus};
-    TRY(bound_values(terms, count, options, &kind, error));
-    TRY(bound_noise(terms, count, &kind, error));
-    kind.word_bits = sum_word_bits(terms, count, &kind.lineage);
-    TRY(encoding_check_usable(&first->params.spec, &kind, "the sum is too noisy", error));
-    mmpm_batch *made = NULL;
-    TRY(batch_new(&first->params, first->key_id, &kind, first->count, &made, error));
-    add_terms(terms, count, options->constant, made);
-    *sum = made;
-    return MMPM_OK;
+                       const mmpm_linear_options *const options, const task_runner runner,
+                       mmpm_batch **const sum, mmpm_error *const error) {
+    weighted_sum described;
+    run self = {.sum = &described, .flow = {.streams = options->streams, .runner = runner}};
+    mmpm_status status = terms_describe(terms, count, options, &described, error);
+    if (status == MMPM_OK) {
+        self.windows = calloc(count, sizeof *self.windows);
+        self.summands = calloc(count, sizeof *self.summands);
+        status = compute(&self, error);
+    }
+    for (size_t t = 0; self.windows != NULL && t < count; t++) {
+        batch_free(self.windows[t].piece.owned);
+    }
+    free(self.windows);
+    free(self.summands);
+    free(described.terms);
+    return flow_finish(&self.flow, status, sum);
 }

@@ -1,10 +1,11 @@
-/* Weighted sums of batches, with bounds on the values and on the noise. */
+/* Weighted sums of batches, element by element. */
 #ifndef MMPM_ENGINE_BATCH_LINEAR_H
 #define MMPM_ENGINE_BATCH_LINEAR_H
 
+#include "base/tasks.h"
 #include "engine/batch/batch.h"
 
 mmpm_status linear_sum(const mmpm_term *terms, size_t count, const mmpm_linear_options *options,
-                       mmpm_batch **sum, mmpm_error *error);
+                       task_runner runner, mmpm_batch **sum, mmpm_error *error);
 
 #endif

@@ -7,27 +7,10 @@
 #include "engine/bootstrap/key_switch.h"
 #include "engine/bootstrap/modulus_switch.h"
 #include "engine/bootstrap/rotate.h"
+#include "engine/bootstrap/scramble.h"
 #include "engine/kernels/torus.h"
 
 #include <string.h>
-
-/* Adds an encryption of zero to row j of a test vector, so that the first step's digits are uniform
- * like any other's. Those of a smooth table lie at the lowest frequencies, where a binary ring
- * secret would magnify the transform's error hundreds of times. Of the two terms only one turns
- * with j, so no step cancels both. */
-static void scramble(const worker *const self, const size_t j, double *const row) {
-    const size_t degree = self->spec->N;
-    for (size_t poly = 0; poly < 2; poly++) {
-        double *const sum = row + poly * poly_length(degree);
-        for (size_t zero = 0; zero < ZERO_ROWS; zero++) {
-            const shifted term = {zero_poly(self->spec, self->keys, zero, poly),
-                                  (uint32_t)(zero * j % (2 * degree))};
-            poly_add_shifted(term, degree, sum);
-        }
-        poly_reduce(sum, degree);
-        poly_seal(sum, degree);
-    }
-}
 
 /* Multiplies this thread's rows by Phi of the body's amount. The first stage's are the test vector.
  */
@@ -42,7 +25,7 @@ static void start_stage(const worker *const self, const item *const one, const m
         double *const row = acc->rows + j * row_length(spec->N);
         if (stage == 0) {
             test_vector_row(&one->table, spec->N, rows, route.apart ? rows * body : body, j, row);
-            scramble(self, j, row);
+            scramble(self, identity_with_word(one->seed, j), row);
         } else {
             row_shift(row, spec->N, (uint32_t)body, self->beside);
         }

@@ -176,8 +176,13 @@ static double try_bootstrap(experiment *const self) {
     const uint64_t message = words[spec->n] % spec->modulus;
     words[spec->n] = lwe_dot(words, self->secret->s, spec->n) +
                      lwe_encode(message, params_scale(spec, spec->modulus));
-    const evaluation task = {&self->table, 0, false, {spec->sign_route, spec->route, 0}, output};
-    bootstrap_tile(&self->thread, &(bootstrap_job){words, spec->modulus, &task, 1}, 0, 1);
+    const evaluation task = {.tables = &self->table,
+                             .table_count = 1,
+                             .routes = {spec->sign_route, spec->route, 0},
+                             .outputs = output};
+    const mmpm_batch input = {
+        .params = {*spec}, .encoding.modulus = spec->modulus, .count = 1, .words = words};
+    bootstrap_tile(&self->thread, &(bootstrap_job){&input, &task, 1}, 0, 1);
     const uint64_t scale = params_scale(spec, spec->out_modulus);
     const uint64_t phase = lwe_phase(self, output);
     return square(phase - lwe_encode(lwe_decode(phase, scale), scale));
@@ -194,8 +199,8 @@ static mmpm_status random_table(experiment *const self, mmpm_table **const table
     for (size_t m = 0; m < spec->modulus; m++) {
         values[m] = (int64_t)((uint64_t)values[m] % spec->out_modulus);
     }
-    const mmpm_status status = mmpm_table_create(values, spec->modulus, spec->out_modulus,
-                                                 MMPM_SIGN_UNSIGNED, table, error);
+    const mmpm_status status =
+        table_create(values, spec->modulus, spec->out_modulus, MMPM_SIGN_UNSIGNED, table, error);
     free(values);
     return status;
 }

@@ -1,6 +1,7 @@
 #include "engine/bootstrap/table.h"
 
 #include "base/error.h"
+#include "base/numbers.h"
 #include "engine/batch/batch.h"
 #include "engine/kernels/kernel.h"
 #include "engine/kernels/torus.h"
@@ -64,6 +65,9 @@ mmpm_status table_create(const int64_t *const values, const size_t count,
     for (size_t m = 0; m < count; m++) {
         made->messages[m] = (uint32_t)(values[m] - lowest);
     }
+    const uint64_t kind[] = {modulus, is_signed};
+    made->digest = identity_with_words(identity_with_words((identity){{0}}, kind, COUNT_OF(kind)),
+                                       (const uint64_t *)values, count);
     made->antiperiodic = is_antiperiodic(made);
     *table = made;
     return MMPM_OK;

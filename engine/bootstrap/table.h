@@ -2,6 +2,7 @@
 #ifndef MMPM_ENGINE_BOOTSTRAP_TABLE_H
 #define MMPM_ENGINE_BOOTSTRAP_TABLE_H
 
+#include "engine/batch/lineage.h"
 #include "engine/plan/params.h"
 
 #include <mmpm/bootstrap.h>
@@ -13,6 +14,7 @@ struct mmpm_table {
     /* Whether f(m) + f(m + t/2) is the same for every m, modulo t'. Less half that constant, such a
      * table is negacyclic, and the full domain needs only one pass. */
     bool antiperiodic;
+    identity digest;
     uint32_t messages[]; /* the outputs, less the lowest value */
 };
 

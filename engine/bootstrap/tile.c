@@ -24,6 +24,7 @@ static void load_padded(worker *const self, const uint64_t *const inputs, const 
     load_inputs(self, inputs, count, 1, modulus);
     for (size_t i = mine.begin; i < mine.end; i++) {
         self->items[i].table = sign_cells();
+        self->items[i].seed = self->items[i].name;
     }
     look_up(self, count, sign);
     for (size_t i = mine.begin; i < mine.end; i++) {
@@ -39,8 +40,12 @@ static void evaluate(worker *const self, const evaluation *const task, const siz
     const mmpm_spec *const spec = self->spec;
     const span mine = gang_share(self->gang, count);
     for (size_t i = mine.begin; i < mine.end; i++) {
-        self->items[i].table =
-            table_cells(spec, task->tables[(first + i) * task->table_step], task->negacyclic);
+        item *const one = &self->items[i];
+        const mmpm_table *const table =
+            task->tables[(task->first_table + first + i) % task->table_count];
+        const identity parts[] = {task->identity, table->digest};
+        one->table = table_cells(spec, table, task->negacyclic);
+        one->seed = identity_with(one->name, parts, sizeof parts);
     }
     look_up(self, count, task->routes.table);
     for (size_t i = mine.begin; i < mine.end; i++) {
@@ -53,11 +58,16 @@ static void evaluate(worker *const self, const evaluation *const task, const siz
 
 void bootstrap_tile(worker *const self, const bootstrap_job *const job, const size_t first,
                     const size_t count) {
-    const uint64_t *const inputs = job->inputs + first * (self->spec->n + 1);
+    const uint64_t *const inputs = job->inputs->words + first * (self->spec->n + 1);
+    const uint64_t modulus = job->inputs->encoding.modulus;
+    const span mine = gang_share(self->gang, count);
+    for (size_t i = mine.begin; i < mine.end; i++) {
+        self->items[i].name = batch_element_identity(job->inputs, first + i);
+    }
     const evaluation *const end = job->evaluations + job->evaluation_count;
     for (const evaluation *task = job->evaluations; task < end; task++) {
         if (task->routes.sign.rows == 0) {
-            load_inputs(self, inputs, count, 0, job->modulus / (task->negacyclic ? 2 : 1));
+            load_inputs(self, inputs, count, 0, modulus / (task->negacyclic ? 2 : 1));
             evaluate(self, task, first, count);
         }
     }
@@ -66,7 +76,7 @@ void bootstrap_tile(worker *const self, const bootstrap_job *const job, const si
     for (const evaluation *task = job->evaluations; task < end; task++) {
         if (task->routes.sign.rows > 0) {
             if (!padded) {
-                load_padded(self, inputs, count, job->modulus, task->routes.sign);
+                load_padded(self, inputs, count, modulus, task->routes.sign);
                 padded = true;
             }
             evaluate(self, task, first, count);

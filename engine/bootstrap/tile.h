@@ -2,21 +2,23 @@
 #ifndef MMPM_ENGINE_BOOTSTRAP_TILE_H
 #define MMPM_ENGINE_BOOTSTRAP_TILE_H
 
+#include "engine/batch/batch.h"
 #include "engine/bootstrap/worker.h"
 #include "engine/plan/route.h"
 
 /* One output for every input. */
 typedef struct evaluation {
     const mmpm_table *const *tables;
-    size_t table_step; /* input i uses tables[i * table_step] */
+    size_t table_count;
+    size_t first_table; /* input i uses table (first_table + i) % table_count */
+    identity identity;  /* of the outputs */
     bool negacyclic;
     route_pair routes; /* evaluations with a sign route all have the same one */
     uint64_t *outputs;
 } evaluation;
 
 typedef struct bootstrap_job {
-    const uint64_t *inputs;
-    uint64_t modulus;
+    const mmpm_batch *inputs;
     const evaluation *evaluations;
     size_t evaluation_count;
 } bootstrap_job;

@@ -32,6 +32,8 @@ static inline size_t fold_rows(const uint32_t window) {
 /* One ciphertext of a tile. */
 typedef struct item {
     cells table;
+    identity name;       /* what sets it apart from the other inputs */
+    identity seed;       /* of the current pass: it chooses the encryptions of zero that start it */
     uint64_t *input;     /* of the current pass: n + 1 words */
     uint64_t *result;    /* of the current pass */
     uint64_t *amounts;   /* for item_amounts */

@@ -6,22 +6,24 @@
 #ifndef MMPM_ENGINE_FILES_HEADER_H
 #define MMPM_ENGINE_FILES_HEADER_H
 
+#include "base/output.h"
 #include "engine/batch/batch.h"
 
 #include <mmpm/files.h>
 
 enum {
-    FORMAT_VERSION = 1,
-    HEADER_BYTES = 512,
-    HEADER_DIGEST_AT = HEADER_BYTES - MMPM_DIGEST_BYTES,
+    FORMAT_VERSION = 2,
+    HEADER_BYTES = 1024, /* version 1 has half as many */
     CHECKSUM_BYTES = 16,
     KEY_RECORD_BYTES = 1 << 20, /* the last record of a key may be shorter */
 };
 
-/* Ciphertexts in one job; it keeps every file offset below 2^58. */
-static const uint64_t LIMIT_CIPHERTEXTS = (uint64_t)1 << 40;
+static inline size_t header_bytes(const uint32_t version) {
+    return version == 1 ? HEADER_BYTES / 2 : HEADER_BYTES;
+}
 
 typedef struct header {
+    uint32_t version;
     mmpm_file_kind kind;
     uint8_t key_id[MMPM_ID_BYTES];
     mmpm_params params;
@@ -30,15 +32,21 @@ typedef struct header {
     uint64_t count;
     uint64_t first;
     uint64_t total;
+    mmpm_shape shape; /* of all `total` */
     encoding encoding;
     uint8_t label[MMPM_LABEL_BYTES];
     /* Of all the above; set by header_encode and header_decode. */
     uint8_t digest[MMPM_DIGEST_BYTES];
 } header;
 
+/* Of a new file; the fields of its kind are zero. */
+header header_new(mmpm_file_kind kind, const mmpm_params *params,
+                  const uint8_t key_id[MMPM_ID_BYTES]);
+
 void header_encode(header *head, uint8_t bytes[HEADER_BYTES]);
 
-/* Checks everything in the first `length` bytes, at most HEADER_BYTES, of the file `path`. */
+/* Checks everything in the first `length` bytes, at most HEADER_BYTES, of the file `path`. What an
+ * earlier version lacks is filled in. */
 mmpm_status header_decode(const uint8_t *bytes, size_t length, const char *path, header *head,
                           mmpm_error *error);
 
@@ -54,6 +62,7 @@ mmpm_status header_check_counts(const header *head, mmpm_error *error);
 const char *file_kind_name(mmpm_file_kind kind);
 
 typedef struct record_layout {
+    size_t start;           /* of the first */
     uint64_t payload_bytes; /* of all records together */
     size_t record_bytes;    /* of the payload of each but perhaps the last */
     uint64_t records;
@@ -64,7 +73,7 @@ uint64_t header_file_bytes(const header *head);
 uint64_t eval_key_file_bytes(const mmpm_spec *spec);
 
 static inline uint64_t record_offset(const record_layout layout, const uint64_t index) {
-    return HEADER_BYTES + index * (layout.record_bytes + CHECKSUM_BYTES);
+    return layout.start + index * (layout.record_bytes + CHECKSUM_BYTES);
 }
 
 static inline size_t record_length(const record_layout layout, const uint64_t index) {
@@ -75,5 +84,9 @@ static inline size_t record_length(const record_layout layout, const uint64_t in
 /* Covers the header and the index too, so a record is valid in one place of one file only. */
 void record_checksum(const header *head, uint64_t index, const uint8_t *payload, size_t length,
                      uint8_t checksum[CHECKSUM_BYTES]);
+
+/* Writes a record's payload, and its checksum. */
+mmpm_status record_write(const header *head, uint64_t index, const uint8_t *payload,
+                         const output *file, mmpm_error *error);
 
 #endif

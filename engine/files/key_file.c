@@ -16,11 +16,7 @@ static mmpm_status write_key(header *const head, const uint8_t *const payload, o
     TRY(output_write(file, bytes, sizeof bytes, error));
     const record_layout layout = header_layout(head);
     for (uint64_t index = 0; index < layout.records; index++) {
-        const uint8_t *const record = payload + index * layout.record_bytes;
-        uint8_t checksum[CHECKSUM_BYTES];
-        record_checksum(head, index, record, record_length(layout, index), checksum);
-        TRY(output_write(file, record, record_length(layout, index), error));
-        TRY(output_write(file, checksum, sizeof checksum, error));
+        TRY(record_write(head, index, payload + index * layout.record_bytes, file, error));
     }
     return output_commit(file, error);
 }
@@ -39,15 +35,13 @@ static mmpm_status save_key(header *const head, const uint8_t *const payload,
 
 mmpm_status secret_key_save(const mmpm_secret_key *const secret, const char *const path,
                             const bool replace, mmpm_error *const error) {
-    header head = {.kind = MMPM_FILE_SECRET_KEY, .params = secret->params};
-    memcpy(head.key_id, secret->key_id, MMPM_ID_BYTES);
+    header head = header_new(MMPM_FILE_SECRET_KEY, &secret->params, secret->key_id);
     return save_key(&head, (const uint8_t *)secret->s, path, replace, error);
 }
 
 mmpm_status eval_key_save(const mmpm_eval_key *const eval, const char *const path,
                           const bool replace, mmpm_error *const error) {
-    header head = {.kind = MMPM_FILE_EVAL_KEY, .params = eval->params};
-    memcpy(head.key_id, eval->key_id, MMPM_ID_BYTES);
+    header head = header_new(MMPM_FILE_EVAL_KEY, &eval->params, eval->key_id);
     memcpy(head.mask_seed, eval->mask_seed, MMPM_SEED_BYTES);
     return save_key(&head, eval->bodies, path, replace, error);
 }

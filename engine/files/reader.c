@@ -28,10 +28,13 @@ typedef struct filling {
     uint64_t first;
 } filling;
 
-static void unpack_record(void *const context, const uint64_t index, const uint8_t *const record) {
+static mmpm_status unpack_record(void *const context, const uint64_t index,
+                                 const uint8_t *const record, mmpm_error *const error) {
+    (void)error;
     const filling *const target = context;
     const size_t width = target->batch->params.spec.n + 1;
     words_unpack(record, width, 64, target->batch->words + (index - target->first) * width);
+    return MMPM_OK;
 }
 
 mmpm_status reader_read(const mmpm_reader *const reader, const uint64_t first, const size_t count,
@@ -50,29 +53,32 @@ mmpm_status reader_read(const mmpm_reader *const reader, const uint64_t first, c
         batch_free(target.batch);
         return status;
     }
+    target.batch->first = head->first + first;
     *batch = target.batch;
     return MMPM_OK;
 }
 
 typedef struct digesting {
     crypto_generichash_state state;
-    size_t checksum_at;
+    record_layout layout;
 } digesting;
 
-static void absorb_checksum(void *const context, const uint64_t index,
-                            const uint8_t *const record) {
-    (void)index;
+static mmpm_status absorb_checksum(void *const context, const uint64_t index,
+                                   const uint8_t *const record, mmpm_error *const error) {
+    (void)error;
     digesting *const hash = context;
-    crypto_generichash_update(&hash->state, record + hash->checksum_at, CHECKSUM_BYTES);
+    crypto_generichash_update(&hash->state, record + record_length(hash->layout, index),
+                              CHECKSUM_BYTES);
+    return MMPM_OK;
 }
 
 mmpm_status reader_verify(const mmpm_reader *const reader, uint8_t digest[const MMPM_DIGEST_BYTES],
                           mmpm_error *const error) {
     const source *const file = &reader->file;
-    digesting hash = {.checksum_at = file->layout.record_bytes};
+    digesting hash = {.layout = file->layout};
     crypto_generichash_init(&hash.state, NULL, 0, MMPM_DIGEST_BYTES);
     crypto_generichash_update(&hash.state, file->head.digest, MMPM_DIGEST_BYTES);
-    TRY(source_scan(file, 0, file->head.count, absorb_checksum, &hash, error));
+    TRY(source_scan(file, 0, file->layout.records, absorb_checksum, &hash, error));
     crypto_generichash_final(&hash.state, digest, MMPM_DIGEST_BYTES);
     return MMPM_OK;
 }
@@ -88,6 +94,9 @@ mmpm_status batch_load(const char *const path, mmpm_batch **const batch, mmpm_er
     mmpm_reader reader;
     TRY(source_open(path, MMPM_FILE_CIPHERTEXTS, &reader.file, error));
     const mmpm_status status = reader_read(&reader, 0, reader.file.head.count, batch, error);
+    if (status == MMPM_OK && reader.file.head.count == reader.file.head.total) {
+        (*batch)->shape = reader.file.head.shape;
+    }
     source_close(&reader.file);
     return status;
 }

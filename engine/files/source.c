@@ -92,13 +92,15 @@ void source_close(const source *const file) { (void)close(file->descriptor); }
 void source_describe(const source *const file, mmpm_file_info *const info) {
     const header *const head = &file->head;
     mmpm_file_info ours = {.kind = head->kind,
-                           .version = FORMAT_VERSION,
+                           .version = head->version,
                            .bytes = file->bytes,
                            .count = head->count,
                            .first = head->first,
-                           .total = head->total};
+                           .total = head->total,
+                           .shape = head->shape};
     memcpy(ours.key_id, head->key_id, MMPM_ID_BYTES);
     memcpy(ours.label, head->label, MMPM_LABEL_BYTES);
+    memcpy(ours.header_digest, head->digest, MMPM_DIGEST_BYTES);
     struct_write(&ours, sizeof ours, info);
 }
 
@@ -144,11 +146,18 @@ size_t records_per_transfer(const record_layout layout, const uint64_t count) {
     return max_size(1, min_size(count, TRANSFER_BYTES / (layout.record_bytes + CHECKSUM_BYTES)));
 }
 
+uint64_t source_records_present(const source *const file) {
+    const record_layout layout = file->layout;
+    return file->bytes >= header_file_bytes(&file->head)
+               ? layout.records
+               : (file->bytes - layout.start) / (layout.record_bytes + CHECKSUM_BYTES);
+}
+
 mmpm_status source_scan(const source *const file, const uint64_t first, const uint64_t count,
                         const record_visitor visit, void *const context, mmpm_error *const error) {
-    const size_t length = file->layout.record_bytes;
-    const size_t stride = length + CHECKSUM_BYTES;
-    const size_t held = records_per_transfer(file->layout, count);
+    const record_layout layout = file->layout;
+    const size_t stride = layout.record_bytes + CHECKSUM_BYTES;
+    const size_t held = records_per_transfer(layout, count);
     uint8_t *const buffer = malloc(held * stride);
     if (buffer == NULL) {
         return OUT_OF_MEMORY(error, "reading ciphertexts");
@@ -156,15 +165,18 @@ mmpm_status source_scan(const source *const file, const uint64_t first, const ui
     mmpm_status status = MMPM_OK;
     for (uint64_t i = 0; status == MMPM_OK && i < count; i++) {
         const uint8_t *const record = buffer + i % held * stride;
+        const uint64_t offset = record_offset(layout, first + i);
         if (record == buffer) {
-            status = read_exactly(file, record_offset(file->layout, first + i),
-                                  min_size(held, count - i) * stride, buffer, error);
+            const size_t bytes = min_size(min_size(held, count - i) * stride,
+                                          header_file_bytes(&file->head) - offset);
+            status = read_exactly(file, offset, bytes, buffer, error);
         }
         if (status == MMPM_OK) {
-            status = check_record(file, first + i, record, record + length, error);
+            status = check_record(file, first + i, record,
+                                  record + record_length(layout, first + i), error);
         }
         if (status == MMPM_OK) {
-            visit(context, first + i, record);
+            status = visit(context, first + i, record, error);
         }
     }
     free(buffer);

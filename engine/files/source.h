@@ -30,7 +30,11 @@ mmpm_status source_read_record(const source *file, uint64_t index, uint8_t *payl
                                mmpm_error *error);
 
 /* Receives a checked ciphertext record: its payload, then its checksum. */
-typedef void (*record_visitor)(void *context, uint64_t index, const uint8_t *record);
+typedef mmpm_status (*record_visitor)(void *context, uint64_t index, const uint8_t *record,
+                                      mmpm_error *error);
+
+/* The records that a file which may be unfinished is long enough for. */
+uint64_t source_records_present(const source *file);
 
 /* Visits `count` ciphertext records in order, in bounded memory, up to the first that is bad. */
 mmpm_status source_scan(const source *file, uint64_t first, uint64_t count, record_visitor visit,

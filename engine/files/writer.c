@@ -2,16 +2,15 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "base/files.h"
 #include "base/numbers.h"
 #include "base/output.h"
+#include "base/shape.h"
 #include "engine/batch/encoding.h"
+#include "engine/files/partial.h"
 #include "engine/files/source.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 struct mmpm_writer {
     output file;
@@ -23,82 +22,17 @@ struct mmpm_writer {
 static mmpm_status make_header(const mmpm_batch *const like, const uint64_t count,
                                const mmpm_writer_options *const options, header *const head,
                                mmpm_error *const error) {
-    *head = (header){.kind = MMPM_FILE_CIPHERTEXTS,
-                     .params = like->params,
-                     .count = count,
-                     .first = options->first,
-                     .total = options->total == 0 ? count : options->total,
-                     .encoding = like->encoding};
-    memcpy(head->key_id, like->key_id, MMPM_ID_BYTES);
+    *head = header_new(MMPM_FILE_CIPHERTEXTS, &like->params, like->key_id);
+    head->count = count;
+    head->first = options->first;
+    head->total = options->total == 0 ? count : options->total;
+    head->shape = options->shape == NULL ? shape_of_list(head->total) : *options->shape;
+    head->encoding = like->encoding;
     if (options->label != NULL) {
         memcpy(head->label, options->label, MMPM_LABEL_BYTES);
     }
     TRY(header_check_counts(head, error));
     return encoding_validate(&head->encoding, error);
-}
-
-static const char *job_difference(const header *const a, const header *const b) {
-    if (memcmp(a->key_id, b->key_id, MMPM_ID_BYTES) != 0) {
-        return "key set";
-    }
-    if (a->count != b->count || a->first != b->first || a->total != b->total) {
-        return "input or shard";
-    }
-    return "input, table or kernel";
-}
-
-static void count_record(void *const context, const uint64_t index, const uint8_t *const record) {
-    (void)record;
-    *(uint64_t *)context = index + 1;
-}
-
-/* After a power cut the damage may be anywhere, so every record is checked. */
-static mmpm_status count_finished(mmpm_writer *const writer, const char *const path,
-                                  mmpm_error *const error) {
-    source partial;
-    TRY(source_attach(writer->file.descriptor, path, &partial, error));
-    if (memcmp(partial.head.digest, writer->head.digest, MMPM_DIGEST_BYTES) != 0) {
-        return FAIL(error, MMPM_ERROR_MISMATCH,
-                    "cannot resume: %s was begun with another %s; repeat that job exactly, or "
-                    "start again without resuming",
-                    path, job_difference(&partial.head, &writer->head));
-    }
-    const uint64_t present =
-        (partial.bytes - HEADER_BYTES) / (partial.layout.record_bytes + CHECKSUM_BYTES);
-    mmpm_error cause = {0};
-    const mmpm_status status = source_scan(&partial, 0, min_size(present, partial.head.count),
-                                           count_record, &writer->written, &cause);
-    if (status != MMPM_OK && status != MMPM_ERROR_CORRUPT) {
-        return FAIL(error, status, "%s", cause.message);
-    }
-    return MMPM_OK;
-}
-
-/* Cuts PATH.partial back to what is worth keeping, which may be nothing. */
-static mmpm_status trim_partial(mmpm_writer *const writer, const bool resume,
-                                mmpm_error *const error) {
-    const int descriptor = writer->file.descriptor;
-    char path[sizeof writer->file.path + sizeof ".partial"];
-    (void)snprintf(path, sizeof path, "%s.partial", writer->file.path);
-    uint8_t start[HEADER_BYTES];
-    size_t length = 0;
-    if (!read_at(descriptor, 0, sizeof start, start, &length)) {
-        return system_failure("read", path, error);
-    }
-    if (!header_has_magic(start, length) || header_may_be_key(start, length)) {
-        return FAIL(error, MMPM_ERROR_EXISTS,
-                    "%s is in the way, and is not an unfinished output; move or remove it", path);
-    }
-    if (resume && length == HEADER_BYTES) {
-        TRY(count_finished(writer, path, error));
-    }
-    const off_t end = writer->written == 0
-                          ? 0
-                          : (off_t)record_offset(header_layout(&writer->head), writer->written);
-    if (ftruncate(descriptor, end) != 0 || lseek(descriptor, end, SEEK_SET) < 0) {
-        return system_failure("write", path, error);
-    }
-    return MMPM_OK;
 }
 
 static mmpm_status begin(mmpm_writer *const writer, const char *const path,
@@ -113,7 +47,7 @@ static mmpm_status begin(mmpm_writer *const writer, const char *const path,
     if (!rules.partial || output_is_direct(file)) {
         return output_write(file, bytes, sizeof bytes, error);
     }
-    TRY(trim_partial(writer, options->resume, error));
+    TRY(partial_trim(file, options->resume, &writer->head, &writer->written, error));
     if (writer->written == 0) {
         file->keep = false;
         TRY(output_write(file, bytes, sizeof bytes, error));
@@ -159,6 +93,7 @@ static mmpm_status check_piece(const mmpm_writer *const writer, const mmpm_batch
                                mmpm_error *const error) {
     const header *const head = &writer->head;
     TRY(batch_check_key(batch, &head->params, head->key_id, error));
+    TRY(batch_check_words(batch, error));
     const char *const difference = encoding_difference(&batch->encoding, &head->encoding);
     if (difference != NULL) {
         return FAIL(error, MMPM_ERROR_MISMATCH,

@@ -1,5 +1,4 @@
-/* Writing ciphertext files. The header is final from the start and each record checks itself, so a
- * partial file is all the state that resuming needs. */
+/* Writing ciphertext files, whole or in pieces. */
 #ifndef MMPM_ENGINE_FILES_WRITER_H
 #define MMPM_ENGINE_FILES_WRITER_H
 

@@ -208,4 +208,5 @@ const kernel kernel_fftw = {
     .combine = combine,
     .bundle = bundle,
     .subtract_terms = {subtract_terms_32, subtract_terms_64},
+    .add_multiple = add_multiple,
 };

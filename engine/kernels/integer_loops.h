@@ -1,6 +1,6 @@
-/* The key switch's inner loop. Each kernel includes it, to compile it for its instruction set,
- * after defining REGISTER_BYTES. Rows with the same digit are added up in registers, and multiplied
- * once. */
+/* The inner loops of a key switch and of a weighted sum. Each kernel includes them, to compile them
+ * for its instruction set, after defining REGISTER_BYTES. Rows with the same digit are added up in
+ * registers, and multiplied once. */
 #ifndef MMPM_ENGINE_KERNELS_INTEGER_LOOPS_H
 #define MMPM_ENGINE_KERNELS_INTEGER_LOOPS_H
 
@@ -30,5 +30,12 @@
 
 DEFINE_SUBTRACT_TERMS(32)
 DEFINE_SUBTRACT_TERMS(64)
+
+static void add_multiple(const int64_t weight, const uint64_t *restrict const words,
+                         const size_t count, uint64_t *restrict const sum) {
+    for (size_t i = 0; weight != 0 && i < count; i++) {
+        sum[i] += (uint64_t)weight * words[i];
+    }
+}
 
 #endif

@@ -83,6 +83,9 @@ typedef struct kernel {
     void (*subtract_terms[2])(const switch_term *terms, size_t count, const void *rows, void *sum,
                               lookahead ahead);
 
+    /* sum += weight * words, modulo 2^64. */
+    void (*add_multiple)(int64_t weight, const uint64_t *words, size_t count, uint64_t *sum);
+
     /* Runs independent multiply-adds, and returns how many floating-point operations they were.
      * NULL in the portable kernel. */
     double (*spin)(void);

@@ -235,6 +235,7 @@ const kernel KERNEL_NAME = {
     .combine = combine,
     .bundle = bundle,
     .subtract_terms = {subtract_terms_32, subtract_terms_64},
+    .add_multiple = add_multiple,
     .spin = spin,
 };
 

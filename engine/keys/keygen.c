@@ -39,10 +39,9 @@ static mmpm_status check_security(const mmpm_spec *const spec, const bool allow_
 static void draw_secrets(const mmpm_keygen_options *const options, keygen *const job) {
     mmpm_secret_key *const secret = job->secret;
     const mmpm_spec *const spec = &secret->params.spec;
-    uint8_t stored[SPEC_BYTES];
-    spec_encode(spec, stored);
+    uint8_t stored[SPEC_BYTES + SPEC_MORE_BYTES];
     random_seed(options->seed, job->master);
-    random_bind(job->master, stored, sizeof stored);
+    random_bind(job->master, stored, spec_encode(spec, stored));
     if (options->secret == NULL) {
         stream_secret((stream){job->master, PURPOSE_LWE_SECRET, 0}, spec->secret, spec->n,
                       secret->s);

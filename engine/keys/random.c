@@ -1,16 +1,8 @@
 #include "engine/keys/random.h"
 
 #include "base/bytes.h"
-#include "base/error.h"
 
 #include <sodium.h>
-
-mmpm_status random_start(mmpm_error *const error) {
-    if (sodium_init() < 0) {
-        return FAIL(error, MMPM_ERROR_SYSTEM, "libsodium failed to start");
-    }
-    return MMPM_OK;
-}
 
 void random_seed(const uint8_t *const seed, uint8_t key[const MMPM_SEED_BYTES]) {
     if (seed == NULL) {

@@ -2,6 +2,8 @@
 #ifndef MMPM_ENGINE_KEYS_RANDOM_H
 #define MMPM_ENGINE_KEYS_RANDOM_H
 
+#include "base/sodium.h"
+
 #include <mmpm/params.h>
 
 /* The numbers are part of the key format. */
@@ -30,9 +32,6 @@ typedef struct stream {
 } stream;
 
 enum { STREAM_BLOCK_BYTES = 64 };
-
-/* Must precede every other use of libsodium: it also selects the vector code. */
-mmpm_status random_start(mmpm_error *error);
 
 /* Copies `seed`, or asks the system if it is NULL. */
 void random_seed(const uint8_t *seed, uint8_t key[MMPM_SEED_BYTES]);

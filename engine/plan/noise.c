@@ -134,7 +134,7 @@ static parts fold_parts(const mmpm_spec *const spec, const fold_shape shape) {
 double noise_start(const mmpm_spec *const spec) {
     const double weights = 1 / quarter_power(gadget_depth(spec->mask_gadget, 0, spec->ring_bits)) +
                            1 / quarter_power(gadget_depth(spec->body_gadget, 0, spec->ring_bits));
-    return KEY_SPREAD * weights * ring_key_noise(spec);
+    return KEY_SPREAD * weights * ZERO_TERMS / ZERO_ROWS * ring_key_noise(spec);
 }
 
 static parts ring_parts(const mmpm_spec *const spec, const mmpm_route route) {

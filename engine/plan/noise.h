@@ -4,6 +4,14 @@
 
 #include "engine/plan/stages.h"
 
+/* A batch's noise in terms that hold under any keys, from which a refusal works out the keys that
+ * would do. Its deviation is hypot(fresh sigma_fresh, looked_up sigma_output) + given. */
+typedef struct noise_sources {
+    double fresh;     /* the 2-norm of the weights on fresh encryptions */
+    double looked_up; /* the same on the outputs of look-ups */
+    double given;     /* the deviation that came with imported ciphertexts */
+} noise_sources;
+
 /* Of the centred switch, in positions squared. `grid` is how many values a word can take for each
  * position: ties make rounding worse on a coarse grid. */
 double noise_modulus_switch(const mmpm_spec *spec, double grid);

@@ -94,7 +94,7 @@ static inline uint64_t params_ring_bytes(const mmpm_spec *const spec) {
 
 /* Expanded, a ring row is two spectra of N doubles. Two encryptions of zero, of that size, follow.
  */
-enum { ZERO_ROWS = 2 };
+enum { ZERO_ROWS = 2, ZERO_TERMS = 8 /* shifted copies of them start each row */ };
 static inline size_t params_spectra_bytes(const mmpm_spec *const spec) {
     return (params_ring_rows(spec) + ZERO_ROWS) * 2 * spec->N * sizeof(double);
 }

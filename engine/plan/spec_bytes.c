@@ -12,7 +12,8 @@ static void visit_route(cursor *const walk, mmpm_route *const route) {
     route->apart = visit_32(walk, route->apart) != 0;
 }
 
-_Static_assert(sizeof(mmpm_spec) == sizeof(size_t) + SPEC_BYTES, "files must store every field");
+_Static_assert(sizeof(mmpm_spec) == sizeof(size_t) + SPEC_BYTES + 8,
+               "files must store every field");
 
 void visit_spec(cursor *const walk, mmpm_spec *const spec) {
     spec->size = sizeof *spec;
@@ -42,14 +43,22 @@ void visit_spec(cursor *const walk, mmpm_spec *const spec) {
     spec->p_fail = visit_double(walk, spec->p_fail);
 }
 
-void spec_encode(const mmpm_spec *const spec, uint8_t bytes[const SPEC_BYTES]) {
+void visit_spec_more(cursor *const walk, mmpm_spec *const spec) {
+    visit_gadget(walk, &spec->pack_gadget);
+}
+
+size_t spec_encode(const mmpm_spec *const spec, uint8_t bytes[const SPEC_BYTES + SPEC_MORE_BYTES]) {
+    static const uint8_t zeros[SPEC_MORE_BYTES];
     mmpm_spec copy = *spec;
-    visit_spec(&(cursor){bytes, true}, &copy);
+    cursor walk = {memset(bytes, 0, SPEC_BYTES + SPEC_MORE_BYTES), true};
+    visit_spec(&walk, &copy);
+    visit_spec_more(&walk, &copy);
+    return SPEC_BYTES + (memcmp(bytes + SPEC_BYTES, zeros, sizeof zeros) == 0 ? 0 : sizeof zeros);
 }
 
 bool spec_equal(const mmpm_spec *const a, const mmpm_spec *const b) {
-    uint8_t stored[2][SPEC_BYTES];
+    uint8_t stored[2][SPEC_BYTES + SPEC_MORE_BYTES];
     spec_encode(a, stored[0]);
     spec_encode(b, stored[1]);
-    return memcmp(stored[0], stored[1], SPEC_BYTES) == 0;
+    return memcmp(stored[0], stored[1], sizeof stored[0]) == 0;
 }

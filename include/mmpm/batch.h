@@ -43,11 +43,26 @@ typedef struct mmpm_term {
     const mmpm_batch *batch;
 } mmpm_term;
 
+/* For arrays larger than memory. The operands are then outlines (see array.h), and so is the
+ * result: the call reads what it needs, and writes the result's pieces in order. */
+typedef struct mmpm_streams {
+    /* Makes a batch of `count` elements of an operand, from `first` on. The library frees it. */
+    mmpm_status (*read)(void *context, size_t operand, uint64_t first, size_t count,
+                        mmpm_batch **piece, mmpm_error *error);
+    mmpm_status (*write)(void *context, const mmpm_batch *piece, mmpm_error *error);
+    void *context;
+} mmpm_streams;
+
 typedef struct mmpm_linear_options {
     size_t size;
     int64_t constant;
     /* Of the result. Automatic: signed if any term is, unless a padded sum fits only the other. */
     mmpm_sign sign;
+    /* If not NULL, an array for each term, by which its weight is multiplied; or NULL values. */
+    const mmpm_array *weights;
+    const mmpm_array *constants; /* added as well as `constant` */
+    const mmpm_streams *streams;
+    uint32_t threads;
 } mmpm_linear_options;
 
 typedef struct mmpm_import_options {
@@ -57,6 +72,9 @@ typedef struct mmpm_import_options {
     uint32_t word_bits; /* the words are residues modulo 2^word_bits; default 64 */
     const mmpm_bounds *bounds;
     double log2_sigma; /* of their noise, relative to the modulus; default: a bootstrap's output */
+    /* MMPM_ID_BYTES bytes that are the same for the pieces of one array. The look-ups of imports
+     * with different names count as independent. Default zeros. */
+    const uint8_t *name;
 } mmpm_import_options;
 
 typedef struct mmpm_batch_info {
@@ -68,6 +86,7 @@ typedef struct mmpm_batch_info {
     uint32_t word_bits; /* only this many top bits of a mask word can be set */
     uint8_t key_id[MMPM_ID_BYTES];
     bool is_signed;
+    mmpm_shape shape;
 } mmpm_batch_info;
 
 MMPM_API mmpm_status mmpm_encrypt(const mmpm_secret_key *secret, const int64_t *values,
@@ -79,8 +98,8 @@ MMPM_API mmpm_status mmpm_decrypt(const mmpm_secret_key *secret, const mmpm_batc
                                   const mmpm_decrypt_options *options, int64_t *values,
                                   mmpm_error *error);
 
-/* The weighted sum, element by element. Refuses one that could overflow the padding, or whose
- * noise a bootstrap could not absorb within the failure target. */
+/* The weighted sum, element by element, with numpy's broadcasting. Refuses one that could overflow
+ * the padding, or whose noise a bootstrap could not absorb within the failure target. */
 MMPM_API mmpm_status mmpm_linear(const mmpm_term *terms, size_t count,
                                  const mmpm_linear_options *options, mmpm_batch **sum,
                                  mmpm_error *error);
@@ -94,6 +113,11 @@ MMPM_API mmpm_status mmpm_batch_import(const mmpm_eval_key *eval, const uint64_t
  * the caller vouches are of that kind: pieces of one job, sent between processes. */
 MMPM_API mmpm_status mmpm_batch_like(const mmpm_batch *like, const uint64_t *words, size_t count,
                                      mmpm_batch **batch, mmpm_error *error);
+
+/* Declares that the batch is the piece of a larger array that starts at element `first`, or with 0
+ * that it is a whole array. Look-ups then tell equal ciphertexts apart by their positions, so that
+ * the outputs' noises are independent, and find each element's channel. */
+MMPM_API void mmpm_batch_place(mmpm_batch *batch, uint64_t first);
 
 /* count * (n + 1) words modulo 2^64. Both results live as long as the batch. */
 MMPM_API const uint64_t *mmpm_batch_words(const mmpm_batch *batch);

@@ -48,6 +48,15 @@ MMPM_API mmpm_status mmpm_bootstrap_each(const mmpm_evaluator *evaluator, const 
                                          const mmpm_run_options *options, mmpm_batch **output,
                                          mmpm_error *error);
 
+/* Evaluates tables[c] on the inputs of channel c, which is an input's index along the last axis.
+ * A batch of one dimension is taken as a piece of an array with `count` channels: see
+ * mmpm_batch_place. The tables share their output modulus and signedness. */
+MMPM_API mmpm_status mmpm_bootstrap_channels(const mmpm_evaluator *evaluator,
+                                             const mmpm_batch *inputs,
+                                             const mmpm_table *const *tables, size_t count,
+                                             const mmpm_run_options *options, mmpm_batch **output,
+                                             mmpm_error *error);
+
 /* The most bytes in use while loading a key with these parameters, expanding one copy, freeing the
  * compact key and bootstrapping `count` inputs through one table in one call. */
 MMPM_API mmpm_status mmpm_bootstrap_memory(const mmpm_params *params, uint64_t count,

@@ -28,15 +28,19 @@ typedef struct mmpm_file_info {
     uint64_t first;
     uint64_t total;
     uint8_t label[MMPM_LABEL_BYTES];
+    mmpm_shape shape; /* of all `total` */
+    uint8_t
+        header_digest[MMPM_DIGEST_BYTES]; /* of any kind of file; it does not cover the records */
 } mmpm_file_info;
 
 typedef struct mmpm_writer_options {
     size_t size;
-    uint64_t first;       /* for a shard */
-    uint64_t total;       /* for a shard; default: the file's count */
-    const uint8_t *label; /* MMPM_LABEL_BYTES bytes that identify the job; default zeros */
-    bool resumable;       /* write to PATH.partial, and keep that if the file is not finished */
-    bool resume;          /* the same, but go on after the sound ciphertexts already there */
+    uint64_t first;          /* for a shard */
+    uint64_t total;          /* for a shard; default: the file's count */
+    const uint8_t *label;    /* MMPM_LABEL_BYTES bytes that identify the job; default zeros */
+    bool resumable;          /* write to PATH.partial, and keep that if the file is not finished */
+    bool resume;             /* the same, but go on after the sound ciphertexts already there */
+    const mmpm_shape *shape; /* of all `total`; default: one dimension */
 } mmpm_writer_options;
 
 typedef struct mmpm_reader mmpm_reader;
@@ -55,14 +59,15 @@ MMPM_API mmpm_status mmpm_eval_key_save(const mmpm_eval_key *eval, const char *p
 MMPM_API mmpm_status mmpm_eval_key_load(const char *path, uint32_t threads, mmpm_eval_key **eval,
                                         mmpm_error *error);
 
-/* A whole batch at once. */
+/* A whole batch at once, with its shape. */
 MMPM_API mmpm_status mmpm_batch_save(const mmpm_batch *batch, const char *path, mmpm_error *error);
 MMPM_API mmpm_status mmpm_batch_load(const char *path, mmpm_batch **batch, mmpm_error *error);
 
 /* Refuses a file that is shorter or longer than its header says. */
 MMPM_API mmpm_status mmpm_reader_open(const char *path, mmpm_reader **reader, mmpm_error *error);
 MMPM_API void mmpm_reader_describe(const mmpm_reader *reader, mmpm_file_info *info);
-/* Reads and checks `count` ciphertexts, which may be none, from index `first` in the file. */
+/* Reads and checks `count` ciphertexts, which may be none, from index `first` in the file. They
+ * have one dimension. */
 MMPM_API mmpm_status mmpm_reader_read(const mmpm_reader *reader, uint64_t first, size_t count,
                                       mmpm_batch **batch, mmpm_error *error);
 /* Checks every ciphertext, and gives a digest of the whole file. */
@@ -70,8 +75,8 @@ MMPM_API mmpm_status mmpm_reader_verify(const mmpm_reader *reader,
                                         uint8_t digest[MMPM_DIGEST_BYTES], mmpm_error *error);
 MMPM_API void mmpm_reader_free(mmpm_reader *reader);
 
-/* Starts a file for `count` ciphertexts of the same kind as `like`. Resuming a partial file with
- * any other header is MMPM_ERROR_MISMATCH. */
+/* Starts a file for `count` ciphertexts of the same kind as `like`. Resuming a partial file of
+ * another job is MMPM_ERROR_MISMATCH; one of an earlier format is converted first. */
 MMPM_API mmpm_status mmpm_writer_open(const char *path, const mmpm_batch *like, uint64_t count,
                                       const mmpm_writer_options *options, mmpm_writer **writer,
                                       mmpm_error *error);

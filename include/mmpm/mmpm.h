@@ -15,6 +15,7 @@
 #ifndef MMPM_MMPM_H
 #define MMPM_MMPM_H
 
+#include <mmpm/array.h>
 #include <mmpm/batch.h>
 #include <mmpm/bootstrap.h>
 #include <mmpm/core.h>

@@ -76,6 +76,7 @@ typedef struct mmpm_spec {
     double log2_ring_sigma;
     double norm;
     double p_fail; /* the target for every operation; default: the predicted figure, at most 64 */
+    mmpm_gadget pack_gadget; /* of the keys that pack ciphertexts; all zero for none */
 } mmpm_spec;
 
 /* What the noise and cost models predict. Nothing here is measured. */

@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 240
 
 # The layout of a toy ciphertext file.
-HEADER_BYTES = 512
+HEADER_BYTES = 1024
 RECORD_BYTES = 17 * 8 + 16
 
 

@@ -1,5 +1,6 @@
 #include "tests/support/disk.h"
 
+#include "base/bytes.h"
 #include "base/numbers.h"
 #include "engine/files/header.h"
 
@@ -100,14 +101,16 @@ blob disk_seal(const uint8_t *const bytes, const size_t length, const size_t mos
     uint8_t start[HEADER_BYTES] = {0};
     memcpy(start, bytes, min_size(length, HEADER_BYTES));
     insist(sodium_init() >= 0, "libsodium");
-    crypto_generichash(start + HEADER_DIGEST_AT, MMPM_DIGEST_BYTES, start, HEADER_DIGEST_AT, NULL,
-                       0);
+    const size_t used =
+        header_bytes((uint32_t)bytes_load(start + 8) == FORMAT_VERSION ? FORMAT_VERSION : 1);
+    crypto_generichash(start + used - MMPM_DIGEST_BYTES, MMPM_DIGEST_BYTES, start,
+                       used - MMPM_DIGEST_BYTES, NULL, 0);
     header head;
     const bool whole = header_decode(start, HEADER_BYTES, "", &head, NULL) == MMPM_OK &&
                        header_file_bytes(&head) <= most;
-    const blob sealed = blob_new(whole ? header_file_bytes(&head) : max_size(length, HEADER_BYTES));
+    const blob sealed = blob_new(whole ? header_file_bytes(&head) : max_size(length, used));
     memcpy(sealed.bytes, bytes, min_size(length, sealed.length));
-    memcpy(sealed.bytes, start, HEADER_BYTES);
+    memcpy(sealed.bytes, start, used);
     const record_layout layout = whole ? header_layout(&head) : (record_layout){0};
     for (uint64_t i = 0; i < layout.records; i++) {
         uint8_t *const record = sealed.bytes + record_offset(layout, i);

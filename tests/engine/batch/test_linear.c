@@ -37,7 +37,8 @@ static const mmpm_batch *result;
 
 static mmpm_status try_sum(const mmpm_term *const terms, const size_t count, const int64_t constant,
                            const mmpm_sign sign) {
-    const mmpm_linear_options options = {sizeof options, constant, sign};
+    const mmpm_linear_options options = {
+        .size = sizeof options, .constant = constant, .sign = sign};
     mmpm_batch *batch = NULL;
     const mmpm_status status = mmpm_linear(terms, count, &options, &batch, &why);
     result = keep(batch);
@@ -203,16 +204,16 @@ static void related_noise_adds_linearly(void **const state) {
 
 static void unknown_lineage_is_related_to_everything(void **const state) {
     (void)state;
-    mmpm_term terms[25];
+    mmpm_term terms[49];
     for (size_t i = 0; i < COUNT(terms); i++) {
         terms[i] = (mmpm_term){1, within(full, 1, 0, 1)};
     }
-    const mmpm_batch *const x = terms[24].batch;
+    const mmpm_batch *const x = terms[48].batch;
     assert_ok(try_sum(terms, COUNT(terms), 0, MMPM_SIGN_AUTO));
-    assert_result(full, 25, 0, 25);
-    assert_growth(x, 5);
-    assert_ok(SUM(0, {1, result}, {1, x}));
-    assert_growth(x, 6);
+    assert_result(full, 49 % MODULUS, 0, 31);
+    assert_growth(x, 7);
+    assert_ok(SUM(0, {1, result}, {1, within(full, 1, 0, 1)}));
+    assert_growth(x, 8);
 
     const mmpm_import_options options = {.size = sizeof options,
                                          .log2_sigma = rig_describe(x).log2_sigma};
@@ -256,7 +257,8 @@ static void terms_must_belong_together(void **const state) {
         keep(kit_encrypt(full, (int64_t[]){1}, 1, &(mmpm_encrypt_options){.modulus = 16}));
     assert_refused(SUM(0, {1, x}, {1, within(padded, 1, 0, 1)}), MMPM_ERROR_MISMATCH, "key set");
     assert_refused(SUM(0, {1, x}, {1, narrow}), MMPM_ERROR_MISMATCH, "modulus 16");
-    assert_refused(SUM(0, {1, x}, {1, empty}), MMPM_ERROR_MISMATCH, "0 ciphertexts");
+    const mmpm_batch *const pair = keep(kit_encrypt(full, (int64_t[]){1, 2}, 2, NULL));
+    assert_refused(SUM(0, {1, pair}, {1, empty}), MMPM_ERROR_MISMATCH, "(2,) and (0,)");
     assert_refused(SUM(0, {1, x}, {1, NULL}), MMPM_ERROR_ARGUMENT, "NULL");
     assert_refused(try_sum(&(mmpm_term){1, x}, 0, 0, MMPM_SIGN_AUTO), MMPM_ERROR_ARGUMENT, "one");
     assert_ok(SUM(1, {1, empty}, {1, empty}));

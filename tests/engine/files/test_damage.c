@@ -107,9 +107,9 @@ static void each_block_of_a_large_key_is_checked(void **const state) {
 
     const char *const blocks[] = {"block 1 of 3", "block 2 of 3", "block 3 of 3"};
     for (size_t i = 0; i < COUNT(blocks); i++) {
-        file.bytes[i * KEY_RECORD_BYTES + 1000] ^= 4;
+        file.bytes[i * KEY_RECORD_BYTES + 2000] ^= 4;
         assert_refused(load_bytes(file, MMPM_FILE_EVAL_KEY), MMPM_ERROR_CORRUPT, blocks[i]);
-        file.bytes[i * KEY_RECORD_BYTES + 1000] ^= 4;
+        file.bytes[i * KEY_RECORD_BYTES + 2000] ^= 4;
     }
     free(file.bytes);
     mmpm_eval_key_free(loaded);
@@ -119,14 +119,14 @@ static void each_block_of_a_large_key_is_checked(void **const state) {
 static void a_record_is_valid_only_in_its_own_place(void **const state) {
     (void)state;
     const blob file = disk_read(FIXTURES[MMPM_FILE_CIPHERTEXTS]);
-    const size_t stride = (file.length - HEADER_BYTES) / 4;
+    const size_t stride = (file.length - header_bytes(1)) / 4;
     file.bytes[232] ^= 1; /* in the label */
     const blob other_job = disk_seal(file.bytes, file.length, file.length);
     file.bytes[232] ^= 1;
     assert_ok(load_bytes(other_job, MMPM_FILE_CIPHERTEXTS));
-    memcpy(other_job.bytes + HEADER_BYTES, file.bytes + HEADER_BYTES, stride);
+    memcpy(other_job.bytes + header_bytes(1), file.bytes + header_bytes(1), stride);
     assert_refused(load_bytes(other_job, MMPM_FILE_CIPHERTEXTS), MMPM_ERROR_CORRUPT, "1 of 4");
-    memcpy(file.bytes + HEADER_BYTES + 2 * stride, file.bytes + HEADER_BYTES, stride);
+    memcpy(file.bytes + header_bytes(1) + 2 * stride, file.bytes + header_bytes(1), stride);
     assert_refused(load_bytes(file, MMPM_FILE_CIPHERTEXTS), MMPM_ERROR_CORRUPT, "3 of 4");
     free(other_job.bytes);
     free(file.bytes);
@@ -161,8 +161,8 @@ static void forged_fields_are_checked_like_typed_ones(void **const state) {
         uint64_t value;
         const char *words;
     } cases[] = {
-        {secret, MMPM_ERROR_VERSION, 8, 4, 2, "upgrade"},
-        {eval, MMPM_ERROR_VERSION, 8, 4, 2, "version 2"},
+        {secret, MMPM_ERROR_VERSION, 8, 4, 3, "upgrade"},
+        {eval, MMPM_ERROR_VERSION, 8, 4, 3, "version 3"},
         {batch, MMPM_ERROR_VERSION, 8, 4, UINT32_MAX, "upgrade"},
         {batch, MMPM_ERROR_CORRUPT, 8, 4, 0, "header"},
         {batch, MMPM_ERROR_CORRUPT, 12, 4, 4, "kind 4"},
@@ -177,7 +177,7 @@ static void forged_fields_are_checked_like_typed_ones(void **const state) {
         {eval, MMPM_ERROR_LIMIT, 128, 4, LIMIT_ROWS + 1, "rows"},
         {secret, MMPM_ERROR_CORRUPT, 160, 8, double_to_bits(NAN), "log2_lwe_sigma"},
         {secret, MMPM_ERROR_CORRUPT, 200, 1, 1, "reserved"},
-        {secret, MMPM_ERROR_CORRUPT, HEADER_BYTES + 7, 1, 2, "not ternary"},
+        {secret, MMPM_ERROR_CORRUPT, header_bytes(1) + 7, 1, 2, "not ternary"},
         {batch, MMPM_ERROR_CORRUPT, 200, 8, UINT64_MAX, "not part of"},
         {batch, MMPM_ERROR_CORRUPT, 208, 8, UINT64_MAX, "not part of"},
         {batch, MMPM_ERROR_LIMIT, 216, 8, UINT64_MAX, "2^40"},
@@ -205,12 +205,12 @@ static void every_coefficient_of_all_three_secrets_is_checked(void **const state
     const mmpm_spec spec = kit_folded_spec();
     const blob file = disk_read(FIXTURE("folded.secret"));
     for (size_t i = 0; i < (size_t)spec.n + spec.N + spec.short_n; i++) {
-        const uint8_t sound = file.bytes[HEADER_BYTES + i];
-        file.bytes[HEADER_BYTES + i] = UINT8_MAX; /* -1 */
+        const uint8_t sound = file.bytes[header_bytes(1) + i];
+        file.bytes[header_bytes(1) + i] = UINT8_MAX; /* -1 */
         const blob sealed = disk_seal(file.bytes, file.length, file.length);
         assert_refused(load_bytes(sealed, MMPM_FILE_SECRET_KEY), MMPM_ERROR_CORRUPT, "not binary");
         free(sealed.bytes);
-        file.bytes[HEADER_BYTES + i] = sound;
+        file.bytes[header_bytes(1) + i] = sound;
     }
     free(file.bytes);
 }

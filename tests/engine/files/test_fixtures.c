@@ -50,10 +50,24 @@ static void they_open_decrypt_and_bootstrap(void **const state) {
     }
 }
 
-static void assert_made_again(const fixture *const set, const char *const suffix) {
-    const blob committed = disk_read(path_of(set, suffix));
-    assert_true(disk_holds(disk_path(suffix), committed));
-    free(committed.bytes);
+/* A fixture that is loaded and saved is in today's format. */
+static void assert_made_again(const fixture *const set, const mmpm_batch *const batch) {
+    key_set keys = {0};
+    mmpm_batch *stored = NULL;
+    assert_ok(mmpm_secret_key_load(path_of(set, "secret"), &keys.secret, &why));
+    assert_ok(mmpm_eval_key_load(path_of(set, "eval"), 1, &keys.eval, &why));
+    assert_ok(mmpm_batch_load(path_of(set, "ct"), &stored, &why));
+    assert_memory_equal(mmpm_batch_words(stored), mmpm_batch_words(batch),
+                        VALUES * (set->spec().n + 1) * sizeof(uint64_t));
+    const blob made[] = {disk_read(disk_path("secret")), disk_read(disk_path("eval"))};
+    assert_ok(mmpm_secret_key_save(keys.secret, disk_path("secret"), true, &why));
+    assert_ok(mmpm_eval_key_save(keys.eval, disk_path("eval"), true, &why));
+    assert_true(disk_holds(disk_path("secret"), made[0]));
+    assert_true(disk_holds(disk_path("eval"), made[1]));
+    free(made[0].bytes);
+    free(made[1].bytes);
+    mmpm_batch_free(stored);
+    kit_free_keys(keys);
 }
 
 static void one_seed_gives_the_same_files_on_any_threads_and_machine(void **const state) {
@@ -70,10 +84,7 @@ static void one_seed_gives_the_same_files_on_any_threads_and_machine(void **cons
                             &(mmpm_encrypt_options){.sign = set->sign, .seed = seed});
             assert_ok(mmpm_secret_key_save(keys.secret, disk_path("secret"), true, &why));
             assert_ok(mmpm_eval_key_save(keys.eval, disk_path("eval"), true, &why));
-            assert_ok(mmpm_batch_save(batch, disk_path("ct"), &why));
-            assert_made_again(set, "secret");
-            assert_made_again(set, "eval");
-            assert_made_again(set, "ct");
+            assert_made_again(set, batch);
             mmpm_batch_free(batch);
             kit_free_keys(keys);
         }

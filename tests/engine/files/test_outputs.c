@@ -116,7 +116,7 @@ static void a_pipe_is_written_directly_and_may_close(void **const state) {
     const int far_end = open(disk_path("pipe"), O_RDONLY | O_NONBLOCK);
     finish(open_writer("pipe", 2, &RESUME), 0, 2);
     const blob whole = uninterrupted(2);
-    uint8_t received[1024];
+    uint8_t received[2 * HEADER_BYTES];
     assert_int_equal(read(far_end, received, sizeof received), whole.length);
     assert_memory_equal(received, whole.bytes, whole.length);
     free(whole.bytes);
