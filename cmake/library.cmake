@@ -5,7 +5,22 @@
 
 find_package(OpenMP REQUIRED COMPONENTS C)
 pkg_check_modules(MMPM_DEPS REQUIRED IMPORTED_TARGET fftw3 hwloc libsodium)
-set(dependencies fftw3_omp PkgConfig::MMPM_DEPS OpenMP::OpenMP_C m)
+
+# A process must have one OpenMP runtime. fftw3_omp loads gcc's, so with any other compiler FFTW's
+# threads are POSIX threads. No pkg-config file names either library: they lie beside fftw3.
+set(fftw_threads fftw3_threads)
+if(CMAKE_C_COMPILER_ID STREQUAL GNU)
+  set(fftw_threads fftw3_omp)
+endif()
+list(GET MMPM_DEPS_LINK_LIBRARIES 0 fftw_library)
+cmake_path(GET fftw_library PARENT_PATH fftw_directory)
+find_library(fftw_threads_library ${fftw_threads} PATHS ${fftw_directory} NO_DEFAULT_PATH
+             NO_CMAKE_FIND_ROOT_PATH NO_CACHE)
+if(NOT fftw_threads_library)
+  message(FATAL_ERROR "lib${fftw_threads} is not beside ${fftw_library}: "
+                      "build FFTW with --enable-openmp --enable-threads")
+endif()
+set(dependencies ${fftw_threads_library} PkgConfig::MMPM_DEPS OpenMP::OpenMP_C m)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS base/*.c engine/*.c sched/*.c api/*.c)
 add_library(mmpm_objects OBJECT ${library_sources})
@@ -59,7 +74,10 @@ set(openmp_runtime ${OpenMP_C_LIBRARIES})
 if(CMAKE_C_COMPILER_ID STREQUAL GNU)
   set(openmp_runtime -lgomp -lpthread)
 endif()
-set(link_flags -lfftw3_omp ${MMPM_DEPS_LDFLAGS} ${openmp_runtime} -lm)
+list(TRANSFORM MMPM_DEPS_LIBRARY_DIRS PREPEND -L OUTPUT_VARIABLE search_flags)
+list(TRANSFORM MMPM_DEPS_LIBRARIES PREPEND -l OUTPUT_VARIABLE library_flags)
+set(link_flags ${search_flags} -l${fftw_threads} ${library_flags} ${MMPM_DEPS_LDFLAGS_OTHER}
+               ${openmp_runtime} -lm)
 target_link_libraries(mmpm_static INTERFACE ${link_flags})
 
 foreach(library mmpm_shared mmpm_static)

@@ -19,22 +19,24 @@ struct transform {
 /* Only FFTW's execution is thread-safe. */
 static pthread_mutex_t planner_lock = PTHREAD_MUTEX_INITIALIZER;
 
-/* Plans with no wisdom present and leaves none behind, since wisdom changes how later plans round.
- * The application's own wisdom and thread count are put back. NULL on failure. */
-static fftw_plan plan_in_isolation(const size_t points, double *const in, double *const out,
-                                   const int sign, const unsigned flags, const uint32_t threads) {
+/* New in FFTW 3.3.9. With an older library its address is NULL. */
+int fftw_planner_nthreads(void) __attribute__((weak)); /* NOLINT(readability-redundant-*) */
+
+/* FFTW's thread count belongs to the application, so it is set only where it differs from ours, and
+ * is put back. An FFTW that cannot tell it is taken to have the default. NULL on failure. */
+static fftw_plan plan_create(const size_t points, double *const in, double *const out,
+                             const int sign, const unsigned flags, const int threads) {
     fftw_plan plan = NULL;
     (void)pthread_mutex_lock(&planner_lock);
-    char *const wisdom = fftw_init_threads() != 0 ? fftw_export_wisdom_to_string() : NULL;
-    if (wisdom != NULL) {
-        const int their_threads = fftw_planner_nthreads();
-        fftw_forget_wisdom();
-        fftw_plan_with_nthreads((int)threads);
+    const int theirs = fftw_planner_nthreads != NULL ? fftw_planner_nthreads() : 1;
+    if (threads == 1 || fftw_init_threads() != 0) {
+        if (threads != theirs) {
+            fftw_plan_with_nthreads(threads);
+        }
         plan = fftw_plan_dft_1d((int)points, (fftw_complex *)in, (fftw_complex *)out, sign, flags);
-        fftw_plan_with_nthreads(their_threads);
-        fftw_forget_wisdom();
-        (void)fftw_import_wisdom_from_string(wisdom);
-        free(wisdom);
+        if (threads != theirs) {
+            fftw_plan_with_nthreads(theirs);
+        }
     }
     (void)pthread_mutex_unlock(&planner_lock);
     return plan;
@@ -65,11 +67,14 @@ mmpm_status transform_create(const uint32_t degree, const uint32_t threads, tran
     double *const twist = aligned_alloc(64, degree * sizeof(double));
     double *const other = aligned_alloc(64, degree * sizeof(double));
     if (made != NULL && twist != NULL && other != NULL) {
-        const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT;
-        const uint32_t count = threads > 0 ? threads : 1;
+        /* Measured wisdom would change how a plan rounds. FFTW applies wisdom only among plans that
+         * agree on FFTW_CONSERVE_MEMORY, so that rare flag keeps ours and the application's apart.
+         */
+        const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT | FFTW_CONSERVE_MEMORY;
+        const int count = threads > 0 ? (int)threads : 1;
         made->points = degree / 2;
-        made->forward = plan_in_isolation(made->points, twist, other, FFTW_FORWARD, flags, count);
-        made->inverse = plan_in_isolation(made->points, twist, other, FFTW_BACKWARD, flags, count);
+        made->forward = plan_create(made->points, twist, other, FFTW_FORWARD, flags, count);
+        made->inverse = plan_create(made->points, twist, other, FFTW_BACKWARD, flags, count);
     }
     free(other);
     if (made == NULL || made->forward == NULL || made->inverse == NULL) {
@@ -133,9 +138,9 @@ mmpm_status transform_measure_unit(const double budget, double *const seconds,
                                    mmpm_error *const error) {
     const size_t length = 2 * (size_t)UNIT_POINTS;
     double *const in = aligned_alloc(64, 2 * length * sizeof(double));
-    fftw_plan plan =
-        in == NULL ? NULL
-                   : plan_in_isolation(UNIT_POINTS, in, in + length, FFTW_FORWARD, FFTW_MEASURE, 1);
+    fftw_plan plan = in == NULL
+                         ? NULL
+                         : plan_create(UNIT_POINTS, in, in + length, FFTW_FORWARD, FFTW_MEASURE, 1);
     if (plan == NULL) {
         free(in);
         return OUT_OF_MEMORY(error, "a transform's plan");

@@ -1,5 +1,5 @@
 /* The negacyclic transform of any power-of-two degree, on FFTW. All planning goes through here,
- * under one lock. */
+ * under one lock, and never reads, forgets or replaces the application's wisdom. */
 #ifndef MMPM_ENGINE_KERNELS_TRANSFORM_H
 #define MMPM_ENGINE_KERNELS_TRANSFORM_H
 

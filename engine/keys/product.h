@@ -2,12 +2,12 @@
 #ifndef MMPM_ENGINE_KEYS_PRODUCT_H
 #define MMPM_ENGINE_KEYS_PRODUCT_H
 
-#include "engine/kernels/transform.h"
+#include <mmpm/core.h>
 
 typedef struct multiplier {
     uint32_t degree;
-    transform *plan;
-    double *spectrum; /* of the secret */
+    double *roots;  /* of the transform, each as its real and imaginary parts */
+    void *spectrum; /* of the secret */
 } multiplier;
 
 /* The coefficients of `z` are -1, 0 or 1. Release the result even after a failure. */
