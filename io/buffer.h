@@ -12,6 +12,11 @@ typedef struct byte_buffer {
 
 mmpm_status bytes_append(byte_buffer *buffer, const void *bytes, size_t length, mmpm_error *error);
 
+/* The buffer's storage is aligned for any type. */
+static inline const int64_t *buffer_integers(const byte_buffer *const buffer) {
+    return (const int64_t *)(const void *)buffer->bytes;
+}
+
 /* Wipes the bytes, which may be plaintext, and leaves the buffer empty. */
 void bytes_free(byte_buffer *buffer);
 

@@ -76,3 +76,44 @@ size_t record_tally(const text_record *const record, const cell_kind kind) {
     }
     return count;
 }
+
+bool record_is_binary(const text_record *const record, const bool strictly) {
+    const char *const end = record->cells.bytes + record->cells.length;
+    for (const char *c = record->cells.bytes; c < end;) {
+        const size_t length = text_printable_length(c);
+        const bool is_control = (unsigned char)*c < ' ' || *c == '\x7F';
+        if (is_control ? strchr("\t\n\f", *c) == NULL : strictly && length == 0) {
+            return true;
+        }
+        c += max_size(length, 1);
+    }
+    return false;
+}
+
+bool record_has_digits(const text_record *const record) {
+    const char *const text = record->cells.bytes;
+    for (size_t i = 0; i < record->cells.length; i++) {
+        const bool in_name =
+            i > 0 && (is_letter(text[i - 1]) || is_digit(text[i - 1]) || text[i - 1] == '_');
+        if (is_digit(text[i]) && (!in_name || is_letter(text[i + 1]))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool record_has_list(const text_record *const record) {
+    const char *const end = record->cells.bytes + record->cells.length;
+    size_t needed = 3;
+    size_t run = 0;
+    for (const char *c = record->cells.bytes; c < end && run < needed; c++) {
+        const size_t length = strcspn(c, " \t,;|[]{}()=\"'");
+        const char *const digits = c + (*c == '-' ? 1 : 0);
+        const bool is_integer =
+            is_digit(*digits) && digits + strspn(digits, "0123456789abcdefABCDEFx.") == c + length;
+        run = is_integer || length == 0 ? run + (is_integer ? 1 : 0) : 0;
+        c += length;
+        needed = *c == '=' ? 2 : needed;
+    }
+    return run >= needed;
+}

@@ -103,7 +103,8 @@ static char *on_read(char *const copy, const int size, void *const context) {
     /* A line that starts with a control character is not passed on, lest inih see an indent. */
     const size_t length =
         iscntrl((unsigned char)*parser->content.start) ? 0 : span_length(parser->content);
-    (void)snprintf(copy, (size_t)size, "%.*s", (int)length, parser->content.start);
+    /* From r59, inih takes a full buffer for part of a line, and reads on to discard the rest. */
+    (void)snprintf(copy, (size_t)size - 1, "%.*s", (int)length, parser->content.start);
     return copy;
 }
 

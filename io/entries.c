@@ -1,13 +1,13 @@
 #include "io/entries.h"
 
 #include "base/error.h"
-#include "io/message.h"
+#include "base/numbers.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-mmpm_status entries_create(const table_shape *const shape, table_entries *const entries,
-                           mmpm_error *const error) {
+mmpm_status entries_create(const table_shape *const shape, const size_t tables,
+                           table_entries *const entries, mmpm_error *const error) {
     const uint64_t out_modulus = shape->out_modulus == 0 ? shape->modulus : shape->out_modulus;
     if (shape->modulus < 2 || out_modulus < 2) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "a modulus must be at least 2");
@@ -15,12 +15,26 @@ mmpm_status entries_create(const table_shape *const shape, table_entries *const 
     if (shape->modulus > MOST_MODULUS || out_modulus > MOST_MODULUS) {
         return FAIL(error, MMPM_ERROR_LIMIT, "a modulus is limited to 2^%d", MOST_BITS);
     }
-    int64_t *const values = calloc(shape->modulus, sizeof *values);
+    int64_t *const values = calloc(max_size(tables, 1), shape->modulus * sizeof *values);
     if (values == NULL) {
         return OUT_OF_MEMORY(error, "a table");
     }
-    *entries = (table_entries){values, shape->modulus, out_modulus, shape->out_sign};
+    *entries = (table_entries){values, shape->modulus, out_modulus, shape->out_sign, ""};
     return MMPM_OK;
+}
+
+mmpm_bounds entries_inputs(const table_shape *const shape) {
+    const mmpm_bounds all = {shape->lowest, shape->lowest + (int64_t)shape->modulus - 1};
+    const mmpm_bounds given = shape->bounds == NULL ? all : *shape->bounds;
+    const int64_t first = clamp(given.min, all.min, all.max);
+    return (mmpm_bounds){first, clamp(given.max, first, all.max)};
+}
+
+void entries_fill(const table_shape *const shape, const mmpm_bounds covered,
+                  int64_t *const values) {
+    for (int64_t i = 0; i < (int64_t)shape->modulus; i++) {
+        values[i] = values[clamp(shape->lowest + i, covered.min, covered.max) - shape->lowest];
+    }
 }
 
 static mmpm_bounds range_of(const uint64_t modulus, const mmpm_sign sign) {

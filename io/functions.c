@@ -18,7 +18,10 @@ typedef struct call {
     int64_t a;   /* integer arguments */
     int64_t b;
     double real;
+    bool is_centred; /* `a` is the middle, by default */
 } call;
+
+static const int64_t most = INT64_C(1) << 28; /* keeps a window's products under 2^63 */
 
 /* The C library's exp and log differ between machines in their last bits, which could change an
  * entry. These use only operations that IEEE 754 rounds one way, and are good to about 2^-50. */
@@ -49,13 +52,6 @@ static double portable_log(const double x) {
 /* Rounds top * share, halves up. The nudge keeps an exact half from being lost to rounding. */
 static int64_t scaled(const call *const c, const double share) {
     return (int64_t)floor((double)c->top * share * (1 + 0x1p-47) + 0.5);
-}
-
-static int64_t clamp(const int64_t x, const int64_t low, const int64_t high) {
-    if (x < low) {
-        return low;
-    }
-    return x > high ? high : x;
 }
 
 static int64_t residue(const int64_t x, const int64_t modulus) {
@@ -103,8 +99,8 @@ static const function_help helps[FUNCTIONS] = {
     [DIVIDE] = {"divide", "divide[:D]", "x / D, rounded down; D is 2 by default"},
     [MOD] = {"mod", "mod:M", "x modulo M, from 0 to M - 1"},
     [CLAMP] = {"clamp", "clamp:LOW:HIGH", "x, held between LOW and HIGH"},
-    [SIGMOID] = {"sigmoid", "sigmoid[:S]",
-                 "the logistic curve about mid-range, scaled; its unit S is t/16 by default"},
+    [SIGMOID] = {"sigmoid", "sigmoid[:S[:C]]",
+                 "the logistic curve of (x - C)/S, scaled; by default S is t/16 and C mid-range"},
     [GAMMA] = {"gamma", "gamma[:G]", "(x / highest input)^G, scaled; G is 2.2 by default"},
     [WINDOW] = {"window", "window:LOW:HIGH", "a ramp from LOW to HIGH, scaled"},
 };
@@ -142,7 +138,7 @@ static int64_t evaluate(const function f, const call *const c, const int64_t x) 
     case CLAMP:
         return clamp(x, c->a, c->b);
     case SIGMOID:
-        return scaled(c, 1 / (1 + portable_exp((double)(c->middle - x) / c->real)));
+        return scaled(c, 1 / (1 + portable_exp((double)(c->a - x) / c->real)));
     case GAMMA:
         return x == 0
                    ? 0
@@ -165,22 +161,37 @@ static char *cut_at_colon(char *const text) {
     return colon + 1;
 }
 
+/* Either argument may be left out: "sigmoid:4", "sigmoid::0". */
+static mmpm_status read_sigmoid(const char *const unit, const char *const centre, call *const c,
+                                mmpm_error *const error) {
+    c->real = (double)c->modulus / 16;
+    if (unit != NULL && (*unit != '\0' || centre == NULL)) {
+        TRY(parse_real(unit, 0.001, 1e9, &c->real, error));
+    }
+    c->is_centred = centre == NULL;
+    c->a = c->middle;
+    return centre == NULL ? MMPM_OK : parse_integer(centre, -most, most, &c->a, error);
+}
+
 static mmpm_status read_arguments(const function f, char *const first, call *const c,
                                   mmpm_error *const error) {
-    const int64_t most = INT64_C(1) << 28; /* keeps a window's products under 2^63 */
     const char *const second = cut_at_colon(first);
+    if (f == SIGMOID) {
+        return read_sigmoid(first, second, c, error);
+    }
     const bool takes_two = f == CLAMP || f == WINDOW;
     if ((second != NULL) != takes_two ||
         (first == NULL ? f == MOD : strchr(helps[f].usage, ':') == NULL)) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "write it as %s", helps[f].usage);
     }
+    c->is_centred = f == THRESHOLD && first == NULL;
     c->a = f == THRESHOLD ? c->middle : 2;
-    c->real = f == GAMMA ? 2.2 : (double)c->modulus / 16;
+    c->real = 2.2;
     if (first == NULL) {
         return MMPM_OK;
     }
-    if (f == SIGMOID || f == GAMMA) {
-        return parse_real(first, 0.001, f == GAMMA ? 100 : 1e9, &c->real, error);
+    if (f == GAMMA) {
+        return parse_real(first, 0.001, 100, &c->real, error);
     }
     TRY(parse_integer(first, f == DIVIDE || f == MOD ? 1 : -most, most, &c->a, error));
     return takes_two ? parse_integer(second, c->a + 1, most + 1, &c->b, error) : MMPM_OK;
@@ -205,10 +216,8 @@ static mmpm_status read_call(const char *const text, function *const f, call *co
 
 static mmpm_status tabulate(const function f, const call *const c, const table_shape *const shape,
                             table_entries *const entries, mmpm_error *const error) {
-    const mmpm_bounds all = {shape->lowest, c->highest};
-    const mmpm_bounds *const given = shape->bounds == NULL ? &all : shape->bounds;
-    const int64_t first = clamp(given->min, all.min, all.max);
-    const int64_t last = clamp(given->max, first, all.max);
+    const mmpm_bounds inputs = entries_inputs(shape);
+    const int64_t first = inputs.min;
     if (!is_defined(f, first)) {
         return FAIL(error, MMPM_ERROR_RANGE,
                     "it is not defined for the input %" PRId64 "; apply relu or abs first, or "
@@ -216,25 +225,37 @@ static mmpm_status tabulate(const function f, const call *const c, const table_s
                     first);
     }
     mmpm_bounds outputs = {INT64_MAX, INT64_MIN};
-    for (int64_t x = first; x <= last; x++) {
+    for (int64_t x = first; x <= inputs.max; x++) {
         const int64_t y = evaluate(f, c, x);
         outputs.min = y < outputs.min ? y : outputs.min;
         outputs.max = y > outputs.max ? y : outputs.max;
-        entries->values[x - all.min] = y;
+        entries->values[x - shape->lowest] = y;
     }
     int64_t misfit = 0;
     TRY(entries_fit(entries, outputs, &misfit, error));
-    /* Inputs that cannot occur repeat the nearest that can, and so widen no bound. */
-    for (int64_t x = all.min; x <= all.max; x++) {
-        entries->values[x - all.min] = entries->values[clamp(x, first, last) - all.min];
-    }
+    entries_fill(shape, inputs, entries->values);
     return MMPM_OK;
+}
+
+/* The middle moves from 0 to t/2 when a look-up such as relu turns signed values into unsigned
+ * ones, which is easy to miss. */
+static void note_centre(const function f, const call *const c, const table_shape *const shape,
+                        table_entries *const entries) {
+    char unit[32] = "";
+    if (f == SIGMOID) {
+        (void)snprintf(unit, sizeof unit, "%.10g:", c->real);
+    }
+    (void)snprintf(entries->note, sizeof entries->note,
+                   "%s has its centre at %" PRId64 ", the middle of the %s range %" PRId64
+                   " to %" PRId64 "; for another centre C, write %s:%sC",
+                   helps[f].name, c->a, shape->lowest < 0 ? "signed" : "unsigned", shape->lowest,
+                   c->highest, helps[f].name, unit);
 }
 
 mmpm_status table_from_function(const char *const call_text, const table_shape *const shape,
                                 table_entries *const entries, mmpm_error *const error) {
     table_entries made;
-    TRY(entries_create(shape, &made, error));
+    TRY(entries_create(shape, 1, &made, error));
     const int64_t modulus = (int64_t)shape->modulus;
     call c = {.modulus = modulus,
               .middle = shape->lowest + modulus / 2,
@@ -250,6 +271,9 @@ mmpm_status table_from_function(const char *const call_text, const table_shape *
         error->status = status;
         error_prepend(error, "function %s: ", shown(call_text).text);
         return status;
+    }
+    if (c.is_centred) {
+        note_centre(f, &c, shape, &made);
     }
     *entries = made;
     return MMPM_OK;

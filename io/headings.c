@@ -5,10 +5,15 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "io/cells.h"
+#include "io/labels.h"
 #include "io/message.h"
 #include "io/text.h"
 
 #include <string.h>
+
+#define NOT_TEXT                                                                                   \
+    "these bytes are not text; for raw bytes, save an array with numpy.save('x.npy', "             \
+    "numpy.fromfile(path, 'uint8'))"
 
 static mmpm_status copy_record(const text_record *const record, text_record *const copy,
                                mmpm_error *const error) {
@@ -47,7 +52,8 @@ static bool has_words(const text_record *const record) {
     return record_tally(record, CELL_NAME) + record_tally(record, CELL_PHRASE) > 0;
 }
 
-static bool is_header(const text_record *const record, const column_choice *const choice) {
+/* `number` is that of the wanted column, or 0. */
+static bool is_header(const text_record *const record, const size_t number) {
     if (has_number(record)) {
         return false;
     }
@@ -60,8 +66,7 @@ static bool is_header(const text_record *const record, const column_choice *cons
         }
         return labels >= 2 && labels == record->filled;
     }
-    return choice->number == 0 ||
-           cell_classify(record_cell(record, choice->number - 1)) == CELL_NAME;
+    return number == 0 || cell_classify(record_cell(record, number - 1)) == CELL_NAME;
 }
 
 /* Whether record i stands apart from a table that is `width` cells wide. */
@@ -87,12 +92,12 @@ static size_t data_width(const sample *const seen) {
     return width;
 }
 
-static void find_unnamed(sample *const seen, const column_choice *const choice) {
+static void find_unnamed(sample *const seen, const size_t number) {
     const size_t width = data_width(seen);
     for (size_t i = 0; i < seen->count; i++) {
         const text_record *const record = &seen->records[i];
-        if (is_header(record, choice) && record->count >= width &&
-            (record->filled > 1 || width == 1)) {
+        if (record->is_header || (is_header(record, number) && record->count >= width &&
+                                  (record->filled > 1 || width == 1))) {
             seen->header = record;
             seen->data = i + 1;
         } else if (seen->header == NULL && record->count == 1 && width > 1 && !has_number(record) &&
@@ -105,7 +110,7 @@ static void find_unnamed(sample *const seen, const column_choice *const choice) 
     }
     /* "Pixels, March" above a single column is a title alone. */
     if (seen->header != NULL && seen->data < seen->count && width == 1 &&
-        seen->header->count > seen->records[seen->data].count && choice->number == 0) {
+        seen->header->count > seen->records[seen->data].count && number == 0) {
         seen->header = NULL;
     }
 }
@@ -152,62 +157,89 @@ void headings_list(const text_record *const header, const char *const wanted,
     error_append(error, "%s", count > LISTED ? ", ..." : "");
 }
 
-static mmpm_status no_such_name(sample *const seen, const char *const name,
-                                mmpm_error *const error) {
-    find_unnamed(seen, &(column_choice){0});
+mmpm_status headings_column(const sample *const seen, const char *const name, size_t *const column,
+                            mmpm_error *const error) {
+    const size_t matches = seen->header == NULL ? 0 : find_name(seen->header, name, column);
+    if (matches == 1) {
+        return MMPM_OK;
+    }
+    if (matches > 1) {
+        return FAIL_AT(seen->source, seen->header->line, error, MMPM_ERROR_ARGUMENT,
+                       "%zu columns are named '%s'; give the column's number", matches,
+                       shown(name).text);
+    }
     error_set(error, MMPM_ERROR_ARGUMENT, "no column is named '%s'", shown(name).text);
     if (seen->header != NULL) {
         headings_list(seen->header, name, error);
     } else {
-        error_append(error, "; no header was found, so give --column a number from 1");
+        error_append(error, "; no header was found, so give the column's number, from 1");
     }
     return source_blame(seen->source, seen->header == NULL ? 0 : seen->header->line, error);
 }
 
-static mmpm_status find_named(sample *const seen, const char *const name, size_t *const column,
-                              mmpm_error *const error) {
-    size_t matches = 0;
+static void find_named(sample *const seen, const char *const name) {
+    size_t column = 0;
     for (size_t i = 0; i < seen->count; i++) {
         const text_record *const record = &seen->records[i];
-        const size_t found = find_name(record, name, column);
-        if (found > 0) {
-            matches = found;
+        const bool found = find_name(record, name, &column) > 0;
+        if (found) {
             seen->header = record;
             seen->data = i + 1;
         }
         /* A title may be the name alone; a row of data ends the search. */
         const text_record *const last = &seen->records[seen->count - 1];
-        if (found > 0 ? record->count == last->count
-                      : has_number(record) && !is_title(seen, i, data_width(seen))) {
+        if (found ? record->count == last->count
+                  : has_number(record) && !is_title(seen, i, data_width(seen))) {
             break;
         }
     }
-    if (matches == 0 && seen->comment.count == seen->records[0].count) {
-        matches = find_name(&seen->comment, name, column);
-        seen->header = matches > 0 ? &seen->comment : NULL;
+    if (seen->header == NULL && seen->comment.count == seen->records[0].count &&
+        find_name(&seen->comment, name, &column) > 0) {
+        seen->header = &seen->comment;
     }
-    if (matches == 0) {
-        return no_such_name(seen, name, error);
-    }
-    return matches == 1 ? MMPM_OK
-                        : FAIL_AT(seen->source, seen->header->line, error, MMPM_ERROR_ARGUMENT,
-                                  "%zu columns are named '%s'; give --column a number", matches,
-                                  shown(name).text);
 }
 
-mmpm_status headings_find(record_reader *const records, const column_choice *const choice,
-                          sample *const seen, size_t *const column, mmpm_error *const error) {
-    *seen = (sample){.source = records->lines.source, .delimiter = records->delimiter};
+/* Nothing that looks like data is skipped. Above data, that concerns the last heading; a title with
+ * a header below it is clearly a title. With no data at all, any heading may have been meant as the
+ * data, and so may a line without an end, since raw bytes seldom have one. */
+static mmpm_status check_skipped(const sample *const seen, const bool is_unended,
+                                 mmpm_error *const error) {
+    const bool is_empty = seen->data == seen->count;
+    if (seen->count == 0 && seen->comment.count > 0 && record_is_binary(&seen->comment, false)) {
+        return FAIL_AT(seen->source, seen->comment.line, error, MMPM_ERROR_FILE_KIND, NOT_TEXT);
+    }
+    for (size_t i = 0; i < seen->data; i++) {
+        const text_record *const record = &seen->records[i];
+        const bool is_last = i + 1 == seen->data;
+        if (record_is_binary(record, is_empty)) {
+            return FAIL_AT(seen->source, record->line, error, MMPM_ERROR_FILE_KIND, NOT_TEXT);
+        }
+        if (!record->is_header && (is_empty ? is_unended || record_has_digits(record)
+                                            : is_last && record_has_list(record))) {
+            return FAIL_AT(seen->source, record->line, error, MMPM_ERROR_ARGUMENT,
+                           "'%s' may be data, but is not an integer, a row or a list; if the line "
+                           "is a heading, start it with '# '",
+                           shown(record->cells.bytes).text);
+        }
+    }
+    return MMPM_OK;
+}
+
+mmpm_status headings_find(record_reader *const records, const column_name column,
+                          sample *const seen, mmpm_error *const error) {
+    *seen = (sample){.source = records->lines->source,
+                     .delimiter = records->delimiter,
+                     .is_series = records->footer_line != 0};
     TRY(take_sample(records, seen, error));
-    if (seen->count == 0) {
+    TRY(labels_prepare(seen, error));
+    if (column.name != NULL && seen->count > 0) {
+        find_named(seen, column.name);
+    }
+    if (seen->header != NULL) {
         return MMPM_OK;
     }
-    if (choice->name != NULL) {
-        return find_named(seen, choice->name, column, error);
-    }
-    *column = choice->number == 0 ? 0 : choice->number - 1;
-    find_unnamed(seen, choice);
-    return MMPM_OK;
+    find_unnamed(seen, column.number);
+    return check_skipped(seen, records->lines->is_unended, error);
 }
 
 void sample_free(sample *const seen) {

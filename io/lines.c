@@ -1,28 +1,11 @@
 #include "io/lines.h"
 
 #include "base/error.h"
-#include "base/numbers.h"
-#include "io/message.h"
+#include "io/foreign.h"
 #include "io/text.h"
 
 #include <errno.h>
 #include <string.h>
-
-static mmpm_status refuse_other_formats(const byte_source *const source, mmpm_error *const error) {
-    static const char *const formats[][2] = {
-        {"PK\x03\x04", "a zip archive (.xlsx, .ods or .npz); save the data as CSV or .npy"},
-        {"\xD0\xCF\x11\xE0", "an Excel workbook; save the sheet as CSV"},
-        {"\x1F\x8B", "compressed with gzip; decompress it first"},
-        {"\x93NUMPY", "a NumPy array, not text"},
-        {"{\\rtf", "rich text; save it as plain text"},
-    };
-    for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        if (source_starts_with(source, formats[i][0], strlen(formats[i][0]))) {
-            return FAIL(error, MMPM_ERROR_FILE_KIND, "%s is %s", source->name, formats[i][1]);
-        }
-    }
-    return MMPM_OK;
-}
 
 /* By the byte-order mark, or by the zeros beside a first ASCII character. */
 static const char *wide_encoding(const byte_source *const source) {
@@ -48,7 +31,7 @@ static const char *wide_encoding(const byte_source *const source) {
 mmpm_status lines_open(byte_source *const source, line_reader *const lines,
                        mmpm_error *const error) {
     *lines = (line_reader){.source = source};
-    TRY(refuse_other_formats(source, error));
+    TRY(foreign_refuse(source, error));
     const char *const encoding = wide_encoding(source);
     if (encoding != NULL) {
         lines->decoder = iconv_open("UTF-8", encoding);
@@ -92,8 +75,8 @@ static mmpm_status read_more(line_reader *const lines, mmpm_error *const error) 
     }
     if (text->length > LOOK_AHEAD_MAX_BYTES) {
         return FAIL_AT(lines->source, lines->number + 1, error, MMPM_ERROR_LIMIT,
-                       "the comments and first rows take more than %d MiB, the limit",
-                       LOOK_AHEAD_MAX_BYTES >> 20);
+                       "the comments and first rows take more than %d bytes, the limit",
+                       LOOK_AHEAD_MAX_BYTES);
     }
     const size_t room = sizeof lines->raw - lines->raw_length;
     size_t got = 0;
@@ -103,14 +86,32 @@ static mmpm_status read_more(line_reader *const lines, mmpm_error *const error) 
                                    : decode(lines, lines->raw_length + got, error);
 }
 
+/* Up to the last comma or space within the limit of a line; 0 if there is none. */
+static size_t piece_length(const char *const start) {
+    size_t length = LINE_MAX_BYTES;
+    while (length > 0 && start[length - 1] != ',' && start[length - 1] != ' ') {
+        length--;
+    }
+    return length;
+}
+
 /* Reads until the text holds the whole next line and its end, and gives the line's length. */
 static mmpm_status find_line(line_reader *const lines, size_t *const length,
                              mmpm_error *const error) {
-    const uint64_t number = lines->number + 1;
+    const uint64_t number = lines->number + (lines->is_cut ? 0 : 1);
+    lines->is_cut = false;
     for (*length = 0;;) {
         const char *const start = lines->text.bytes + lines->next;
         const size_t held = lines->text.length - lines->next;
         *length += strcspn(start + *length, "\r\n");
+        if (*length > LINE_MAX_BYTES && lines->may_cut) {
+            const size_t piece = piece_length(start);
+            lines->is_cut = piece > 0;
+            *length = lines->is_cut ? piece : *length;
+        }
+        if (lines->is_cut) {
+            return MMPM_OK;
+        }
         if (*length > LINE_MAX_BYTES) {
             return FAIL_AT(lines->source, number, error, MMPM_ERROR_LIMIT,
                            "the line is longer than %d bytes, the limit", LINE_MAX_BYTES);
@@ -136,6 +137,7 @@ static mmpm_status find_line(line_reader *const lines, size_t *const length,
 
 mmpm_status lines_next(line_reader *const lines, char **const line, mmpm_error *const error) {
     size_t length = 0;
+    const bool is_new = !lines->is_cut;
     *line = NULL;
     TRY(find_line(lines, &length, error));
     if (lines->next == lines->text.length) {
@@ -144,8 +146,9 @@ mmpm_status lines_next(line_reader *const lines, char **const line, mmpm_error *
     const char *const start = lines->text.bytes + lines->next;
     text_span content = {start, start + length};
     const size_t ending = strncmp(content.end, "\r\n", 2) == 0 ? 2 : 1;
-    lines->next = min_size(lines->next + length + ending, lines->text.length);
-    lines->number++;
+    lines->is_unended = *content.end == '\0';
+    lines->next += length + (lines->is_cut || lines->is_unended ? 0 : ending);
+    lines->number += is_new ? 1 : 0;
     while (span_take(&content, "\uFEFF")) { /* joined files have one mark each */
     }
     if (span_length(content) == 1 && *content.start == '\x1A') { /* DOS's end-of-file mark */
@@ -160,4 +163,5 @@ mmpm_status lines_next(line_reader *const lines, char **const line, mmpm_error *
 void lines_rewind(line_reader *const lines) {
     lines->next = 0;
     lines->number = 0;
+    lines->is_cut = false;
 }

@@ -21,7 +21,10 @@ typedef struct line_reader {
     bool ended;
     bool damaged;       /* what follows `text` cannot be decoded */
     bool looking_ahead; /* keep all the text, for lines_rewind */
+    bool may_cut;       /* give a line that is too long in pieces, cut after a comma or a space */
     byte_buffer line;
+    bool is_cut;     /* the next line continues it */
+    bool is_unended; /* the text ends with it, without a line end */
     uint64_t number; /* of the last line, from 1 */
 } line_reader;
 

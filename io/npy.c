@@ -1,17 +1,17 @@
 /* The elements of a .npy file. */
 #include "io/npy.h"
+
 #include "base/error.h"
 #include "base/numbers.h"
-
-#include "io/message.h"
-#include "io/spool.h"
+#include "base/shape.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK_BYTES = 1 << 20 };
+/* In Fortran's order a block is whole slices, a slice being all the elements with one first index.
+ * Large slices get a larger block, or each element would cost a system call. */
+enum { BLOCK_BYTES = 1 << 20, LARGEST_BLOCK_BYTES = 64 << 20, SLICES_IN_BLOCK = 64 };
 
 struct npy_reader {
     byte_source own_source;
@@ -19,9 +19,11 @@ struct npy_reader {
     npy_format format;
     size_t item_bytes;
     uint64_t data_start;
-    byte_spool spool; /* a pipe's elements, if they come by columns */
+    bool is_spooled;
+    byte_spool spool; /* a list's elements, or a pipe's if they come by columns */
+    uint64_t slice;   /* elements in one, if they come by columns */
     uint64_t next;    /* counting row by row */
-    /* Elements `first` up to `end`. By columns, they are `height` rows, stored by columns too. */
+    /* Elements `first` up to `end`. By columns, they are `height` slices, stored by columns too. */
     uint8_t *block;
     size_t block_bytes;
     uint64_t first;
@@ -63,50 +65,84 @@ static mmpm_status spool_data(npy_reader *const reader, mmpm_error *const error)
         TRY(spool_append(&reader->spool, reader->block, length, error));
         left -= length;
     }
+    reader->is_spooled = true;
     return MMPM_OK;
+}
+
+static mmpm_status make_block(npy_reader *const reader, mmpm_error *const error) {
+    const npy_format *const format = &reader->format;
+    reader->item_bytes = format->shape.item_bits / 8;
+    const uint64_t slice_bytes =
+        format->by_columns ? format->data_bytes / format->axes.lengths[0] : 0;
+    if (slice_bytes > LARGEST_BLOCK_BYTES) {
+        return FAIL_AT(reader->source, 0, error, MMPM_ERROR_LIMIT,
+                       "in Fortran order, array[0] is limited to %d bytes; save "
+                       "numpy.ascontiguousarray(array)",
+                       LARGEST_BLOCK_BYTES);
+    }
+    reader->slice = slice_bytes / reader->item_bytes;
+    const size_t wanted = max_size(BLOCK_BYTES, SLICES_IN_BLOCK * slice_bytes);
+    reader->block_bytes = min_size(format->data_bytes, min_size(wanted, LARGEST_BLOCK_BYTES));
+    reader->block = malloc(reader->block_bytes + 1);
+    return reader->block == NULL ? OUT_OF_MEMORY(error, "reading an array") : MMPM_OK;
 }
 
 static mmpm_status start_reading(npy_reader *const reader, mmpm_error *const error) {
     const npy_format *const format = &reader->format;
     const byte_source *const source = reader->source;
     TRY(npy_format_read(reader->source, &reader->format, error));
-    reader->item_bytes = format->shape.item_bits / 8;
     reader->data_start = source->position;
     const uint64_t length = reader->data_start + format->data_bytes;
     if (source->has_length && source->length != length) {
         return wrong_length(reader, source->length < length, error);
     }
-    if (format->by_columns && format->shape.columns * reader->item_bytes > BLOCK_BYTES) {
-        return FAIL_AT(source, 0, error, MMPM_ERROR_LIMIT,
-                       "a row in Fortran order is limited to %d bytes; save "
-                       "numpy.ascontiguousarray(array)",
-                       BLOCK_BYTES);
-    }
+    TRY(make_block(reader, error));
     if (format->data_bytes == 0) {
         return read_data(reader, NULL, 0, error);
-    }
-    reader->block_bytes = min_size(format->data_bytes, BLOCK_BYTES);
-    reader->block = malloc(reader->block_bytes);
-    if (reader->block == NULL) {
-        return OUT_OF_MEMORY(error, "reading an array");
     }
     return format->by_columns && !source->has_length ? spool_data(reader, error) : MMPM_OK;
 }
 
-mmpm_status npy_open_source(byte_source *const source, npy_reader **const reader,
-                            mmpm_error *const error) {
+static mmpm_status start_from_spool(npy_reader *const reader, const mmpm_shape *const shape,
+                                    byte_spool *const spool, mmpm_error *const error) {
+    reader->is_spooled = true;
+    reader->spool = *spool;
+    explicit_bzero(spool, sizeof *spool);
+    reader->format = (npy_format){.shape = {.item_bits = 64, .kind = 'i'},
+                                  .axes = npy_axes_of(shape),
+                                  .big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__};
+    TRY(npy_format_complete(&reader->format, false, error));
+    return make_block(reader, error);
+}
+
+/* Without a spool, this reads the source. */
+static mmpm_status open_reader(byte_source *const source, const mmpm_shape *const shape,
+                               byte_spool *const spool, npy_reader **const reader,
+                               mmpm_error *const error) {
     npy_reader *const opened = calloc(1, sizeof *opened);
     if (opened == NULL) {
         return OUT_OF_MEMORY(error, "reading an array");
     }
     opened->source = source;
-    const mmpm_status status = start_reading(opened, error);
+    const mmpm_status status = spool == NULL ? start_reading(opened, error)
+                                             : start_from_spool(opened, shape, spool, error);
     if (status != MMPM_OK) {
         npy_free(opened);
         return status;
     }
     *reader = opened;
     return MMPM_OK;
+}
+
+mmpm_status npy_open_source(byte_source *const source, npy_reader **const reader,
+                            mmpm_error *const error) {
+    return open_reader(source, NULL, NULL, reader, error);
+}
+
+mmpm_status npy_open_spool(byte_source *const source, const mmpm_shape *const shape,
+                           byte_spool *const spool, npy_reader **const reader,
+                           mmpm_error *const error) {
+    return open_reader(source, shape, spool, reader, error);
 }
 
 mmpm_status npy_open(const char *const path, npy_reader **const reader, mmpm_error *const error) {
@@ -124,23 +160,52 @@ mmpm_status npy_open(const char *const path, npy_reader **const reader, mmpm_err
 
 const npy_shape *npy_describe(const npy_reader *const reader) { return &reader->format.shape; }
 
-static mmpm_status load_columns(npy_reader *const reader, mmpm_error *const error) {
-    const npy_shape *const shape = &reader->format.shape;
-    const uint64_t row = reader->first / shape->columns;
-    reader->height =
-        min_size(shape->rows - row, reader->block_bytes / reader->item_bytes / shape->columns);
-    const size_t length = reader->height * reader->item_bytes;
-    for (uint64_t column = 0; column < shape->columns; column++) {
-        const uint64_t offset = (column * shape->rows + row) * reader->item_bytes;
-        uint8_t *const bytes = reader->block + column * length;
-        if (reader->source->has_length) {
-            source_seek(reader->source, reader->data_start + offset);
-            TRY(read_data(reader, bytes, length, error));
-        } else {
-            TRY(spool_read(&reader->spool, offset, bytes, length, error));
-        }
+static mmpm_status first_axes(const npy_reader *const reader, const uint32_t count,
+                              mmpm_shape *const shape, mmpm_error *const error) {
+    *shape = (mmpm_shape){.dimensions = count};
+    memcpy(shape->lengths, reader->format.axes.lengths,
+           min_size(count, MMPM_MAX_DIMENSIONS) * sizeof *shape->lengths);
+    return shape_check(shape, error) == MMPM_OK ? MMPM_OK : source_blame(reader->source, 0, error);
+}
+
+mmpm_status npy_whole_shape(const npy_reader *const reader, mmpm_shape *const shape,
+                            mmpm_error *const error) {
+    return first_axes(reader, reader->format.axes.count, shape, error);
+}
+
+mmpm_status npy_row_shape(const npy_reader *const reader, mmpm_shape *const shape,
+                          mmpm_error *const error) {
+    *shape = shape_of_list(1);
+    const uint32_t count = reader->format.axes.count;
+    return count < 2 ? MMPM_OK : first_axes(reader, count - 1, shape, error);
+}
+
+/* A pipe that is not spooled is read in order, so it is at `offset` already. */
+static mmpm_status read_at(const npy_reader *const reader, const uint64_t offset,
+                           uint8_t *const bytes, const size_t length, mmpm_error *const error) {
+    if (reader->is_spooled) {
+        return spool_read(&reader->spool, offset, bytes, length, error);
     }
-    reader->end += reader->height * shape->columns;
+    if (reader->source->has_length) {
+        source_seek(reader->source, reader->data_start + offset);
+    }
+    return read_data(reader, bytes, length, error);
+}
+
+static mmpm_status load_columns(npy_reader *const reader, mmpm_error *const error) {
+    const uint64_t slices = reader->format.axes.lengths[0];
+    const uint64_t first = reader->first / reader->slice;
+    reader->height =
+        min_size(slices - first, reader->block_bytes / reader->item_bytes / reader->slice);
+    reader->end += reader->height * reader->slice;
+    if (reader->height == slices) {
+        return read_at(reader, 0, reader->block, reader->block_bytes, error);
+    }
+    const size_t length = reader->height * reader->item_bytes;
+    for (uint64_t column = 0; column < reader->slice; column++) {
+        TRY(read_at(reader, (column * slices + first) * reader->item_bytes,
+                    reader->block + column * length, length, error));
+    }
     return MMPM_OK;
 }
 
@@ -155,9 +220,19 @@ static mmpm_status load_block(npy_reader *const reader, mmpm_error *const error)
         return load_columns(reader, error);
     }
     const size_t length = min_size(left, reader->block_bytes);
-    TRY(read_data(reader, reader->block, length, error));
+    TRY(read_at(reader, reader->first * reader->item_bytes, reader->block, length, error));
     reader->end += length / reader->item_bytes;
     return MMPM_OK;
+}
+
+/* Where Fortran's order puts the element of a slice that C's order puts at `index`. */
+static size_t fortran_place(const npy_axes *const axes, size_t index) {
+    size_t place = 0;
+    for (uint32_t axis = axes->count - 1; axis > 0; axis--) {
+        place = place * axes->lengths[axis] + index % axes->lengths[axis];
+        index /= axes->lengths[axis];
+    }
+    return place;
 }
 
 static mmpm_status next_word(npy_reader *const reader, uint64_t *const word,
@@ -167,8 +242,8 @@ static mmpm_status next_word(npy_reader *const reader, uint64_t *const word,
     }
     size_t index = reader->next++ - reader->first;
     if (reader->format.by_columns) {
-        const uint64_t columns = reader->format.shape.columns;
-        index = index % columns * reader->height + index / columns;
+        index = fortran_place(&reader->format.axes, index % reader->slice) * reader->height +
+                index / reader->slice;
     }
     const uint8_t *const bytes = reader->block + index * reader->item_bytes;
     uint64_t bits = 0;
@@ -179,56 +254,14 @@ static mmpm_status next_word(npy_reader *const reader, uint64_t *const word,
     return MMPM_OK;
 }
 
-static mmpm_status float_to_integer(const uint64_t word, const uint32_t bits, int64_t *const value,
-                                    mmpm_error *const error) {
-    /* IEEE 754 binary16, binary32 and binary64 have 5, 8 and 11 bits of exponent. */
-    const uint32_t exponent_bits = 5 + 3 * (bits / 32);
-    const uint32_t fraction_bits = bits - 1 - exponent_bits;
-    const int top = (1 << exponent_bits) - 1;
-    const int exponent = (int)(word >> fraction_bits) & top;
-    const uint64_t one = UINT64_C(1) << fraction_bits;
-    if (exponent == top) {
-        return FAIL(error, MMPM_ERROR_ARGUMENT,
-                    "NaN or infinity; fill in or remove missing values");
+mmpm_status npy_blame(const npy_reader *const reader, uint64_t index, mmpm_error *const error) {
+    const npy_axes *const axes = &reader->format.axes;
+    error_prepend(error, "]: ");
+    for (uint32_t axis = axes->count; axis > 1; axis--) {
+        error_prepend(error, ", %" PRIu64, index % axes->lengths[axis - 1]);
+        index /= axes->lengths[axis - 1];
     }
-    const uint64_t significand = exponent == 0 ? 2 * (word % one) : one + word % one;
-    const double size = ldexp((double)significand, exponent - top / 2 - (int)fraction_bits);
-    const double number = word >> (bits - 1) == 0 ? size : -size;
-    if (size != floor(size)) {
-        return FAIL(error, MMPM_ERROR_ARGUMENT,
-                    "%.17g is not a whole number; round or scale it first", number);
-    }
-    if (size >= 2 * (double)one) {
-        return FAIL(error, MMPM_ERROR_RANGE,
-                    "%.17g is too large to be exact in float%" PRIu32 "; use an integer type",
-                    number, bits);
-    }
-    *value = (int64_t)number;
-    return MMPM_OK;
-}
-
-static mmpm_status to_integer(const npy_shape *const shape, const uint64_t word,
-                              int64_t *const value, mmpm_error *const error) {
-    const uint64_t sign = UINT64_C(1) << (shape->item_bits - 1);
-    if (shape->kind == 'f') {
-        return float_to_integer(word, shape->item_bits, value, error);
-    }
-    if (shape->kind != 'i' && word > (shape->kind == 'b' ? 1 : (uint64_t)INT64_MAX)) {
-        return FAIL(error, MMPM_ERROR_RANGE, "%" PRIu64 " is out of range", word);
-    }
-    *value = (int64_t)(shape->kind == 'i' ? (word ^ sign) - sign : word);
-    return MMPM_OK;
-}
-
-mmpm_status npy_blame(const npy_reader *const reader, mmpm_error *const error) {
-    const npy_shape *const shape = &reader->format.shape;
-    const uint64_t index = reader->next - 1;
-    if (shape->dimensions == 1) {
-        error_prepend(error, "%s, element [%" PRIu64 "]: ", reader->source->name, index);
-    } else {
-        error_prepend(error, "%s, element [%" PRIu64 ", %" PRIu64 "]: ", reader->source->name,
-                      index / shape->columns, index % shape->columns);
-    }
+    error_prepend(error, "%s, element [%" PRIu64, reader->source->name, index);
     return error->status;
 }
 
@@ -237,8 +270,8 @@ mmpm_status npy_read_integers(npy_reader *const reader, int64_t *const values, c
     for (size_t i = 0; i < count; i++) {
         uint64_t word = 0;
         TRY(next_word(reader, &word, error));
-        if (to_integer(&reader->format.shape, word, &values[i], error) != MMPM_OK) {
-            return npy_blame(reader, error);
+        if (npy_integer(&reader->format.shape, word, &values[i], error) != MMPM_OK) {
+            return npy_blame(reader, reader->next - 1, error);
         }
     }
     return MMPM_OK;

@@ -1,13 +1,16 @@
-/* The header of a .npy file, as numpy.lib.format defines it: a magic string, a version, a length,
- * and a Python dictionary with the keys descr, fortran_order and shape. */
+/* The header and the types of a .npy file, as numpy.lib.format defines them. The header is a magic
+ * string, a version, a length, and a Python dictionary with the keys descr, fortran_order and
+ * shape. */
 #include "io/npy_format.h"
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "io/foreign.h"
 #include "io/message.h"
 #include "io/text.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -23,8 +26,7 @@ typedef struct header_fields {
     bool has_order;
     bool fortran_order;
     bool has_shape;
-    uint32_t dimensions;
-    uint64_t sizes[2];
+    npy_axes axes; /* its count may be above the limit */
 } header_fields;
 
 static bool take_token(text_span *const rest, const char *const token) {
@@ -58,10 +60,10 @@ static bool take_shape(text_span *const rest, header_fields *const fields) {
         if (rest->start == start) {
             return false;
         }
-        if (fields->dimensions < COUNT_OF(fields->sizes)) {
-            fields->sizes[fields->dimensions] = size;
+        if (fields->axes.count < NPY_MAX_AXES) {
+            fields->axes.lengths[fields->axes.count] = size;
         }
-        fields->dimensions++;
+        fields->axes.count++;
         (void)span_take(rest, "L"); /* Python 2 */
         if (!take_token(rest, ",")) {
             return take_token(rest, ")");
@@ -133,32 +135,91 @@ static mmpm_status read_type(const text_span text, npy_format *const format,
                 shown(name).text);
 }
 
+mmpm_status npy_format_complete(npy_format *const format, const bool fortran_order,
+                                mmpm_error *const error) {
+    const npy_axes *const axes = &format->axes;
+    npy_shape *const shape = &format->shape;
+    shape->dimensions = axes->count < 2 ? 1 : 2;
+    shape->rows = shape->columns = 1;
+    uint64_t room = max_elements; /* empty axes count as 1, so that no product overflows */
+    uint32_t long_axes = 0;
+    for (uint32_t axis = 0; axis < axes->count; axis++) {
+        const uint64_t length = axes->lengths[axis];
+        room /= max_size(length, 1);
+        long_axes += length > 1 ? 1 : 0;
+        *(axis > 0 && axis + 1 == axes->count ? &shape->columns : &shape->rows) *= length;
+    }
+    if (room == 0) {
+        return FAIL(error, MMPM_ERROR_LIMIT, "the array has more than 2^48 elements, the limit");
+    }
+    format->data_bytes = shape->rows * shape->columns * (shape->item_bits / 8);
+    format->by_columns = fortran_order && long_axes > 1 && format->data_bytes > 0;
+    return MMPM_OK;
+}
+
 static mmpm_status read_dictionary(const text_span text, npy_format *const format,
                                    mmpm_error *const error) {
-    header_fields fields = {.sizes = {1, 1}};
+    header_fields fields = {0};
     if (!take_dictionary(text, &fields)) {
         return memchr(text.start, '[', span_length(text)) != NULL
                    ? FAIL(error, MMPM_ERROR_FILE_KIND, "the array has named fields; save one field")
                    : FAIL(error, MMPM_ERROR_CORRUPT, "the .npy header is damaged");
     }
     TRY(read_type(fields.type, format, error));
-    if (fields.dimensions > 2) {
+    if (fields.axes.count > NPY_MAX_AXES) {
+        return FAIL(error, MMPM_ERROR_LIMIT,
+                    "the array has %" PRIu32 " dimensions; the limit is %d", fields.axes.count,
+                    MMPM_MAX_DIMENSIONS);
+    }
+    format->axes = fields.axes;
+    return npy_format_complete(format, fields.fortran_order, error);
+}
+
+static mmpm_status float_to_integer(const uint64_t word, const uint32_t bits, int64_t *const value,
+                                    mmpm_error *const error) {
+    /* IEEE 754 binary16, binary32 and binary64 have 5, 8 and 11 bits of exponent. */
+    const uint32_t exponent_bits = 5 + 3 * (bits / 32);
+    const uint32_t fraction_bits = bits - 1 - exponent_bits;
+    const int top = (1 << exponent_bits) - 1;
+    const int exponent = (int)(word >> fraction_bits) & top;
+    const uint64_t one = UINT64_C(1) << fraction_bits;
+    if (exponent == top) {
         return FAIL(error, MMPM_ERROR_ARGUMENT,
-                    "the array has %" PRIu32 " dimensions; reshape it to one or two",
-                    fields.dimensions);
+                    "NaN or infinity; fill in or remove missing values");
     }
-    npy_shape *const shape = &format->shape;
-    shape->dimensions = fields.dimensions == 2 ? 2 : 1;
-    shape->rows = fields.sizes[0];
-    shape->columns = fields.sizes[1];
-    uint64_t count = 0;
-    if (__builtin_mul_overflow(shape->rows, shape->columns, &count) || count > max_elements ||
-        shape->rows > max_elements || shape->columns > max_elements) {
-        return FAIL(error, MMPM_ERROR_LIMIT, "the array has more than 2^48 elements, the limit");
+    const uint64_t significand = exponent == 0 ? 2 * (word % one) : one + word % one;
+    const double size = ldexp((double)significand, exponent - top / 2 - (int)fraction_bits);
+    const double number = word >> (bits - 1) == 0 ? size : -size;
+    if (size != floor(size)) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "%.17g is not a whole number; round or scale it first", number);
     }
-    format->by_columns = fields.fortran_order && shape->rows > 1 && shape->columns > 1;
-    format->data_bytes = count * (shape->item_bits / 8);
+    if (size >= 2 * (double)one) {
+        return FAIL(error, MMPM_ERROR_RANGE,
+                    "%.17g is too large to be exact in float%" PRIu32 "; use an integer type",
+                    number, bits);
+    }
+    *value = (int64_t)number;
     return MMPM_OK;
+}
+
+mmpm_status npy_integer(const npy_shape *const shape, const uint64_t word, int64_t *const value,
+                        mmpm_error *const error) {
+    const uint64_t sign = UINT64_C(1) << (shape->item_bits - 1);
+    if (shape->kind == 'f') {
+        return float_to_integer(word, shape->item_bits, value, error);
+    }
+    if (shape->kind != 'i' && word > (shape->kind == 'b' ? 1 : (uint64_t)INT64_MAX)) {
+        return FAIL(error, MMPM_ERROR_RANGE, "%" PRIu64 " is out of range", word);
+    }
+    *value = (int64_t)(shape->kind == 'i' ? (word ^ sign) - sign : word);
+    return MMPM_OK;
+}
+
+npy_axes npy_axes_of(const mmpm_shape *const shape) {
+    npy_axes axes = {.count = shape->dimensions};
+    memcpy(axes.lengths, shape->lengths, sizeof shape->lengths);
+    return axes;
 }
 
 bool npy_is(const byte_source *const source) {
@@ -177,6 +238,7 @@ static mmpm_status read_part(byte_source *const source, void *const bytes, const
 mmpm_status npy_format_read(byte_source *const source, npy_format *const format,
                             mmpm_error *const error) {
     if (!npy_is(source)) {
+        TRY(foreign_refuse(source, error));
         return FAIL(error, MMPM_ERROR_FILE_KIND, "%s is not a .npy file; write it with numpy.save",
                     source->name);
     }
@@ -201,21 +263,26 @@ mmpm_status npy_format_read(byte_source *const source, npy_format *const format,
     return status == MMPM_OK ? MMPM_OK : source_blame(source, 0, error);
 }
 
-void npy_header(const npy_shape *const shape, uint8_t header[NPY_HEADER_BYTES]) {
-    enum { PREFIX = MAGIC_BYTES + 4, LENGTH = NPY_HEADER_BYTES - PREFIX };
-    static const uint8_t prefix[PREFIX] = {0x93, 'N', 'U', 'M', 'P', 'Y', 1, 0, LENGTH, 0};
-    char columns[24] = "";
-    if (shape->dimensions == 2) {
-        (void)snprintf(columns, sizeof columns, " %" PRIu64, shape->columns);
+size_t npy_header(const npy_axes *const axes, const char kind, const uint32_t item_bits,
+                  uint8_t header[NPY_HEADER_MAX_BYTES]) {
+    enum { PREFIX = MAGIC_BYTES + 4, ALIGNMENT = 64 };
+    char text[NPY_HEADER_MAX_BYTES - PREFIX]; /* 53 characters, and at most 22 for each axis */
+    size_t used = (size_t)snprintf(text, sizeof text,
+                                   "{'descr': '%c%c%u', 'fortran_order': False, 'shape': (",
+                                   NATIVE_BIG_ENDIAN ? '>' : '<', kind, (unsigned)item_bits / 8);
+    for (uint32_t axis = 0; axis < axes->count; axis++) {
+        used += (size_t)snprintf(text + used, sizeof text - used, "%s%" PRIu64,
+                                 axis == 0 ? "" : ", ", axes->lengths[axis]);
     }
-    char text[LENGTH]; /* 98 characters at the most */
-    const int used =
-        snprintf(text, sizeof text,
-                 "{'descr': '%c%c%u', 'fortran_order': False, 'shape': (%" PRIu64 ",%s), }",
-                 NATIVE_BIG_ENDIAN ? '>' : '<', shape->kind, (unsigned)shape->item_bits / 8,
-                 shape->rows, columns);
+    used +=
+        (size_t)snprintf(text + used, sizeof text - used, "%s), }", axes->count == 1 ? "," : "");
+    const size_t total = round_up(PREFIX + used + 1, ALIGNMENT);
+    const size_t length = total - PREFIX;
+    const uint8_t prefix[PREFIX] = {
+        0x93, 'N', 'U', 'M', 'P', 'Y', 1, 0, (uint8_t)length, (uint8_t)(length >> 8)};
     memcpy(header, prefix, PREFIX);
-    memset(header + PREFIX, ' ', LENGTH);
-    memcpy(header + PREFIX, text, (size_t)used);
-    header[NPY_HEADER_BYTES - 1] = '\n';
+    memset(header + PREFIX, ' ', length);
+    memcpy(header + PREFIX, text, used);
+    header[total - 1] = '\n';
+    return total;
 }

@@ -141,7 +141,17 @@ static verdict read_whole(const char *const text, bool *const negative, uint64_t
     return read_decimal(rest, size);
 }
 
+bool parse_is_ellipsis(const char *const text) {
+    return strcmp(text, "..") == 0 || strcmp(text, "...") == 0 || strcmp(text, "\u2026") == 0;
+}
+
 static mmpm_status refuse(const char *const text, const verdict cause, mmpm_error *const error) {
+    if (parse_is_ellipsis(text)) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "'%s' stands for values that a printout left out; save the data, as with "
+                    "numpy.save or to_csv",
+                    text);
+    }
     static const char *const causes[] = {
         [NOT_A_NUMBER] = "is not an integer",
         [FRACTION] = "is not a whole number; round or scale it first",

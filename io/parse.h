@@ -12,6 +12,9 @@ mmpm_status parse_integer(const char *text, int64_t min, int64_t max, int64_t *v
 mmpm_status parse_unsigned(const char *text, uint64_t min, uint64_t max, uint64_t *value,
                            mmpm_error *error);
 
+/* Whether the text is the dots that stand for what a printout leaves out. */
+bool parse_is_ellipsis(const char *text);
+
 /* A finite decimal number from min to max. */
 mmpm_status parse_real(const char *text, double min, double max, double *value, mmpm_error *error);
 

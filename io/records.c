@@ -42,12 +42,14 @@ static void cut_remark(char *const line) {
     }
 }
 
-/* Whether `delimiter` occurs outside quotes. A tab beside another delimiter is only padding. */
+/* Whether `delimiter` occurs outside quotes. A tab beside another delimiter is only padding, and
+ * the commas of R's [,1] and [1,] belong to those labels. */
 static bool separates(const text_span content, const char delimiter) {
     bool quoted = false;
     for (const char *c = content.start; c < content.end; c++) {
         quoted = quoted != (*c == '"');
-        if (*c == delimiter && !quoted &&
+        const bool in_label = (c > content.start && c[-1] == '[') || c[1] == ']';
+        if (*c == delimiter && !quoted && !in_label &&
             (delimiter != '\t' || (strchr(",;\t", c[-1]) == NULL && strchr(",;", c[1]) == NULL))) {
             return true;
         }
@@ -90,11 +92,23 @@ static char commonest_delimiter(const census *const counts) {
     return best;
 }
 
+/* pandas prints a Series of at most 60 values whole, and ends it with "Name: x, dtype: int64". */
+enum { SERIES_LINES = 62 };
+
+static bool ends_series(text_span content) {
+    return is_digit(content.end[-1]) &&
+           (span_take(&content, "dtype: ") ||
+            ((span_take(&content, "Name: ") || span_take(&content, "Freq: ") ||
+              span_take(&content, "Length: ")) &&
+             strstr(content.start, ", dtype: ") != NULL));
+}
+
 static mmpm_status find_delimiter(record_reader *const records, mmpm_error *const error) {
     census counts = {0};
-    while (counts.lines < SAMPLE_RECORDS) {
+    while (counts.lines < SAMPLE_RECORDS ||
+           (records->lines->number < SERIES_LINES && counts.last_has_spaces_only)) {
         char *line = NULL;
-        TRY(lines_next(&records->lines, &line, error));
+        TRY(lines_next(records->lines, &line, error));
         if (line == NULL) {
             break;
         }
@@ -102,12 +116,16 @@ static mmpm_status find_delimiter(record_reader *const records, mmpm_error *cons
         if (counts.lines == 0 && span_take(&rest, "sep=") && span_length(rest) == 1 &&
             strchr(delimiters, *rest.start) != NULL) {
             records->delimiter = *rest.start;
-            records->directive_line = records->lines.number;
+            records->directive_line = records->lines->number;
             return MMPM_OK;
         }
         cut_remark(line);
         const text_span content = span_trim(span_of(line));
-        if (span_length(content) > 0 && !is_comment(content)) {
+        if (counts.last_has_spaces_only && span_length(content) > 0 && ends_series(content)) {
+            records->footer_line = records->lines->number;
+            break;
+        }
+        if (span_length(content) > 0 && !is_comment(content) && counts.lines < SAMPLE_RECORDS) {
             count_line(content, &counts);
         }
     }
@@ -115,27 +133,24 @@ static mmpm_status find_delimiter(record_reader *const records, mmpm_error *cons
     return MMPM_OK;
 }
 
-mmpm_status records_open(byte_source *const source, record_reader *const records,
+mmpm_status records_open(line_reader *const lines, record_reader *const records,
                          mmpm_error *const error) {
-    *records = (record_reader){0};
+    *records = (record_reader){.lines = lines};
     (void)csv_init(&records->parser, CSV_APPEND_NULL);
     csv_set_blk_size(&records->parser, 1 << 14);
-    TRY(lines_open(source, &records->lines, error));
-    records->lines.looking_ahead = true;
     TRY(find_delimiter(records, error));
     csv_set_delim(&records->parser, (unsigned char)records->delimiter);
-    lines_rewind(&records->lines);
+    lines_rewind(records->lines);
     return MMPM_OK;
 }
 
 void records_restart(record_reader *const records) {
-    lines_rewind(&records->lines);
-    records->lines.looking_ahead = false;
+    lines_rewind(records->lines);
+    records->lines->looking_ahead = false;
 }
 
 void records_close(record_reader *const records) {
     csv_free(&records->parser);
-    lines_close(&records->lines);
     bytes_free(&records->record.cells);
 }
 
@@ -179,20 +194,21 @@ static mmpm_status feed(record_reader *const records, const char *const line,
     if (records->failure.status != MMPM_OK || (!parsed && csv_error(parser) != CSV_EPARSE)) {
         return OUT_OF_MEMORY(error, "the input");
     }
-    return parsed ? MMPM_OK
-                  : FAIL_AT(records->lines.source, records->record.line, error, MMPM_ERROR_ARGUMENT,
-                            "a quote opens here and is not closed at the end of a cell");
+    return parsed
+               ? MMPM_OK
+               : FAIL_AT(records->lines->source, records->record.line, error, MMPM_ERROR_ARGUMENT,
+                         "a quote opens here and is not closed at the end of a cell");
 }
 
 /* A quoted cell may run over several lines. Those are parsed strictly, or a stray quote could
  * swallow whole rows up to the next one. */
 static mmpm_status finish_quoted(record_reader *const records, mmpm_error *const error) {
-    const byte_source *const source = records->lines.source;
+    const byte_source *const source = records->lines->source;
     (void)csv_set_opts(&records->parser, CSV_APPEND_NULL | CSV_STRICT);
     for (size_t total = 0; !records->complete;) {
         char *line = NULL;
-        TRY(lines_next(&records->lines, &line, error));
-        total += records->lines.line.length + 1;
+        TRY(lines_next(records->lines, &line, error));
+        total += records->lines->line.length + 1;
         if (line == NULL || total > LINE_MAX_BYTES) {
             return FAIL_AT(source, records->record.line, error, MMPM_ERROR_ARGUMENT,
                            "a quote opens here and is not closed");
@@ -206,8 +222,14 @@ static mmpm_status finish_quoted(record_reader *const records, mmpm_error *const
 static mmpm_status split_line(record_reader *const records, char *const line,
                               mmpm_error *const error) {
     text_record *const record = &records->record;
-    record->line = records->lines.number;
+    record->line = records->lines->number;
     record->is_comment = is_comment(span_trim(span_of(line)));
+    record->opening = *line;
+    record->characters = 0;
+    for (const char *c = line; *c != '\0'; c++) {
+        record->characters += (*c & 0xC0) != 0x80 ? 1 : 0;
+    }
+    record->is_spaced = strstr(line, ", ") != NULL;
     record->count = record->filled = record->cells.length = 0;
     records->complete = false;
     cut_remark(line);
@@ -226,13 +248,14 @@ mmpm_status records_next(record_reader *const records, const text_record **const
     records->record.after_blank = false;
     for (;;) {
         char *line = NULL;
-        TRY(lines_next(&records->lines, &line, error));
+        TRY(lines_next(records->lines, &line, error));
         if (line == NULL) {
             return MMPM_OK;
         }
         if (span_length(span_trim(span_of(line))) == 0) {
             records->record.after_blank = true;
-        } else if (records->lines.number != records->directive_line) {
+        } else if (records->lines->number != records->directive_line &&
+                   records->lines->number != records->footer_line) {
             TRY(split_line(records, line, error));
             *record = &records->record;
             return MMPM_OK;

@@ -11,25 +11,30 @@ enum { SAMPLE_RECORDS = 40 };
 typedef struct text_record {
     uint64_t line; /* where it starts */
     bool is_comment;
+    bool is_header; /* set by labels_prepare, where the cells alone would not show it */
     bool after_blank;
+    char opening;      /* the line's first character, before spaces and quotes are removed */
+    size_t characters; /* in the line, which shows whether two lines are aligned */
+    bool is_spaced;    /* a space follows a comma, as it never does inside a number */
     size_t count;      /* of cells */
     size_t filled;     /* the same, without empty ones at the end */
     byte_buffer cells; /* trimmed and unquoted, each with a NUL after it */
 } text_record;
 
 typedef struct record_reader {
-    line_reader lines;
+    line_reader *lines;
     struct csv_parser parser;
     char delimiter;
     uint64_t directive_line; /* of a spreadsheet's "sep=;", or 0 */
+    uint64_t footer_line;    /* of the "dtype: int64" under a Series that pandas printed, or 0 */
     text_record record;
     bool complete;
     mmpm_error failure; /* inside a callback */
 } record_reader;
 
-/* Starts by looking ahead, so the caller may sample records and then call records_restart.
+/* The lines must be looking ahead, so the caller may sample records and then call records_restart.
  * Call records_close whether or not this succeeds. */
-mmpm_status records_open(byte_source *source, record_reader *records, mmpm_error *error);
+mmpm_status records_open(line_reader *lines, record_reader *records, mmpm_error *error);
 void records_restart(record_reader *records);
 void records_close(record_reader *records);
 

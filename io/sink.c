@@ -1,10 +1,10 @@
 #include "io/sink.h"
 
 #include "base/error.h"
+#include "base/shape.h"
+#include "io/array.h"
 #include "io/path.h"
 #include "io/stop.h"
-
-#include <inttypes.h>
 
 static mmpm_status write_failed(const sink *const out, mmpm_error *const error) {
     return system_failure("write", out->has_file ? out->file.path : "to standard output", error);
@@ -37,11 +37,31 @@ mmpm_status sink_write(sink *const out, const void *const data, const size_t byt
                                                                   : write_failed(out, error);
 }
 
+static mmpm_status write_header(sink *const out, const npy_axes *const axes, const char kind,
+                                const uint32_t item_bits, mmpm_error *const error) {
+    uint8_t header[NPY_HEADER_MAX_BYTES];
+    return sink_write(out, header, npy_header(axes, kind, item_bits, header), error);
+}
+
 mmpm_status sink_npy_header(sink *const out, const npy_shape *const shape,
                             mmpm_error *const error) {
-    uint8_t header[NPY_HEADER_BYTES];
-    npy_header(shape, header);
-    return sink_write(out, header, sizeof header, error);
+    const npy_axes axes = {shape->dimensions, {shape->rows, shape->columns}};
+    return write_header(out, &axes, shape->kind, shape->item_bits, error);
+}
+
+mmpm_status sink_npy_words(sink *const out, const mmpm_shape *const shape, const uint64_t words,
+                           const uint32_t item_bits, mmpm_error *const error) {
+    npy_axes axes = npy_axes_of(shape);
+    axes.lengths[axes.count++] = words;
+    return write_header(out, &axes, 'u', item_bits, error);
+}
+
+mmpm_status sink_npy_values(sink *const out, const mmpm_array *const array,
+                            mmpm_error *const error) {
+    const npy_axes axes = npy_axes_of(&array->shape);
+    TRY(write_header(out, &axes, 'i', 64, error));
+    return sink_write(out, array->values, shape_count(&array->shape) * sizeof *array->values,
+                      error);
 }
 
 mmpm_status sink_finish(sink *const out, mmpm_error *const error) {
@@ -57,30 +77,8 @@ void sink_close(sink *const out) {
     }
 }
 
-static mmpm_status write_integers(const char *const path, const int64_t *const values,
-                                  const size_t rows, const size_t columns, sink *const out,
-                                  mmpm_error *const error) {
-    const size_t count = rows * columns;
-    TRY(sink_open(path, false, out, error));
-    if (path != NULL && path_ends_with(path, ".npy")) {
-        TRY(sink_npy_header(out, &(npy_shape){columns == 1 ? 1 : 2, rows, columns, 64, 'i'},
-                            error));
-        TRY(sink_write(out, values, count * sizeof *values, error));
-    } else {
-        for (size_t i = 0; i < count; i++) {
-            char line[24];
-            const int length = snprintf(line, sizeof line, "%" PRId64 "%c", values[i],
-                                        (i + 1) % columns == 0 ? '\n' : ',');
-            TRY(sink_write(out, line, (size_t)length, error));
-        }
-    }
-    return sink_finish(out, error);
-}
-
 mmpm_status sink_integers(const char *const path, const int64_t *const values, const size_t rows,
                           const size_t columns, mmpm_error *const error) {
-    sink out = {0};
-    const mmpm_status status = write_integers(path, values, rows, columns, &out, error);
-    sink_close(&out);
-    return status;
+    return array_write(path, &(mmpm_array){values, {columns == 1 ? 1 : 2, {rows, columns}}}, false,
+                       error);
 }

@@ -18,6 +18,14 @@ typedef struct sink {
 mmpm_status sink_open(const char *path, bool secret, sink *out, mmpm_error *error);
 mmpm_status sink_write(sink *out, const void *data, size_t bytes, mmpm_error *error);
 mmpm_status sink_npy_header(sink *out, const npy_shape *shape, mmpm_error *error);
+
+/* The header of raw ciphertexts: unsigned, with a last axis of `words` after those of the shape. */
+mmpm_status sink_npy_words(sink *out, const mmpm_shape *shape, uint64_t words, uint32_t item_bits,
+                           mmpm_error *error);
+
+/* A whole int64 array, with its header. */
+mmpm_status sink_npy_values(sink *out, const mmpm_array *array, mmpm_error *error);
+
 mmpm_status sink_finish(sink *out, mmpm_error *error);
 
 /* Removes a file that was not finished. */

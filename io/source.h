@@ -15,7 +15,7 @@ typedef struct byte_source {
     uint64_t position;
     bool ended;
     const uint8_t *memory;
-    uint8_t head[8];
+    uint8_t head[136]; /* DICOM's signature lies past byte 128 */
     size_t head_length;
 } byte_source;
 

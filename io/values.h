@@ -1,25 +1,40 @@
 /* io/ reads and writes users' files, and never prints a message. It may use base/ and the public
  * API. Its functions need an `error` that is not NULL.
  *
- * Plaintext values from text, CSV, TSV, .npy or standard input, in bounded memory. */
+ * Plaintext values from text, CSV, lists, .npy or standard input, in bounded memory. */
 #ifndef MMPM_IO_VALUES_H
 #define MMPM_IO_VALUES_H
 
 #include <mmpm/batch.h>
 
+typedef struct values_request {
+    /* At most one of these is not NULL. A column is a header's name or a number from 1. */
+    const char *column;
+    const char *columns; /* with commas between them, or "all" */
+    mmpm_bounds bounds;  /* a value outside them is MMPM_ERROR_RANGE */
+    /* The encoding, within which the bounds lie. That error says which of the two to widen. */
+    uint64_t modulus;
+    bool is_signed;
+} values_request;
+
 typedef struct values_options {
-    const char *column;       /* a header's name or a number from 1; NULL if there is only one */
-    mmpm_bounds bounds;       /* a value outside them is MMPM_ERROR_RANGE */
-    const char *range_remedy; /* if not NULL, ends that error's message */
+    const char *column;
+    mmpm_bounds bounds;
+    const char *range_remedy;
 } values_options;
 
 typedef struct values_reader values_reader;
 
 /* Reads and checks the whole input ("-" is standard input), so that a caller knows the count and
  * has seen every refusal before it writes anything. */
+mmpm_status values_load(const char *path, const values_request *request, values_reader **reader,
+                        mmpm_error *error);
 mmpm_status values_open(const char *path, const values_options *options, values_reader **reader,
                         mmpm_error *error);
 
+/* Rows x columns if `columns` was given. Otherwise an array or a nested list has its own shape, and
+ * the rest have one dimension, as does a .npy array of one row, one column or no dimensions. */
+const mmpm_shape *values_shape(const values_reader *reader);
 uint64_t values_count(const values_reader *reader);
 
 /* What was passed over and might have been meant as data (a header, a title, blank lines between

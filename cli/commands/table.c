@@ -1,6 +1,9 @@
 #include "base/error.h"
+#include "base/shape.h"
 #include "cli/commands/commands.h"
-#include "io/sink.h"
+#include "cli/report.h"
+#include "io/array.h"
+#include "io/foreign.h"
 
 #include <stdlib.h>
 
@@ -8,7 +11,8 @@
 static mmpm_status write_table(const char *const path, const table_entries *const entries,
                                const int64_t lowest, mmpm_error *const error) {
     if (lowest == 0) {
-        return sink_integers(path, entries->values, entries->count, 1, error);
+        const mmpm_array list = {entries->values, shape_of_list(entries->count)};
+        return array_write(path, &list, false, error);
     }
     int64_t *const pairs = calloc(2 * entries->count, sizeof *pairs);
     if (pairs == NULL) {
@@ -18,7 +22,8 @@ static mmpm_status write_table(const char *const path, const table_entries *cons
         pairs[2 * i] = lowest + (int64_t)i;
         pairs[2 * i + 1] = entries->values[i];
     }
-    const mmpm_status status = sink_integers(path, pairs, entries->count, 2, error);
+    const mmpm_status status =
+        array_write(path, &(mmpm_array){pairs, {2, {entries->count, 2}}}, false, error);
     free(pairs);
     return status;
 }
@@ -33,14 +38,24 @@ static mmpm_status run(const arguments *const given, mmpm_error *const error) {
     if (modulus == 0) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "give the table's size with --bits or --modulus");
     }
+    declared inputs;
+    TRY(flags_declared(given, modulus, &inputs, error));
     const table_shape shape = {.modulus = modulus,
-                               .lowest = lowest_value(modulus, argument_given(given, "signed")),
+                               .lowest = lowest_value(modulus, inputs.sign == MMPM_SIGN_SIGNED),
                                .out_modulus = flags_out_modulus(given),
-                               .out_sign = flags_out_sign(given)};
+                               .out_sign = flags_out_sign(given),
+                               .bounds = &inputs.bounds};
     table_entries entries;
     TRY(flags_table(origin, &shape, &entries, error));
-    const mmpm_status status =
-        write_table(argument_text(given, "output"), &entries, shape.lowest, error);
+    if (entries.note[0] != '\0') {
+        say("note: %s", entries.note);
+    }
+    const char *const path = argument_text(given, "output");
+    mmpm_error warning;
+    if (foreign_name(path, &warning)) {
+        say("warning: %s", warning.message);
+    }
+    const mmpm_status status = write_table(path, &entries, shape.lowest, error);
     free(entries.values);
     return status;
 }
@@ -50,9 +65,13 @@ static const option OPTIONS[] = {
     {"table", OPTION_INPUT, "FILE", "a table file to check, and print in its plain form",
      .traits = STANDARD, .excludes = "function"},
     FLAGS_ENCODING("the inputs have B bits"),
+    {"min", OPTION_INTEGER, "V", "the lowest input that the table must cover", .min = -MOST_MODULUS,
+     .max = MOST_MODULUS},
+    {"max", OPTION_INTEGER, "V", "the highest input that the table must cover",
+     .min = -MOST_MODULUS, .max = MOST_MODULUS},
     FLAGS_OUT_MODULUS,
     FLAGS_OUT_SIGN,
-    FLAG_OUTPUT("FILE", "write to a file; an int64 array if its name ends in .npy", STANDARD),
+    FLAG_OUTPUT("FILE", "write to a file; an array if its name ends in .npy or .json", STANDARD),
     END_OF_OPTIONS,
 };
 

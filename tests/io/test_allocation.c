@@ -1,5 +1,6 @@
 /* Fails each allocation of the readers in turn. LeakSanitizer then shows that nothing is lost. */
 #include "base/error.h"
+#include "io/array.h"
 #include "io/config.h"
 #include "io/tables.h"
 #include "io/values.h"
@@ -38,7 +39,7 @@ static void fail_each(mmpm_status (*const job)(const char *, mmpm_error *),
 
 static mmpm_status read_values(const char *const path, mmpm_error *const error) {
     values_reader *reader = NULL;
-    TRY(values_open(path, &(values_options){"2", {0, 9}, NULL}, &reader, error));
+    TRY(values_load(path, &(values_request){"2", NULL, {0, 9}, 10, false}, &reader, error));
     values_free(reader);
     return MMPM_OK;
 }
@@ -48,6 +49,13 @@ static mmpm_status read_table(const char *const path, mmpm_error *const error) {
     TRY(table_from_file(path, &(table_shape){.modulus = 2}, &entries, error));
     free(entries.values);
     return MMPM_OK;
+}
+
+static mmpm_status read_array(const char *const path, mmpm_error *const error) {
+    array_file file;
+    const mmpm_status status = array_read(path, &file, error);
+    array_free(&file);
+    return status;
 }
 
 static mmpm_status read_config(const char *const path, mmpm_error *const error) {
@@ -62,6 +70,11 @@ static void every_allocation_may_fail(void **const state) {
     const char *path = sample_encoded("# a comment\nx,\"y\nz\"\n0,1\n1,0\n", "UTF-16LE");
     fail_each(read_values, path);
     fail_each(read_table, path);
+    fail_each(read_array, path);
+    fail_each(read_table, sample_text("   0\n0  1\n1  0\n"));
+    path = sample_text("s = [[0, 1], [1, 0]]");
+    fail_each(read_values, path);
+    fail_each(read_array, path);
     path = sample_array("|u1", "True", "(2, 2)", "\0\1\1\0", 4);
     fail_each(read_values, path);
     fail_each(read_table, path);

@@ -2,8 +2,28 @@
 #include "io/config.h"
 #include "tests/io/samples.h"
 
+#include <ini.h>
 #include <stdio.h>
 #include <string.h>
+
+int __real_ini_parse_stream(ini_reader reader, void *stream, ini_handler handler, void *user);
+int __wrap_ini_parse_stream(ini_reader reader, void *stream, ini_handler handler, void *user);
+
+static ini_reader our_reader;
+
+/* From r59, inih discards what follows a full buffer. This holds every test to that, whichever
+ * version is installed. */
+static char *read_and_check(char *const line, const int size, void *const stream) {
+    char *const result = our_reader(line, size, stream);
+    assert_true(result == NULL || strlen(line) < (size_t)size - 1);
+    return result;
+}
+
+int __wrap_ini_parse_stream(ini_reader reader, void *const stream, ini_handler handler,
+                            void *const user) {
+    our_reader = reader;
+    return __real_ini_parse_stream(read_and_check, stream, handler, user);
+}
 
 static const char *value_of(const config_file *const config, const char *const key) {
     const config_entry *const entry = config_find(config, "run", key);

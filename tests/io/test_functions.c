@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static int64_t *tabulate(const char *const call, const table_shape shape) {
     table_entries entries;
@@ -37,6 +38,8 @@ static void values_on_eight_inputs(void **const state) {
         {"mod:3", -4, {2, 0, 1, 2, 0, 1, 2, 0}},
         {"clamp:-1:2", -4, {-1, -1, -1, -1, 0, 1, 2, 2}},
         {"sigmoid:1", -4, {1, 1, 4, 8, 16, 23, 27, 30}},
+        {"sigmoid:1:0", 0, {16, 23, 27, 30, 30, 31, 31, 31}},
+        {"sigmoid::1", 0, {4, 16, 27, 30, 31, 31, 31, 31}},
         {"gamma:2", 0, {0, 1, 3, 6, 10, 16, 23, 31}},
         {"window:2:6", 0, {0, 0, 0, 8, 16, 23, 31, 31}},
     };
@@ -111,6 +114,24 @@ static void refusals(void **const state) {
                    "--out-bits 5");
 }
 
+static void a_default_centre_is_named(void **const state) {
+    (void)state;
+    static const char *const cases[][2] = {
+        {"sigmoid", "centre at 128"},   {"sigmoid:3", "write sigmoid:3:C"},
+        {"threshold", "centre at 128"}, {"sigmoid::128", NULL},
+        {"threshold:128", NULL},        {"relu", NULL}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        table_entries entries;
+        mmpm_error error;
+        assert_int_equal(
+            table_from_function(cases[i][0], &(table_shape){.modulus = 256}, &entries, &error),
+            MMPM_OK);
+        assert_true(cases[i][1] == NULL ? entries.note[0] == '\0'
+                                        : strstr(entries.note, cases[i][1]) != NULL);
+        free(entries.values);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(values_on_eight_inputs),
@@ -118,6 +139,7 @@ int main(void) {
         cmocka_unit_test(halves_round_up),
         cmocka_unit_test(only_inputs_that_can_occur_must_fit),
         cmocka_unit_test(refusals),
+        cmocka_unit_test(a_default_centre_is_named),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -121,10 +121,10 @@ static void words_are_residues(void **const state) {
 static void a_written_file_reads_back_only_at_its_own_length(void **const state) {
     (void)state;
     const int64_t expected[] = {1, 2, 3, 4, 5, 6};
-    enum { LENGTH = NPY_HEADER_BYTES + sizeof expected };
-    uint8_t file[LENGTH + 1] = {0};
-    npy_header(&(npy_shape){2, 2, 3, 64, 'u'}, file);
-    memcpy(file + NPY_HEADER_BYTES, expected, sizeof expected);
+    enum { HEADER = 128, LENGTH = HEADER + sizeof expected };
+    uint8_t file[NPY_HEADER_MAX_BYTES] = {0};
+    assert_int_equal(npy_header(&(npy_axes){2, {2, 3}}, 'u', 64, file), HEADER);
+    memcpy(file + HEADER, expected, sizeof expected);
     int64_t values[6];
     mmpm_error error;
     for (size_t length = 6; length < LENGTH; length++) {
@@ -146,7 +146,7 @@ static void a_written_file_reads_back_only_at_its_own_length(void **const state)
 
 static void bad_shapes(void **const state) {
     (void)state;
-    static const char *const cases[][2] = {{"(1, 1, 1)", "3 dimensions"},
+    static const char *const cases[][2] = {{"(1, 1, 1, 1, 1, 1, 1, 1, 1, 1)", "10 dimensions"},
                                            {"(-1,)", "damaged"},
                                            {"(1 1)", "damaged"},
                                            {"(1,), 'shape': (1,)", "damaged"},
@@ -162,6 +162,46 @@ static void bad_shapes(void **const state) {
     }
 }
 
+static void fortran_order_in_several_dimensions(void **const state) {
+    (void)state;
+    enum { A = 5001, B = 2, C = 3, D = 5, COUNT = A * B * C * D };
+    int64_t *const values = malloc(COUNT * sizeof *values);
+    assert_non_null(values);
+    for (int64_t i = 0; i < COUNT; i++) {
+        values[i] = ((i % A * B + i / A % B) * C + i / A / B % C) * D + i / A / B / C;
+    }
+    const char *const path =
+        sample_array("=i8", "True", "(5001, 2, 3, 5)", values, COUNT * sizeof *values);
+    for (int piped = 0; piped < 2; piped++) {
+        mmpm_error error;
+        memset(values, 0, COUNT * sizeof *values);
+        expect_accepted(read_integers(piped ? sample_piped(path) : path, values, COUNT, &error),
+                        &error, path);
+        for (int64_t i = 0; i < COUNT; i++) {
+            assert_int_equal(values[i], i);
+        }
+    }
+    free(values);
+}
+
+static void ciphertexts_have_one_more_axis(void **const state) {
+    (void)state;
+    const npy_axes axes = {9, {0, 10, 10, 10, 10, 10, 10, 100, 901}};
+    uint8_t file[NPY_HEADER_MAX_BYTES];
+    const size_t length = npy_header(&axes, 'u', 64, file);
+    assert_int_equal(length % 64, 0);
+    npy_reader *reader = NULL;
+    mmpm_shape shape;
+    mmpm_error error;
+    assert_int_equal(npy_open(sample_bytes(file, length), &reader, &error), MMPM_OK);
+    assert_int_equal(npy_describe(reader)->columns, 901);
+    assert_int_equal(npy_row_shape(reader, &shape, &error), MMPM_OK);
+    assert_int_equal(shape.dimensions, 8);
+    assert_memory_equal(shape.lengths, axes.lengths, sizeof shape.lengths);
+    assert_int_equal(npy_whole_shape(reader, &shape, &error), MMPM_ERROR_LIMIT);
+    npy_free(reader);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_type),
@@ -170,6 +210,8 @@ int main(void) {
         cmocka_unit_test(words_are_residues),
         cmocka_unit_test(a_written_file_reads_back_only_at_its_own_length),
         cmocka_unit_test(bad_shapes),
+        cmocka_unit_test(fortran_order_in_several_dimensions),
+        cmocka_unit_test(ciphertexts_have_one_more_axis),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

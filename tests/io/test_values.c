@@ -14,8 +14,8 @@ typedef struct example {
 
 static mmpm_status open_values(const char *const path, const char *const column,
                                values_reader **const reader, mmpm_error *const error) {
-    const values_options options = {column, {-4096, 4095}, "use more bits"};
-    return values_open(path, &options, reader, error);
+    const values_request request = {column, NULL, {-4096, 4095}, 8192, true};
+    return values_load(path, &request, reader, error);
 }
 
 /* Every accepted example holds the same three values. */
@@ -152,11 +152,11 @@ static void ambiguous_files_are_refused(void **const state) {
         {"b", "a,b\n1,5\n2,1,024\n", "line 3: the row has 3 cells"},
         {"b", "a,b\n2,1,024\n1,5\n", "line 2: the row has 3 cells"},
         {"b", "a,b,c\n1,5,1\n2,6\n", "line 3: the row has 2 cells"},
-        {NULL, "5\n4096\n", "line 2: 4096 is outside the range -4096 to 4095; use more bits"},
+        {NULL, "5\n4096\n", "line 2: 4096 is outside the range -4096 to 4095; it needs --bits 14"},
         {NULL, "5\n-4097\n", "line 2: -4097 is outside"},
         {NULL, "5\nvalue\n6\n", "line 2: 'value' is not an integer"},
         {NULL, "5,\n6,1\n", "line 2: the row fills a column that is empty"},
-        {NULL, "1,2,3\n", "3 columns"},
+        {NULL, "1,2,3\n4,5,6\n", "3 columns"},
         {NULL, "id,age\n1,5\n", "the header has 'id', 'age'"},
         {"agee", "id,age\n1,5\n", "did you mean 'age'?"},
         {"age", "1,5\n2,6\n", "no header"},
@@ -165,7 +165,7 @@ static void ambiguous_files_are_refused(void **const state) {
         {"3", "1,5\n", "no column 3"},
         {"0", "1,5\n", "from 1"},
         {"2", "id,2024\n1,5\n", "line 1: this may be a header or data"},
-        {"2", ",0\n0,5\n1,6\n", "line 1: this may be a header or data"},
+        {"2", ",2024\n0,5\n1,6\n", "line 1: this may be a header or data"},
         {"2", "1,abc\n2,6\n", "line 1: 'abc' is not an integer"},
         {"n", "name,n\nbob,5\n#12,6\n", "line 3: '#12' may start a comment or a row"},
         {"n", "name,n\n#12,6\n#13,7\n", "line 2: '#12' may start a comment or a row"},
@@ -270,10 +270,9 @@ static void arrays(void **const state) {
     expect_values(path, "2", "a grid");
     values_reader *reader = NULL;
     mmpm_error error;
-    expect_refused(open_values(path, NULL, &reader, &error), &error, "a grid", "3 columns");
     expect_refused(open_values(path, "4", &reader, &error), &error, "a grid", "no such column");
-    const values_options narrow = {"2", {0, 31}, NULL};
-    expect_refused(values_open(path, &narrow, &reader, &error), &error, "a grid",
+    const values_request narrow = {"2", NULL, {0, 31}, 32, false};
+    expect_refused(values_load(path, &narrow, &reader, &error), &error, "a grid",
                    "element [1, 1]: -3 is outside");
 }
 

@@ -1,0 +1,86 @@
+#include "io/labels.h"
+
+#include "io/cells.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static bool is_numbered(const char *const cell, const char *const before, const size_t number,
+                        const char *const after) {
+    char text[32];
+    (void)snprintf(text, sizeof text, "%s%zu%s", before, number, after);
+    return strcmp(cell, text) == 0;
+}
+
+bool labels_are_default_names(const text_record *const record, const size_t first) {
+    size_t i = 0;
+    for (const char *cell = record_cell(record, first); first + i < record->count;
+         cell = record_cell_after(record, cell), i++) {
+        if (!is_numbered(cell, "", i, "") && !is_numbered(cell, "V", i + 1, "") &&
+            !is_numbered(cell, "X", i + 1, "") && !is_numbered(cell, "[,", i + 1, "]")) {
+            return false;
+        }
+    }
+    return i > 0;
+}
+
+/* A title, or a row that lost a cell, is short too. But a printout indents its header to end where
+ * the rows do, and write.table quotes both the names and the labels. */
+static bool is_short_header(const sample *const seen, const size_t index) {
+    const text_record *const record = &seen->records[index];
+    const text_record *const below = record + 1;
+    const bool is_marked = (record->opening == ' ' && seen->delimiter == ' ' &&
+                            record->characters == below->characters) ||
+                           (record->opening == '"' && below->opening == '"');
+    return is_marked && below->count == record->count + 1 && record_tally(below, CELL_NUMBER) > 0 &&
+           (labels_are_default_names(record, 0) ||
+            (record_tally(record, CELL_NUMBER) == 0 && record_tally(record, CELL_NAME) > 0));
+}
+
+static mmpm_status add_empty_cell(text_record *const record, mmpm_error *const error) {
+    TRY(bytes_append(&record->cells, "", 1, error));
+    memmove(record->cells.bytes + 1, record->cells.bytes, record->cells.length - 1);
+    record->cells.bytes[0] = '\0';
+    record->count++;
+    record->filled++;
+    return MMPM_OK;
+}
+
+static bool has_empty_corner(const text_record *const header, const text_record *const below) {
+    return *record_cell(header, 0) == '\0' && *record_cell(below, 0) != '\0';
+}
+
+mmpm_status labels_prepare(sample *const seen, mmpm_error *const error) {
+    for (size_t i = 0; i + 1 < seen->count; i++) {
+        text_record *const record = &seen->records[i];
+        if (is_short_header(seen, i)) {
+            record->is_header = true;
+            return add_empty_cell(record, error);
+        }
+        if (has_empty_corner(record, record + 1) && labels_are_default_names(record, 1)) {
+            record->is_header = true;
+            break;
+        }
+        if (record_tally(record, CELL_NUMBER) > 0) {
+            break;
+        }
+    }
+    return MMPM_OK;
+}
+
+bool labels_present(const sample *const seen) {
+    const text_record *const first = &seen->records[seen->data];
+    return seen->header != NULL ? has_empty_corner(seen->header, first)
+                                : seen->is_series && first->count == 2;
+}
+
+bool labels_are_inputs(const sample *const seen) {
+    const text_record *const first = &seen->records[seen->data];
+    /* R quotes its header, or indents it in a printout. */
+    bool are_row_numbers = seen->header != NULL && strchr("\" ", seen->header->opening) != NULL;
+    for (size_t i = 0; seen->data + i < seen->count; i++) {
+        are_row_numbers = are_row_numbers && is_numbered(record_cell(first + i, 0), "", i + 1, "");
+    }
+    const char *const label = record_cell(first, 0);
+    return !are_row_numbers && *label != '[' && cell_classify(label) == CELL_NUMBER;
+}

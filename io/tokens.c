@@ -1,0 +1,104 @@
+#include "io/tokens.h"
+
+#include "base/numbers.h"
+
+#include <string.h>
+
+#define SPACES " \t\f\v"
+#define MARKS "[]{}()<>,;:=&*!"
+
+static bool starts_with(const char *const text, const char *const prefix) {
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+/* Moves to the start of a token or the end of the line. C's #else is no comment: the numbers before
+ * and after it are not one list. */
+static void skip_blanks(token_reader *const tokens) {
+    for (const char *c = tokens->rest;; tokens->rest = c) {
+        c += strspn(c, SPACES);
+        if (*c == '\0') {
+            tokens->rest = c;
+            return;
+        }
+        const char *const close = tokens->in_comment ? strstr(c, "*/") : NULL;
+        if (tokens->in_comment || tokens->in_remark) {
+            c = close == NULL ? c + strlen(c) : close + 2;
+            tokens->in_comment = tokens->in_comment && close == NULL;
+        } else if (starts_with(c, "/*")) {
+            tokens->in_comment = true;
+            c += 2;
+        } else if (starts_with(c, "//") || (*c == '#' && !starts_with(c, "#el"))) {
+            tokens->in_remark = true;
+        } else if (starts_with(c, "\u00A0")) {
+            c += strlen("\u00A0");
+        } else {
+            tokens->rest = c;
+            return;
+        }
+    }
+}
+
+/* Says whether there is another token. */
+static bool find_token(token_reader *const tokens) {
+    while (tokens->failure.status == MMPM_OK) {
+        if (tokens->rest != NULL) {
+            skip_blanks(tokens);
+            if (*tokens->rest != '\0') {
+                return true;
+            }
+        }
+        tokens->in_remark = tokens->in_remark && tokens->lines->is_cut;
+        char *line = NULL;
+        const mmpm_status status = lines_next(tokens->lines, &line, &tokens->failure);
+        tokens->rest = line;
+        if (status != MMPM_OK || line == NULL) {
+            break;
+        }
+    }
+    return false;
+}
+
+static size_t word_length(const char *const text) {
+    const char *const close = *text == '"' || *text == '\'' ? strchr(text + 1, *text) : NULL;
+    return close != NULL ? (size_t)(close - text) + 1 : 1 + strcspn(text + 1, SPACES MARKS "/#");
+}
+
+static void read_token(token_reader *const tokens, text_token *const token) {
+    const bool found = find_token(tokens);
+    *token = (text_token){.kind = TOKEN_END, .line = tokens->lines->number};
+    if (!found) {
+        return;
+    }
+    const char *const start = tokens->rest;
+    size_t length = 1;
+    if (starts_with(start, "<-")) {
+        token->kind = '=';
+        length = 2;
+    } else if (strchr(MARKS, *start) != NULL) {
+        token->kind = *start;
+    } else {
+        token->kind = TOKEN_WORD;
+        length = word_length(start);
+    }
+    const size_t room = sizeof token->text - sizeof "~";
+    memcpy(token->text, start, min_size(length, room));
+    token->text[room] = length > room ? '~' : '\0';
+    tokens->rest += length;
+}
+
+const text_token *tokens_peek(token_reader *const tokens, const size_t skipped) {
+    static const text_token too_far = {.kind = TOKEN_END};
+    if (skipped >= TOKENS_AHEAD) {
+        return &too_far;
+    }
+    while (tokens->end <= tokens->next + skipped) {
+        read_token(tokens, &tokens->ring[tokens->end++ % TOKENS_AHEAD]);
+    }
+    return &tokens->ring[(tokens->next + skipped) % TOKENS_AHEAD];
+}
+
+bool tokens_take(token_reader *const tokens, const char kind) {
+    const bool found = tokens_kind(tokens, 0) == kind;
+    tokens_drop(tokens, found ? 1 : 0);
+    return found;
+}
