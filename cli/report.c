@@ -85,6 +85,9 @@ short_text security_text(const mmpm_params *const params) {
     short_text result = {"at least 128 bits"};
     if (spec_of(params).skewed_secret) {
         result = (short_text){"unknown, as the secret is not uniform"};
+    } else if (spec_of(params).short_secret == MMPM_SHORT_SECRET_BLOCK &&
+               prediction_of(params).security_bits == 0) {
+        result = (short_text){"unknown for this block secret"};
     } else if (!is_secure(params)) {
         (void)snprintf(result.text, sizeof result.text, "roughly %.0f bits, not 128",
                        floor(prediction_of(params).security_bits));
@@ -129,6 +132,32 @@ static void print_gadget(const char *const name, const mmpm_gadget gadget) {
     }
 }
 
+static void print_short_secret(const mmpm_spec *const spec) {
+    if (spec->short_secret == MMPM_SHORT_SECRET_BLOCK) {
+        print_field("short secret", "n = %" PRIu32 " in blocks of %" PRIu32 ", noise 2^%.1f",
+                    spec->short_n, spec->step_bits, spec->log2_short_sigma);
+    } else if (spec->short_n > 0) {
+        print_field("short secret", "n = %" PRIu32 ", noise 2^%.1f", spec->short_n,
+                    spec->log2_short_sigma);
+    }
+}
+
+static void print_security(const mmpm_params *const params) {
+    const mmpm_spec spec = spec_of(params);
+    const bool block = spec.short_secret == MMPM_SHORT_SECRET_BLOCK && is_secure(params);
+    print_field("security", "%s%s%s",
+                is_secure(params) ? "" : "INSECURE: ", security_text(params).text,
+                block ? ", on one more assumption" : "");
+    if (block) {
+        print_field("assumed",
+                    "that a block secret, with at most one 1 in each block of %" PRIu32 ",",
+                    spec.step_bits);
+        print_field("", "is as hard to find as a sparse one of equal length and entropy");
+        print_field("estimated", "only that sparse secret, as the lattice estimator has no model");
+        print_field("", "of blocks; they are less studied than the default, uniform secret");
+    }
+}
+
 void print_params(const mmpm_params *const params) {
     const mmpm_spec spec = spec_of(params);
     const mmpm_prediction prediction = prediction_of(params);
@@ -138,10 +167,7 @@ void print_params(const mmpm_params *const params) {
     print_field("LWE", "n = %" PRIu32 ", %s secret, q = 2^%" PRIu32 ", noise 2^%.1f", spec.n,
                 spec.secret == MMPM_SECRET_TERNARY ? "ternary" : "binary", spec.ciphertext_bits,
                 spec.log2_lwe_sigma);
-    if (spec.short_n > 0) {
-        print_field("short secret", "n = %" PRIu32 ", noise 2^%.1f", spec.short_n,
-                    spec.log2_short_sigma);
-    }
+    print_short_secret(&spec);
     print_field("ring", "N = %" PRIu32 ", Q = 2^%" PRIu32 ", noise 2^%.1f, step bits = %" PRIu32,
                 spec.N, spec.ring_bits, spec.log2_ring_sigma, spec.step_bits);
     if (full) {
@@ -153,10 +179,17 @@ void print_params(const mmpm_params *const params) {
     print_gadget("fold gadget", spec.fold_gadget);
     print_gadget("switch gadget", spec.switch_gadget);
     print_gadget("short gadget", spec.short_gadget);
-    print_field("security", "%s%s",
-                is_secure(params) ? "" : "INSECURE: ", security_text(params).text);
+    print_gadget("packing gadget", spec.pack_gadget);
+    print_security(params);
     print_field("predicted noise", "2^%.1f of the modulus, in a bootstrap's output",
                 prediction.log2_output_sigma);
+    if (spec.log2_in_sigma != 0) {
+        print_field("input noise", "up to 2^%g of the modulus is accepted", spec.log2_in_sigma);
+    }
+    if (spec.log2_out_sigma != 0) {
+        print_field("output noise", "at most 2^%g of the modulus, for any table",
+                    spec.log2_out_sigma);
+    }
     print_field("predicted failure", "2^%.1f per bootstrap, after sums of 2-norm up to %g",
                 prediction.log2_p_fail, spec.norm);
     print_field("evaluation key", "%s", bytes_text(prediction.eval_key_bytes).text);

@@ -7,12 +7,14 @@
 #include <math.h>
 
 _Static_assert(sizeof(mmpm_domain) == sizeof(uint32_t) &&
-                   sizeof(mmpm_secret_kind) == sizeof(uint32_t),
+                   sizeof(mmpm_secret_kind) == sizeof(uint32_t) &&
+                   sizeof(mmpm_short_secret) == sizeof(uint32_t),
                "enumerations are stored as FIELD_UINT32");
 
 static const char *const domains[] = {"padded", "full"};
 static const char *const methods[] = {"auto", "plain", "fold", "manual"};
 static const char *const secrets[] = {"binary", "ternary"};
+static const char *const short_secrets[] = {"uniform", "block"};
 
 /* The ranges only keep a value within its type and catch a slip; the library has the last word. */
 #define FIELD(kind, member, least, most)                                                           \
@@ -44,6 +46,16 @@ static const setting table[] = {
     [SETTING_NORM] = {{"norm", "norm", "X",
                        "2-norm of the weights between two bootstraps (default 1)"},
                       FIELD(DOUBLE, norm, 1, 1 << 20)},
+    [SETTING_IN_SIGMA] = {{"log2_in_sigma", "log2-in-sigma", "X",
+                           "also accept inputs with noise 2^X of the modulus"},
+                          FIELD(DOUBLE, log2_in_sigma, -64, 0)},
+    [SETTING_OUT_SIGMA] = {{"log2_out_sigma", "log2-out-sigma", "Y",
+                            "keep the outputs' noise within 2^Y of the modulus"},
+                           FIELD(DOUBLE, log2_out_sigma, -64, 0)},
+    [SETTING_SHORT_SECRET] = {{"short_secret", "short-secret", "uniform|block",
+                               "block is faster and less studied (default uniform)"},
+                              FIELD(UINT32, short_secret, 0, 1),
+                              .choices = short_secrets},
     [SETTING_ROWS] = {{"rows", "rows", "R", "force the rows of the accumulator"},
                       COUNT(route.rows, 1),
                       .required = true},
@@ -54,6 +66,10 @@ static const setting table[] = {
     [SETTING_N] = {{"n", "n", "DIMENSION", "force the LWE dimension"},
                    COUNT(n, 1),
                    .required = true},
+    [SETTING_LWE_SIGMA] = {{"log2_lwe_sigma", "log2-lwe-sigma", "X",
+                            "force the key noise for that dimension, secure or not"},
+                           FIELD(DOUBLE, log2_lwe_sigma, -128, 0),
+                           .required = true},
     [SETTING_PRESET] = {{"preset", "preset", "NAME",
                          "paper-pc-B or paper-workstation-B; both are insecure"},
                         .type = FIELD_NONE},
@@ -68,7 +84,7 @@ static const setting table[] = {
      WIDTH(switch_bits, 1),
      .required = true},
     {{"short_n", NULL, "DIMENSION", "of the short secret, or 0"}, COUNT(short_n, 0)},
-    {{"step_bits", NULL, "B", "key coefficients in a step"}, FIELD(UINT32, step_bits, 1, 3)},
+    {{"step_bits", NULL, "B", "key coefficients in a step"}, FIELD(UINT32, step_bits, 1, 7)},
     {{"skewed_secret", NULL, "true|false", "the secret is not uniform"},
      FIELD(BOOL, skewed_secret, 0, 1)},
     {{"mask_base_log", NULL, "B", "log2 of the mask gadget's base"},
@@ -89,6 +105,9 @@ static const setting table[] = {
     {{"short_base_log", NULL, "B", "log2 of the short gadget's base"},
      WIDTH(short_gadget.base_log, 0)},
     {{"short_levels", NULL, "L", "its digits"}, WIDTH(short_gadget.levels, 0)},
+    {{"pack_base_log", NULL, "B", "log2 of the packing gadget's base"},
+     WIDTH(pack_gadget.base_log, 0)},
+    {{"pack_levels", NULL, "L", "its digits"}, WIDTH(pack_gadget.levels, 0)},
     {{"folds", NULL, "F", "folds in the table pass"}, COUNT(route.folds, 0)},
     {{"window", NULL, "W", "coefficients that each keeps"}, COUNT(route.window, 0)},
     {{"apart", NULL, "true|false", "its rows turn apart"}, FIELD(BOOL, route.apart, 0, 1)},
@@ -97,9 +116,6 @@ static const setting table[] = {
     {{"sign_window", NULL, "W", "coefficients that each keeps"}, COUNT(sign_route.window, 0)},
     {{"sign_apart", NULL, "true|false", "its rows turn apart"},
      FIELD(BOOL, sign_route.apart, 0, 1)},
-    {{"log2_lwe_sigma", NULL, "X", "log2 of the LWE noise over the modulus"},
-     FIELD(DOUBLE, log2_lwe_sigma, -128, 0),
-     .required = true},
     {{"log2_short_sigma", NULL, "X", "log2 of the short switch's noise over the modulus"},
      FIELD(DOUBLE, log2_short_sigma, -128, 0)},
     {{"log2_ring_sigma", NULL, "X", "log2 of the ring noise over the modulus"},

@@ -5,7 +5,7 @@
 #include <jansson.h>
 #include <mmpm/params.h>
 
-enum { SETTINGS_CAPACITY = 48 };
+enum { SETTINGS_CAPACITY = 56 };
 
 typedef struct setting_help {
     const char *name;     /* in a config: "out_bits" */
@@ -27,9 +27,13 @@ typedef enum setting_id {
     SETTING_METHOD,
     SETTING_P_FAIL,
     SETTING_NORM,
+    SETTING_IN_SIGMA,
+    SETTING_OUT_SIGMA,
+    SETTING_SHORT_SECRET,
     SETTING_ROWS,
     SETTING_SECRET_KIND,
     SETTING_N,
+    SETTING_LWE_SIGMA,
     SETTING_PRESET,
     SETTING_FLAGS
 } setting_id;

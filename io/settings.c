@@ -278,12 +278,19 @@ static void blame_target(mmpm_spec spec, mmpm_error *const error) {
               prediction.log2_p_fail, target);
 }
 
+/* The settings that replace a field of the plan. The planner takes a key noise only for a given n,
+ * so a config's is otherwise one of them. */
+static uint64_t changes_to_plan(const settings *const chosen) {
+    const bool planned = has(chosen, SETTING_N) || (chosen->flags & bit(SETTING_LWE_SIGMA)) != 0;
+    return chosen->given & (-bit(SETTING_FLAGS) | (planned ? 0 : bit(SETTING_LWE_SIGMA)));
+}
+
 /* Names the keys that changed a plan for the worse, since N is easily written for n. */
 static mmpm_status blame_changes(const settings *const chosen, const mmpm_spec *const spec,
                                  mmpm_error *const error) {
     blame_target(*spec, error);
-    const uint64_t changes = chosen->given >> SETTING_FLAGS;
-    const size_t first = SETTING_FLAGS + (size_t)__builtin_ctzll(changes);
+    const uint64_t changes = changes_to_plan(chosen);
+    const size_t first = (size_t)__builtin_ctzll(changes);
     error_prepend(error, "the plan with the config's %s%s: ", setting_help_at(first)->name,
                   (changes & (changes - 1)) == 0 ? "" : " and other keys");
     if (settings_has(chosen, "N") && !has(chosen, SETTING_N)) {
@@ -292,26 +299,49 @@ static mmpm_status blame_changes(const settings *const chosen, const mmpm_spec *
     return error->status;
 }
 
+static mmpm_plan_options request_of(const settings *const chosen) {
+    mmpm_spec spec = MMPM_INIT(mmpm_spec);
+    store_all(chosen, &spec);
+    const bool replaces_noise = (changes_to_plan(chosen) & bit(SETTING_LWE_SIGMA)) != 0;
+    return (mmpm_plan_options){
+        .size = sizeof(mmpm_plan_options),
+        .modulus = spec.modulus,
+        .out_modulus = spec.out_modulus,
+        .domain = spec.domain,
+        .method = (mmpm_method)chosen->values[SETTING_METHOD],
+        .secret = spec.secret,
+        .rows = spec.route.rows,
+        .n = spec.n,
+        .p_fail = spec.p_fail,
+        .norm = spec.norm,
+        .short_secret = spec.short_secret,
+        .log2_in_sigma = spec.log2_in_sigma,
+        .log2_out_sigma = spec.log2_out_sigma,
+        .log2_lwe_sigma = replaces_noise ? 0 : spec.log2_lwe_sigma,
+    };
+}
+
+bool settings_request(const settings *const chosen, mmpm_plan_options *const request) {
+    *request = request_of(chosen);
+    return !has(chosen, SETTING_PRESET) && chosen->values[SETTING_METHOD] != METHOD_MANUAL &&
+           changes_to_plan(chosen) == 0;
+}
+
 static mmpm_status build_plan(const settings *const chosen, mmpm_spec *const spec,
                               mmpm_params **const params, mmpm_error *const error) {
-    const mmpm_plan_options options = {
-        .size = sizeof options,
-        .modulus = spec->modulus,
-        .out_modulus = spec->out_modulus,
-        .domain = spec->domain,
-        .method = (mmpm_method)chosen->values[SETTING_METHOD],
-        .secret = spec->secret,
-        .rows = spec->route.rows,
-        .n = spec->n,
-        .p_fail = spec->p_fail,
-        .norm = spec->norm,
-    };
-    if (chosen->given < bit(SETTING_FLAGS)) {
+    const mmpm_plan_options options = request_of(chosen);
+    if (changes_to_plan(chosen) == 0) {
         return mmpm_params_plan(&options, params, error);
     }
     mmpm_params *plan = NULL;
     TRY(mmpm_params_plan(&options, &plan, error));
     take_spec(plan, spec);
+    store_all(chosen, spec);
+    /* A config that does not mention packing does not fail for the want of room for it. */
+    if (mmpm_params_create(spec, params, NULL) == MMPM_OK) {
+        return MMPM_OK;
+    }
+    spec->pack_gadget = (mmpm_gadget){0, 0};
     store_all(chosen, spec);
     const mmpm_status status = mmpm_params_create(spec, params, error);
     return status == MMPM_OK || status == MMPM_ERROR_MEMORY ? status

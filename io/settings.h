@@ -5,7 +5,7 @@
  *     settings_build(&chosen, &params, &error);
  *
  * The names that are also flags ask the planner, or name a preset. The others replace a field of
- * the result; with method = manual they give every field. docs/inputs.md lists them all. */
+ * the result; with method = manual they give every field. docs/parameters.md lists them all. */
 #ifndef MMPM_IO_SETTINGS_H
 #define MMPM_IO_SETTINGS_H
 
@@ -32,6 +32,9 @@ mmpm_status settings_set_flag(settings *chosen, const char *flag, const char *te
 mmpm_status settings_load(settings *chosen, const char *path, mmpm_error *error);
 
 bool settings_has(const settings *chosen, const char *name);
+
+/* What the settings ask of the planner. False unless its answer is used unchanged. */
+bool settings_request(const settings *chosen, mmpm_plan_options *request);
 
 /* Settings that conflict, or that are not enough, are MMPM_ERROR_ARGUMENT. */
 mmpm_status settings_build(const settings *chosen, mmpm_params **params, mmpm_error *error);

@@ -1,4 +1,5 @@
 #include "base/error.h"
+#include "cli/cliff.h"
 #include "cli/commands/commands.h"
 #include "cli/job/pace.h"
 #include "cli/report.h"
@@ -39,6 +40,7 @@ static mmpm_status run(const arguments *const given, mmpm_error *const error) {
     mmpm_params *params = NULL;
     TRY(flags_settings(given, &chosen, error));
     TRY(settings_build(&chosen, &params, error));
+    warn_if_steep(&chosen, params);
     const mmpm_status status = print_plan(params, argument_given(given, "json"), error);
     mmpm_params_free(params);
     return status;

@@ -25,9 +25,12 @@ void modulus_switch(const mmpm_spec *const spec, const uint64_t positions, uint6
         sum += scaled - whole * ONE;
         words[i] = reduce(whole, positions);
     }
-    /* A binary secret has mean 1/2, so half the remainders' sum is known to be in the phase. */
+    /* The remainders' sum times the secret's mean is known to be in the phase. That mean is 1/2 for
+     * a binary secret, 1/(l + 1) for blocks of l, and 0 for a ternary one. */
+    const step_kind kind = params_step_kind(spec);
+    const wide_int drift = sum / (kind == STEP_BLOCK ? spec->step_bits + 1 : 2);
     const wide_int scaled = (wide_int)(int64_t)words[n] * (int64_t)positions;
-    const wide_int centred = scaled - (spec->secret == MMPM_SECRET_BINARY ? sum / 2 : 0);
+    const wide_int centred = scaled - (kind == STEP_TERNARY ? 0 : drift);
     words[n] = reduce((int64_t)(centred >> 64), positions);
 }
 

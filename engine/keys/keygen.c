@@ -25,6 +25,12 @@ static mmpm_status check_security(const mmpm_spec *const spec, const bool allow_
                     spec->secret == MMPM_SECRET_TERNARY ? "ternary" : "binary");
     }
     const double bits = security_bits(spec);
+    if (bits == 0 && spec->short_secret == MMPM_SHORT_SECRET_BLOCK) {
+        return FAIL(
+            error, MMPM_ERROR_INSECURE,
+            "no block secret of this length and noise has been estimated, so its security "
+            "is unknown; let the planner choose, or allow insecure keys (--allow-insecure)");
+    }
     if (bits < SECURE_BITS) {
         return FAIL(error, MMPM_ERROR_INSECURE,
                     "these parameters are insecure: roughly %d bits, not %d; let the planner "
@@ -52,8 +58,12 @@ static void draw_secrets(const mmpm_keygen_options *const options, keygen *const
         random_bind(job->master, secret->s, spec->n);
     }
     stream_secret((stream){job->master, PURPOSE_RING_SECRET, 0}, spec->secret, spec->N, secret->z);
-    stream_secret((stream){job->master, PURPOSE_SHORT_SECRET, 0}, spec->secret, spec->short_n,
-                  secret->u);
+    const stream short_secret = {job->master, PURPOSE_SHORT_SECRET, 0};
+    if (spec->short_secret == MMPM_SHORT_SECRET_BLOCK) {
+        stream_blocks(short_secret, spec->step_bits, params_steps(spec), secret->u);
+    } else {
+        stream_secret(short_secret, spec->secret, spec->short_n, secret->u);
+    }
 }
 
 /* Both are ChaCha20 output, which tells nothing of its key or of that key's other streams. */
@@ -103,7 +113,10 @@ static uint64_t key_bit(const mmpm_secret_key *const secret, const size_t index)
     const size_t key = index % params_step_keys(spec);
     const int8_t *const step =
         secret_key_rotating(secret) + index / params_step_keys(spec) * spec->step_bits;
-    if (spec->secret == MMPM_SECRET_TERNARY) {
+    if (params_step_kind(spec) == STEP_BLOCK) {
+        return (uint64_t)step[key];
+    }
+    if (params_step_kind(spec) == STEP_TERNARY) {
         const uint64_t coefficient = (uint64_t)step[0];
         return coefficient & ((coefficient >> 63) ^ (key == 0)) & 1;
     }

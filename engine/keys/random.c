@@ -1,6 +1,8 @@
 #include "engine/keys/random.h"
 
 #include "base/bytes.h"
+#include "base/numbers.h"
+#include "engine/keys/secrecy.h"
 
 #include <sodium.h>
 
@@ -34,19 +36,37 @@ void stream_words(const stream source, const uint32_t bits, const size_t count,
     words_unpack((const uint8_t *)words, count, bits, words);
 }
 
+/* Draw number `index` from 0 to `choices` - 1. The draws must be made in order, since `block` holds
+ * the stream between them. Scaling 62 bits needs no rejection, and is uniform to within 2^-62. */
+static int64_t draw_choice(const stream source, const size_t index, const int64_t choices,
+                           uint8_t block[const STREAM_BLOCK_BYTES]) {
+    enum { BLOCK_WORDS = STREAM_BLOCK_BYTES / 8 };
+    if (index % BLOCK_WORDS == 0) {
+        stream_bytes(source, (uint32_t)(index / BLOCK_WORDS), STREAM_BLOCK_BYTES, block);
+    }
+    const int64_t fraction = (int64_t)(bytes_load(block + 8 * (index % BLOCK_WORDS)) >> 2);
+    return (int64_t)((wide_int)fraction * choices >> 62);
+}
+
 void stream_secret(const stream source, const mmpm_secret_kind kind, const size_t count,
                    int8_t *const coefficients) {
-    enum { BLOCK_WORDS = STREAM_BLOCK_BYTES / 8 };
     const int64_t lowest = kind == MMPM_SECRET_TERNARY ? -1 : 0;
-    const uint64_t choices = (uint64_t)(2 - lowest);
     uint8_t block[STREAM_BLOCK_BYTES];
     for (size_t i = 0; i < count; i++) {
-        if (i % BLOCK_WORDS == 0) {
-            stream_bytes(source, (uint32_t)(i / BLOCK_WORDS), sizeof block, block);
+        coefficients[i] = (int8_t)(lowest + draw_choice(source, i, 2 - lowest, block));
+    }
+    sodium_memzero(block, sizeof block);
+}
+
+void stream_blocks(const stream source, const size_t length, const size_t count,
+                   int8_t *const coefficients) {
+    uint8_t block[STREAM_BLOCK_BYTES];
+    for (size_t i = 0; i < count; i++) {
+        /* The last choice is the place after the block, which leaves it all zero. */
+        const int64_t place = draw_choice(source, i, (int64_t)length + 1, block);
+        for (size_t k = 0; k < length; k++) {
+            coefficients[i * length + k] = (int8_t)(1 - is_outside(place, (int64_t)k, (int64_t)k));
         }
-        /* Scaling 62 bits needs no rejection, and is uniform to within 2^-62. */
-        const uint64_t fraction = bytes_load(block + 8 * (i % BLOCK_WORDS)) >> 2;
-        coefficients[i] = (int8_t)(lowest + (int64_t)(fraction * choices >> 62));
     }
     sodium_memzero(block, sizeof block);
 }

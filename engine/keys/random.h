@@ -48,4 +48,8 @@ void stream_words(stream source, uint32_t bits, size_t count, uint64_t *words);
 /* Uniform coefficients, in constant time. */
 void stream_secret(stream source, mmpm_secret_kind kind, size_t count, int8_t *coefficients);
 
+/* `count` blocks of `length` coefficients, in constant time. Each is all zero or has a single 1,
+ * uniformly among those length + 1 cases. */
+void stream_blocks(stream source, size_t length, size_t count, int8_t *coefficients);
+
 #endif

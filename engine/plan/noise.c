@@ -5,6 +5,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 /* A variance depends on the key drawn, through the secrets' weights and the keys' own noise, by 2
  * to 4% at real sizes. This covers keys three deviations worse than the mean. */
@@ -16,7 +17,18 @@ static const double KEY_SPREAD = 1.12;
 static const double STEP_ERROR[] = {1.15, 1.6, 1.35};
 static const double FOLD_ERROR = 1.7;
 
-static double quarter_power(const uint32_t bits) { return ldexp(1, -2 * (int)bits); }
+/* Of an output's variance, this much more is allowed for packing it. */
+static const double PACKING_SHARE = 1.0 / 32;
+
+/* For exponents within a double's normal range. ldexp would take a fifth of the planner's time. */
+static double power_of_two(const int exponent) {
+    const uint64_t word = (uint64_t)(1023 + exponent) << 52;
+    double power = 0;
+    memcpy(&power, &word, sizeof power);
+    return power;
+}
+
+static double quarter_power(const uint32_t bits) { return power_of_two(-2 * (int)bits); }
 
 /* Of rounding a uniform value to `bits` bits. */
 static double rounding(const uint32_t bits) { return quarter_power(bits) / 12; }
@@ -149,12 +161,13 @@ static parts ring_parts(const mmpm_spec *const spec, const mmpm_route route) {
 }
 
 /* How much ties raise the variance of rounding to one of every `grid` values. */
-static double coarseness(const double grid) { return 1 + 2 / (fmax(grid, 2) * fmax(grid, 2)); }
+static double coarseness(const double grid) { return grid > 2 ? 1 + 2 / (grid * grid) : 1.5; }
 
 double noise_modulus_switch(const mmpm_spec *const spec, const double grid) {
-    /* Centring leaves each remainder times +-1/2, whatever the binary secret's weight. */
+    /* A coefficient of a block is 1 with probability 1/(l + 1), and is centred on that. */
+    const double mean = 1.0 / (spec->step_bits + 1);
     const double power =
-        spec->secret == MMPM_SECRET_BINARY ? 1.0 / 4 : KEY_SPREAD * secret_power(spec);
+        params_step_kind(spec) == STEP_BLOCK ? KEY_SPREAD * mean * (1 - mean) : centred_power(spec);
     return (params_rotation_n(spec) * power * coarseness(grid) + 1) / 12;
 }
 
@@ -175,8 +188,10 @@ static double switch_noise(const mmpm_spec *const spec, const switch_kind kind, 
     const double key =
         digit_power(shape.gadget, shape.bits) * (exp2(2 * shape.log2_sigma) + rounding(shape.bits));
     const double gadget =
-        secret_power(spec) * rounding(depth) * coarseness(ldexp(grid, -(int)depth));
-    return KEY_SPREAD * shape.from * (key + gadget);
+        centred_power(spec) * rounding(depth) * coarseness(grid * power_of_two(-(int)depth));
+    /* The centring term is itself rounded to the switch's modulus. */
+    const double centring = spec->secret == MMPM_SECRET_BINARY ? rounding(shape.bits) : 0;
+    return shape.from * (KEY_SPREAD * key + gadget) + centring;
 }
 
 double noise_key_switch(const mmpm_spec *const spec) {
@@ -197,7 +212,7 @@ double noise_word_rounding(const mmpm_spec *const spec, const uint32_t bits) {
 
 double noise_centred_rounding(const mmpm_spec *const spec, const uint32_t word_bits,
                               const uint32_t bits) {
-    const double ties = coarseness(ldexp(1, (int)word_bits - (int)bits));
+    const double ties = coarseness(power_of_two((int)word_bits - (int)bits));
     return bits < word_bits ? ties * (spec->n * centred_power(spec) + 1) * rounding(bits) : 0;
 }
 
@@ -205,17 +220,39 @@ double noise_output(const mmpm_spec *const spec, const mmpm_route route) {
     if (spec->ciphertext_bits >= spec->switch_bits) {
         return noise_pass(spec, route);
     }
-    const double grid = ldexp(1, (int)(spec->switch_bits - spec->ciphertext_bits));
+    const double grid = power_of_two((int)(spec->switch_bits - spec->ciphertext_bits));
     return noise_pass(spec, route) +
            coarseness(grid) * noise_word_rounding(spec, spec->ciphertext_bits);
 }
 
-double noise_nominal_output(const mmpm_spec *const spec) {
-    return spec->norm * spec->norm *
-           fmax(noise_output(spec, spec->route), exp2(2 * params_log2_fresh_sigma(spec)));
+double noise_packing_allowance(const mmpm_spec *const spec) {
+    return spec->pack_gadget.levels > 0 ? PACKING_SHARE * noise_output(spec, spec->route) : 0;
 }
 
-double noise_nominal_input(const mmpm_spec *const spec) { return noise_nominal_output(spec); }
+double noise_nominal_sum(const mmpm_spec *const spec, const double variance) {
+    const double weights = spec->norm * spec->norm;
+    if (spec->pack_gadget.levels == 0) {
+        return weights * variance;
+    }
+    const double packing = noise_packing_allowance(spec);
+    const double unpacking = noise_start(spec) + noise_key_switch(spec) +
+                             noise_centred_rounding(spec, spec->switch_bits, spec->ciphertext_bits);
+    return weights * (variance + packing) + packing + unpacking;
+}
+
+double noise_nominal_output(const mmpm_spec *const spec) {
+    return noise_nominal_sum(
+        spec, fmax(noise_output(spec, spec->route), exp2(2 * params_log2_fresh_sigma(spec))));
+}
+
+double noise_nominal_input(const mmpm_spec *const spec) {
+    const double declared = spec->log2_in_sigma != 0 ? exp2(2 * spec->log2_in_sigma) : 0;
+    return fmax(noise_nominal_output(spec), declared);
+}
+
+double noise_most_output(const mmpm_spec *const spec) {
+    return spec->log2_out_sigma != 0 ? exp2(2 * spec->log2_out_sigma) : INFINITY;
+}
 
 double noise_precision(const mmpm_spec *const spec, const mmpm_route route) {
     return ring_parts(spec, route).precision;
@@ -235,8 +272,7 @@ mmpm_status noise_check_decryptable(const mmpm_spec *const spec, const uint64_t 
     if (!(failure <= params_target(spec))) {
         return FAIL(error, MMPM_ERROR_NOISE,
                     "with noise 2^%.1f, a value modulo %" PRIu64 " would be wrong with probability "
-                    "2^%.1f, and the key's target is 2^-%g; use smaller weights or a smaller "
-                    "modulus, or make keys with a larger norm or modulus",
+                    "2^%.1f, and the key's target is 2^-%g",
                     log2(sigma), modulus, log2(failure), spec->p_fail);
     }
     return MMPM_OK;

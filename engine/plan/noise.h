@@ -34,12 +34,21 @@ double noise_short_switch(const mmpm_spec *spec, double grid);
 double noise_word_rounding(const mmpm_spec *spec, uint32_t bits);
 double noise_centred_rounding(const mmpm_spec *spec, uint32_t word_bits, uint32_t bits);
 
-/* Of the input that the keys are planned for: `norm` times the noisiest of a fresh ciphertext, the
- * output of their own route, and a declared import. */
+/* What packing a ciphertext and cutting its words may add; 0 for keys that cannot pack. */
+double noise_packing_allowance(const mmpm_spec *spec);
+
+/* Of a sum with weights of the keys' `norm`, on terms of this variance. If the keys can pack, each
+ * term may have been packed, and the sum may be packed and unpacked once. */
+double noise_nominal_sum(const mmpm_spec *spec, double variance);
+
+/* The same on outputs of the keys' own route, or on fresh ciphertexts if those are noisier. */
+double noise_nominal_output(const mmpm_spec *spec);
+
+/* Of the input that the keys are planned for: that sum, or log2_in_sigma if that is more. */
 double noise_nominal_input(const mmpm_spec *spec);
 
-/* Of `norm` times the output of their own route, or a fresh ciphertext if that is noisier. */
-double noise_nominal_output(const mmpm_spec *spec);
+/* What log2_out_sigma allows the output of any route; infinite if it is not given. */
+double noise_most_output(const mmpm_spec *spec);
 
 /* Of a pass's result, before and after the final switch to the modulus q. */
 double noise_pass(const mmpm_spec *spec, mmpm_route route);
@@ -55,7 +64,7 @@ double noise_tail(double margin, double variance);
 double noise_misread(const mmpm_spec *spec, uint64_t modulus, double variance);
 
 /* Refuses ciphertexts of this modulus and deviation if decrypting one would miss the key's target.
- */
+ * The message gives the cause, for remedy_append to complete. */
 mmpm_status noise_check_decryptable(const mmpm_spec *spec, uint64_t modulus, double sigma,
                                     mmpm_error *error);
 

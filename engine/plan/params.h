@@ -18,6 +18,7 @@ enum {
     LIMIT_ROWS = 1 << 20,
     LIMIT_FOLDS = 8,
     LIMIT_STEP_BITS = 3,
+    LIMIT_BLOCK = 7,          /* coefficients in a block of the short secret */
     LIMIT_LEVELS = 16,        /* of a ring gadget */
     LIMIT_SWITCH_LEVELS = 64, /* of a key switch */
     SHORT_BITS = 32,          /* log2 of the short switch's modulus */
@@ -55,6 +56,9 @@ typedef enum step_kind {
 } step_kind;
 
 static inline step_kind params_step_kind(const mmpm_spec *const spec) {
+    if (spec->short_secret == MMPM_SHORT_SECRET_BLOCK) {
+        return STEP_BLOCK;
+    }
     return spec->secret == MMPM_SECRET_TERNARY ? STEP_TERNARY : STEP_BINARY;
 }
 

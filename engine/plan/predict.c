@@ -18,7 +18,16 @@ mmpm_status params_create(const mmpm_spec *const spec, mmpm_params **const param
                           mmpm_error *const error) {
     mmpm_spec checked = *spec;
     checked.step_bits = checked.step_bits > 0 ? checked.step_bits : 1;
+    /* A negative zero would be stored as a field that is set. */
+    checked.log2_in_sigma += 0.0;
+    checked.log2_out_sigma += 0.0;
     TRY(params_validate(&checked, error));
+    const double output = noise_output(&checked, checked.route);
+    if (output > noise_most_output(&checked)) {
+        return FAIL(error, MMPM_ERROR_NOISE,
+                    "these parameters give outputs with noise 2^%.2f, and log2_out_sigma is %g",
+                    log2(output) / 2, checked.log2_out_sigma);
+    }
     if (checked.p_fail == 0) {
         /* Rounded, so that the last bits of a maths library do not reach the key files. */
         checked.p_fail = fmin(floor(fabs(64 * log2_failure(&checked))) / 64, DEFAULT_P_FAIL);

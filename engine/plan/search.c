@@ -3,10 +3,12 @@
 #include "engine/plan/search.h"
 
 #include "base/numbers.h"
+#include "engine/plan/candidate.h"
 #include "engine/plan/cost.h"
 #include "engine/plan/noise.h"
 #include "engine/plan/route.h"
 #include "engine/plan/security.h"
+#include "engine/plan/switches.h"
 
 #include <math.h>
 
@@ -14,51 +16,24 @@ enum {
     /* Seven bytes a word carry the least noise allowed; six make a smaller key with more. */
     MOST_RING_BITS = 56,
     LEAST_RING_BITS = 48,
-    FIRST_N = 516,
-    LAST_N = 2048,
-    COARSE_STEP = 96, /* both are multiples of every step's bits, as FIRST_N is */
-    FINE_STEP = 6,
+    COARSE_STEP = 16 * N_STEP,
     MOST_LEVELS = 10,
-    MOST_SWITCH_LEVELS = 40,
-    MOST_SHORT_LEVELS = 24,
-    MOST_BASE_LOG = 26,
     TYPICAL_WINDOW = 128,
-    FINAL_SWITCHES = 48, /* listed; each has 2^(1/4) less variance than the last */
 };
 
-/* A ring key must be made, sent, loaded and streamed, so 100 MB less of it is worth 6% more work. A
- * switch key is small in a file, but each load expands it and each lone ciphertext streams it. */
-static const double RING_BYTE_SHARE = 0.06 / 100e6;
-static const double SWITCH_BYTE_SHARE = 0.05 / 100e6;
-
-/* Ciphertexts are stored and sent in bulk, so 100 fewer words in each are worth 1% more work. */
-static const double WORD_SHARE = 0.01 / 100;
-
-/* To rank final switches before the rest is known: the work of one row's rotation, and the share
- * that one more of n adds through the short switch's work and noise. */
-static const double TYPICAL_ROTATION = 2500;
-static const double DIMENSION_SHARE = 5e-5;
-
-/* The fields that the final switch depends on. */
-typedef struct final_switch {
-    uint32_t n;
-    uint32_t bits;
-    mmpm_gadget gadget;
-    double cost;
-    double noise;
-} final_switch;
+/* Keys have room for the noise of packing, unless that costs more than this many times as much. */
+static const double PACKING_PRICE = 1.25;
 
 typedef struct search {
     mmpm_plan_options request;
-    double budget;     /* the failure probability allowed */
-    double most_noise; /* no output may have a larger variance */
-    uint32_t first_n;  /* so no smaller n will do */
-    uint32_t last_n;
+    plan_goal goal;
+    final_limits limits;
     uint32_t n_step;
     final_switch finals[FINAL_SWITCHES]; /* for plans with a short secret, cheapest first */
     size_t final_count;
-    double ideal_log2_sigma; /* for ideal_cost */
-    double cost;             /* of `best` */
+    short_switches shorts[LAST_N / N_STEP + 1]; /* by short_n / N_STEP, once they are needed */
+    double ideal_log2_sigma;                    /* for ideal_cost */
+    double cost;                                /* that a plan must beat to replace `best` */
     mmpm_spec best;
 } search;
 
@@ -66,114 +41,12 @@ static double typical_fold(const mmpm_spec *const spec) {
     return noise_fold(spec, fold_shape_of(spec->N, 1, TYPICAL_WINDOW));
 }
 
-static double typical_short_switch(const mmpm_spec *const spec) {
-    return noise_short_switch(spec, INFINITY);
-}
-
-/* Gives one of the spec's gadgets the base that makes `noise` least, and returns that noise. */
-static double tune(mmpm_spec *const spec, mmpm_gadget *const gadget, const uint32_t levels,
-                   const uint32_t modulus_bits, double (*const noise)(const mmpm_spec *)) {
-    mmpm_gadget best = {1, levels};
-    double least = INFINITY;
-    for (uint32_t bits = 1; bits <= MOST_BASE_LOG && bits * (levels - 1) < modulus_bits; bits++) {
-        *gadget = (mmpm_gadget){bits, levels};
-        const double variance = noise(spec);
-        if (variance >= least) {
-            break;
-        }
-        least = variance;
-        best = *gadget;
-    }
-    *gadget = best;
-    return least;
-}
-
-static void set_final_switch(mmpm_spec *const spec, const final_switch chosen) {
-    spec->n = chosen.n;
-    spec->switch_bits = chosen.bits;
-    spec->switch_gadget = chosen.gadget;
-    spec->log2_lwe_sigma = security_log2_sigma(chosen.n, chosen.bits);
-}
-
-static double switch_share(const mmpm_spec *const spec, const switch_kind kind) {
-    return SWITCH_BYTE_SHARE * (double)switch_bytes(params_switch(spec, kind));
-}
-
-/* Lists the cheapest final switch at each level of noise. */
-static void list_final_switches(search *const state, mmpm_spec spec) {
-    const double work = TYPICAL_ROTATION * (double)(divide_up(spec.modulus, SEARCH_DEGREE) + 2);
-    final_switch cheapest[FINAL_SWITCHES] = {{0}};
-    for (uint32_t n = state->first_n; n <= state->last_n; n += 2 * FINE_STEP) {
-        for (uint32_t bits = 32; bits <= 64; bits += 32) {
-            set_final_switch(&spec, (final_switch){.n = n, .bits = bits});
-            for (uint32_t levels = 1; levels <= MOST_SWITCH_LEVELS; levels++) {
-                const double noise =
-                    tune(&spec, &spec.switch_gadget, levels, bits, noise_key_switch);
-                const double cost =
-                    cost_switch(&spec, FINAL_SWITCH) +
-                    work * ((WORD_SHARE + DIMENSION_SHARE) * n + switch_share(&spec, FINAL_SWITCH));
-                const double quiet = fmin(4 * log2(state->most_noise / noise), FINAL_SWITCHES);
-                for (size_t k = 0; (double)k < quiet; k++) {
-                    if (cheapest[k].n == 0 || cost < cheapest[k].cost) {
-                        cheapest[k] = (final_switch){n, bits, spec.switch_gadget, cost, noise};
-                    }
-                }
-            }
-        }
-    }
-    for (size_t k = 0; k < FINAL_SWITCHES && cheapest[k].n > 0; k++) {
-        if (k == 0 || cheapest[k].cost > cheapest[k - 1].cost) {
-            state->finals[state->final_count++] = cheapest[k];
-        }
-    }
-}
-
 static double passes(const mmpm_spec *const spec) {
     return spec->domain == MMPM_DOMAIN_FULL ? 2 : 1;
 }
 
-/* A plan's cost is its work, raised for the size of its keys and ciphertexts. */
-static double score(const mmpm_spec *const spec, const double work) {
-    return work * (1 + WORD_SHARE * spec->n + RING_BYTE_SHARE * (double)params_ring_bytes(spec) +
-                   switch_share(spec, FINAL_SWITCH) + switch_share(spec, SHORT_SWITCH));
-}
-
-/* No plan with these keys costs less, if the table's route has the fewest rows for its shape. */
-static double least_cost(const mmpm_spec *const spec) {
-    const mmpm_route sign = {.rows = spec->domain == MMPM_DOMAIN_FULL};
-    return score(spec, cost_pass(spec, spec->route) + cost_pass(spec, sign));
-}
-
-/* Completes the spec's routes, of which only the table's shape is set, and returns its cost.
- * Infinite if the routes cannot meet the request or cannot cost less than `bound`. */
-static double complete(const search *const state, const double bound, mmpm_spec *const spec) {
-    mmpm_route shape = spec->route;
-    shape.rows = state->request.rows;
-    spec->route.rows = shape.rows > 0 ? shape.rows : route_fewest_rows(spec, shape, spec->modulus);
-    if (least_cost(spec) >= bound) {
-        return INFINITY;
-    }
-    /* The rows change the folds' noise, which may change the rows. */
-    for (int round = 0; round < 2; round++) {
-        const route_input input = route_nominal_input(spec);
-        const double budget =
-            state->budget - noise_misread(spec, spec->out_modulus, input.variance);
-        route_pair routes;
-        if (input.variance > state->most_noise * spec->norm * spec->norm ||
-            !route_fit(spec, input, false, shape, budget, &routes)) {
-            return INFINITY;
-        }
-        spec->route = routes.table;
-        spec->sign_route = routes.sign;
-        if (route_nominal_input(spec).variance <= input.variance) {
-            return score(spec, route_cost(spec, &routes));
-        }
-    }
-    return INFINITY;
-}
-
 static void consider(search *const state, mmpm_spec spec) {
-    const double cost = complete(state, state->cost, &spec);
+    const double cost = candidate_complete(&state->goal, state->cost, &spec);
     if (cost < state->cost) {
         state->best = spec;
         state->cost = cost;
@@ -196,71 +69,89 @@ static double ideal_log2_sigma(mmpm_spec spec, const double noise) {
 static double ideal_cost(const search *const state, mmpm_spec spec) {
     set_ideal_switch(&spec, state->ideal_log2_sigma);
     const double waived = passes(&spec) * cost_switch(&spec, FINAL_SWITCH);
-    const double with = score(&spec, 1);
+    const double with = candidate_weight(&spec);
     const double without = with - switch_share(&spec, FINAL_SWITCH);
-    const double work = complete(state, (state->cost / without + waived) * with, &spec) / with;
-    return (work - waived) * without;
+    const double bound = (state->cost / without + waived) * with;
+    return (candidate_complete(&state->goal, bound, &spec) / with - waived) * without;
 }
 
-/* Rotations under s itself. */
-static void try_dimensions(search *const state, mmpm_spec spec) {
-    for (spec.n = state->first_n; spec.n <= state->last_n; spec.n += state->n_step) {
-        const double ideal = spec.n % spec.step_bits == 0 ? ideal_cost(state, spec) : INFINITY;
-        if (ideal >= state->cost) {
-            return;
-        }
-        for (uint32_t bits = 32; bits <= 64; bits += 32) {
-            mmpm_spec trial = spec;
-            set_final_switch(&trial, (final_switch){.n = spec.n, .bits = bits});
-            double least_noise = state->most_noise;
-            for (uint32_t levels = 1; levels <= MOST_SWITCH_LEVELS; levels++) {
-                const double noise =
-                    tune(&trial, &trial.switch_gadget, levels, bits, noise_key_switch);
-                if (ideal + cost_switch(&trial, FINAL_SWITCH) >= state->cost) {
-                    break;
-                }
-                if (noise < least_noise) {
-                    least_noise = noise;
-                    consider(state, trial);
-                }
-            }
-        }
-    }
-}
-
-static void try_final_switches(search *const state, mmpm_spec spec) {
-    const double ideal = ideal_cost(state, spec);
-    for (size_t k = 0; k < state->final_count && ideal < state->cost; k++) {
-        set_final_switch(&spec, state->finals[k]);
-        if (ideal + cost_switch(&spec, FINAL_SWITCH) < state->cost) {
+static void try_final_switches(search *const state, mmpm_spec spec, const double ideal,
+                               const final_switch *const finals, const size_t count) {
+    for (const final_switch *one = finals; one < finals + count; one++) {
+        if (ideal + passes(&spec) * one->cost < state->cost) {
+            final_switch_apply(one, &spec);
             consider(state, spec);
         }
     }
 }
 
-/* Rotations under a short secret. */
-static void try_short_secrets(search *const state, mmpm_spec spec) {
-    spec.n = state->finals[0].n;
-    for (spec.short_n = FIRST_N; spec.short_n < spec.n; spec.short_n += state->n_step) {
-        spec.short_gadget = (mmpm_gadget){12, 2}; /* cheap, and quiet without noise of its own */
-        spec.log2_short_sigma = -INFINITY;
-        const double ideal = ideal_cost(state, spec) - cost_switch(&spec, SHORT_SWITCH) *
-                                                           (spec.route.folds + 1) * passes(&spec);
+/* Rotations under s itself. */
+static void try_dimensions(search *const state, mmpm_spec spec) {
+    for (spec.n = state->limits.first_n; spec.n <= state->limits.last_n; spec.n += state->n_step) {
+        const double ideal = spec.n % spec.step_bits == 0 ? ideal_cost(state, spec) : INFINITY;
         if (ideal >= state->cost) {
             return;
         }
+        final_switch finals[2 * MOST_SWITCH_LEVELS];
+        const size_t count = final_switches_to(&state->limits, spec, finals);
+        try_final_switches(state, spec, ideal, finals, count);
+    }
+}
+
+/* The same without its short switch, if that had no noise either. */
+static double silent_cost(const search *const state, mmpm_spec spec) {
+    spec.short_gadget = (mmpm_gadget){12, 2};
+    spec.log2_short_sigma = -INFINITY;
+    return ideal_cost(state, spec) -
+           cost_switch(&spec, SHORT_SWITCH) * (spec.route.folds + 1) * passes(&spec);
+}
+
+/* For the spec's short_n and its noise. False if a longer short secret would cost too much. */
+static bool try_short_switches(search *const state, mmpm_spec spec) {
+    short_switches *const gadgets = &state->shorts[spec.short_n / N_STEP];
+    if (gadgets->count == 0) {
+        *gadgets = short_switches_to(spec);
+    }
+    /* Only the gadgets from `first` are quiet enough for the route's shape. */
+    const double room = candidate_short_room(&state->goal, &spec);
+    size_t first = gadgets->count;
+    for (; first > 0; first--) {
+        spec.short_gadget =
+            (mmpm_gadget){gadgets->base_logs[first - 1], gadgets->levels[first - 1]};
+        if (noise_short_switch(&spec, INFINITY) > room) {
+            break;
+        }
+    }
+    if (first == gadgets->count) {
+        return room > 0;
+    }
+    const double stages = spec.route.folds + 1;
+    const double least = silent_cost(state, spec);
+    for (size_t k = first; k < gadgets->count; k++) {
+        spec.short_gadget = (mmpm_gadget){gadgets->base_logs[k], gadgets->levels[k]};
+        if (least + cost_switch(&spec, SHORT_SWITCH) * stages >= state->cost) {
+            break;
+        }
+        try_final_switches(state, spec, ideal_cost(state, spec), state->finals, state->final_count);
+    }
+    return least < state->cost;
+}
+
+/* Rotations under a short secret. A block secret comes with its length and noise. */
+static void try_short_secrets(search *const state, mmpm_spec spec) {
+    spec.n = state->finals[0].n;
+    if (spec.short_secret == MMPM_SHORT_SECRET_BLOCK) {
+        (void)try_short_switches(state, spec);
+        return;
+    }
+    spec.short_n = FIRST_N;
+    if (silent_cost(state, spec) >= state->cost) {
+        return;
+    }
+    for (; spec.short_n < min_size(spec.n, LAST_N); spec.short_n += state->n_step) {
         spec.log2_short_sigma = security_log2_sigma(spec.short_n, SHORT_BITS);
-        double least_noise = INFINITY;
-        for (uint32_t levels = 2; levels <= MOST_SHORT_LEVELS; levels++) {
-            const double noise =
-                tune(&spec, &spec.short_gadget, levels, SHORT_BITS, typical_short_switch);
-            if (ideal + cost_switch(&spec, SHORT_SWITCH) * (spec.route.folds + 1) >= state->cost) {
-                break;
-            }
-            if (noise < least_noise) {
-                least_noise = noise;
-                try_final_switches(state, spec);
-            }
+        if (!try_short_switches(state, spec)) {
+            return;
         }
     }
 }
@@ -269,8 +160,13 @@ static void try_shapes(search *const state, mmpm_spec spec) {
     const mmpm_method method = state->request.method;
     spec.route = (mmpm_route){0};
     do {
+        if (!candidate_may_beat(&state->goal, &spec, state->cost)) {
+            return;
+        }
         if (spec.route.folds > 0 || method != MMPM_METHOD_FOLD) {
-            try_dimensions(state, spec);
+            if (spec.short_secret == MMPM_SHORT_SECRET_UNIFORM) {
+                try_dimensions(state, spec);
+            }
             if (method != MMPM_METHOD_PLAIN) {
                 try_short_secrets(state, spec);
             }
@@ -281,11 +177,12 @@ static void try_shapes(search *const state, mmpm_spec spec) {
 static void try_folds(search *const state, mmpm_spec spec) {
     const uint32_t most_levels = state->request.method == MMPM_METHOD_PLAIN ? 0 : MOST_LEVELS;
     for (uint32_t levels = 1; levels <= most_levels; levels++) {
-        const double noise = tune(&spec, &spec.fold_gadget, levels, spec.ring_bits, typical_fold);
-        if (noise < state->most_noise) {
+        const double noise =
+            gadget_tune(&spec, &spec.fold_gadget, levels, spec.ring_bits, typical_fold);
+        if (noise < state->goal.most_noise) {
             try_shapes(state, spec);
         }
-        if (noise < state->most_noise / 100) {
+        if (noise < state->goal.most_noise / 100) {
             break;
         }
     }
@@ -293,18 +190,39 @@ static void try_folds(search *const state, mmpm_spec spec) {
     try_shapes(state, spec);
 }
 
-static void try_rotations(search *const state, mmpm_spec spec) {
+static void set_block(const block_point point, mmpm_spec *const spec) {
+    spec->step_bits = point.block;
+    spec->short_n = point.length;
+    spec->log2_short_sigma = point.log2_sigma;
+}
+
+/* Sets the next of the steps that the request allows, from `choice` 0; false after the last. */
+static bool set_step(const search *const state, const uint32_t choice, mmpm_spec *const spec) {
+    if (spec->short_secret == MMPM_SHORT_SECRET_BLOCK) {
+        set_block(BLOCK_POINTS[choice % BLOCK_POINT_COUNT], spec);
+        return choice < BLOCK_POINT_COUNT;
+    }
     const bool one_bit =
-        state->request.method == MMPM_METHOD_PLAIN || spec.secret != MMPM_SECRET_BINARY;
+        state->request.method == MMPM_METHOD_PLAIN || spec->secret != MMPM_SECRET_BINARY;
+    spec->step_bits = (one_bit ? 1 : LIMIT_STEP_BITS) - choice;
+    return spec->step_bits > 0;
+}
+
+static void tune_rotation(mmpm_spec *const spec, const uint32_t mask, const uint32_t body) {
+    spec->body_gadget = (mmpm_gadget){(uint32_t)max_size(32 / (body + 1), 4), body};
+    (void)gadget_tune(spec, &spec->mask_gadget, mask, spec->ring_bits, noise_rotation);
+    (void)gadget_tune(spec, &spec->body_gadget, body, spec->ring_bits, noise_rotation);
+}
+
+static void try_rotations(search *const state, mmpm_spec spec) {
     for (uint32_t mask = 1; mask <= MOST_LEVELS; mask++) {
         /* The mask's rounding is multiplied by the key, so the body never needs more levels. */
         for (uint32_t body = (mask + 1) / 2; body <= mask; body++) {
-            for (spec.step_bits = one_bit ? 1 : LIMIT_STEP_BITS; spec.step_bits > 0;
-                 spec.step_bits--) {
-                spec.body_gadget = (mmpm_gadget){32 / (body + 1), body};
-                (void)tune(&spec, &spec.mask_gadget, mask, spec.ring_bits, noise_rotation);
-                (void)tune(&spec, &spec.body_gadget, body, spec.ring_bits, noise_rotation);
-                try_folds(state, spec);
+            for (uint32_t choice = 0; set_step(state, choice, &spec); choice++) {
+                tune_rotation(&spec, mask, body);
+                if (candidate_may_beat(&state->goal, &spec, state->cost)) {
+                    try_folds(state, spec);
+                }
             }
         }
     }
@@ -317,31 +235,22 @@ static void try_rings(search *const state, mmpm_spec spec) {
     }
 }
 
-/* If the quietest ring keys give no plan, no others will. */
+/* If the quietest ring keys give no plan, no others will. Of uniform steps, one bit is quietest. */
 static void try_quietest_ring(search *const state, mmpm_spec spec) {
-    spec.body_gadget = (mmpm_gadget){4, MOST_LEVELS};
-    (void)tune(&spec, &spec.mask_gadget, MOST_LEVELS, spec.ring_bits, noise_rotation);
-    (void)tune(&spec, &spec.body_gadget, MOST_LEVELS, spec.ring_bits, noise_rotation);
-    if (state->request.method != MMPM_METHOD_PLAIN) {
-        (void)tune(&spec, &spec.fold_gadget, MOST_LEVELS, spec.ring_bits, typical_fold);
+    for (uint32_t choice = 0; set_step(state, choice, &spec) && !isfinite(state->cost); choice++) {
+        if (spec.step_bits == 1 || spec.short_secret == MMPM_SHORT_SECRET_BLOCK) {
+            tune_rotation(&spec, MOST_LEVELS, MOST_LEVELS);
+            if (state->request.method != MMPM_METHOD_PLAIN) {
+                (void)gadget_tune(&spec, &spec.fold_gadget, MOST_LEVELS, spec.ring_bits,
+                                  typical_fold);
+            }
+            try_shapes(state, spec);
+        }
     }
-    try_shapes(state, spec);
-}
-
-/* The variance at which reading an output alone uses up the budget, by bisection. */
-static double most_noise(const mmpm_spec *const spec, const double budget) {
-    const uint64_t modulus = spec->modulus > spec->out_modulus ? spec->modulus : spec->out_modulus;
-    double low = -128;
-    double high = 0;
-    while (high - low > 1e-3) {
-        const double middle = (low + high) / 2;
-        *(noise_misread(spec, modulus, exp2(middle)) > budget ? &high : &low) = middle;
-    }
-    return exp2(high) / (spec->norm * spec->norm);
 }
 
 mmpm_spec search_first_spec(const mmpm_plan_options *const request) {
-    return (mmpm_spec){
+    mmpm_spec spec = {
         .size = sizeof(mmpm_spec),
         .modulus = request->modulus,
         .out_modulus = request->out_modulus > 0 ? request->out_modulus : request->modulus,
@@ -358,39 +267,79 @@ mmpm_spec search_first_spec(const mmpm_plan_options *const request) {
         .switch_gadget = {1, 1},
         .route = {.rows = request->rows > 0 ? request->rows : 1},
         .sign_route = {.rows = request->domain == MMPM_DOMAIN_FULL},
-        .log2_lwe_sigma = security_log2_sigma(FIRST_N, 64),
+        .log2_lwe_sigma = request->log2_lwe_sigma != 0 ? request->log2_lwe_sigma
+                                                       : security_log2_sigma(FIRST_N, 64),
         .log2_ring_sigma = security_log2_sigma(SEARCH_DEGREE, MOST_RING_BITS),
         .norm = request->norm != 0 ? request->norm : 1,
         .p_fail = request->p_fail != 0 ? request->p_fail : DEFAULT_P_FAIL,
+        .log2_in_sigma = request->log2_in_sigma,
+        .log2_out_sigma = request->log2_out_sigma,
+        .short_secret = request->short_secret,
     };
+    if (spec.short_secret == MMPM_SHORT_SECRET_BLOCK) {
+        set_block(BLOCK_POINTS[0], &spec);
+        spec.short_gadget = (mmpm_gadget){1, 1};
+    }
+    return spec;
+}
+
+/* False if not even a final switch is quiet enough. */
+static bool search_start(const mmpm_plan_options *const request, search *const state) {
+    const mmpm_spec spec = search_first_spec(request);
+    *state = (search){.request = *request,
+                      .goal = candidate_goal(&spec, request->rows),
+                      .n_step = N_STEP,
+                      .cost = INFINITY};
+    state->limits = final_switch_limits(request, &spec, state->goal.most_noise);
+    state->final_count = final_switches_cheapest(&state->limits, spec, state->finals);
+    if (state->final_count == 0) {
+        return false;
+    }
+    state->ideal_log2_sigma = ideal_log2_sigma(spec, state->finals[state->final_count - 1].noise);
+    return true;
+}
+
+static bool has_plan(const search *const state) {
+    return isfinite(state->cost) &&
+           (state->request.log2_lwe_sigma != 0 || security_bits(&state->best) >= SECURE_BITS);
+}
+
+/* Replaces the best plan with any that is cheaper. */
+static void try_all(search *const state, const mmpm_spec spec) {
+    if (!isfinite(state->cost)) {
+        try_quietest_ring(state, spec);
+        if (!isfinite(state->cost)) {
+            return;
+        }
+        /* A coarse search first gives the fine one a bound to prune with. */
+        state->n_step = COARSE_STEP;
+        try_rings(state, spec);
+        state->n_step = N_STEP;
+    }
+    try_rings(state, spec);
+}
+
+bool search_is_possible(const mmpm_plan_options *const request) {
+    search state;
+    if (search_start(request, &state)) {
+        try_quietest_ring(&state, search_first_spec(request));
+    }
+    return has_plan(&state);
 }
 
 bool search_plan(const mmpm_plan_options *const request, mmpm_spec *const found) {
+    search state;
+    if (!search_start(request, &state)) {
+        return false;
+    }
     const mmpm_spec spec = search_first_spec(request);
-    search state = {.request = *request, .budget = exp2(-spec.p_fail), .cost = INFINITY};
-    state.most_noise = most_noise(&spec, state.budget);
-    state.first_n = spec.n;
-    state.last_n = request->n > 0 ? request->n : LAST_N;
-    /* Even base 2 multiplies the key's noise by more than N. */
-    while (state.first_n + FINE_STEP <= state.last_n &&
-           SEARCH_DEGREE * exp2(2 * security_log2_sigma(state.first_n, 64)) > state.most_noise) {
-        state.first_n += FINE_STEP;
+    if (spec.n <= spec.N) {
+        mmpm_spec packing = spec;
+        packing.pack_gadget = (mmpm_gadget){8, 5};
+        try_all(&state, packing);
+        state.cost /= PACKING_PRICE;
     }
-    list_final_switches(&state, spec);
-    if (state.final_count == 0) {
-        return false;
-    }
-    state.ideal_log2_sigma = ideal_log2_sigma(spec, state.finals[state.final_count - 1].noise);
-    state.n_step = FINE_STEP;
-    try_quietest_ring(&state, spec);
-    if (!isfinite(state.cost)) {
-        return false;
-    }
-    /* A coarse search first gives the fine one a bound to prune with. */
-    state.n_step = COARSE_STEP;
-    try_rings(&state, spec);
-    state.n_step = FINE_STEP;
-    try_rings(&state, spec);
+    try_all(&state, spec);
     *found = state.best;
-    return security_bits(found) >= SECURE_BITS;
+    return has_plan(&state);
 }

@@ -13,4 +13,7 @@ mmpm_spec search_first_spec(const mmpm_plan_options *request);
 /* False if no plan meets the request. */
 bool search_plan(const mmpm_plan_options *request, mmpm_spec *found);
 
+/* What search_plan would return, in a fraction of its time. */
+bool search_is_possible(const mmpm_plan_options *request);
+
 #endif

@@ -10,6 +10,10 @@ static const double CURVE_SLOPE = 0.049783;
 /* The curve holds from this dimension, and for at least 2^2 units of the modulus. */
 enum { LEAST_DIMENSION = 450, LEAST_NOISE_BITS = 2 };
 
+/* The lattice estimator has no model of blocks. For a sparse binary secret of the same length and
+ * entropy, its cheapest attacks cost 130.9, 133.2 and 138.5 bits. */
+const block_point BLOCK_POINTS[] = {{4, 820, -17}, {5, 890, -18}, {7, 1071, -19}};
+
 double security_log2_sigma(const uint32_t dimension, const uint32_t modulus_bits) {
     const double curve = ceil(32 * (CURVE_OFFSET - CURVE_SLOPE * dimension)) / 64;
     return fmax(curve, LEAST_NOISE_BITS - (double)modulus_bits);
@@ -34,6 +38,20 @@ static double key_bits(const uint32_t dimension, const double log2_sigma,
     return round(bits[upper - 1] + along * (bits[upper] - bits[upper - 1]));
 }
 
+static double short_key_bits(const mmpm_spec *const spec) {
+    if (spec->short_secret == MMPM_SHORT_SECRET_UNIFORM) {
+        return key_bits(spec->short_n, spec->log2_short_sigma, SHORT_BITS);
+    }
+    for (const block_point *point = BLOCK_POINTS; point < BLOCK_POINTS + BLOCK_POINT_COUNT;
+         point++) {
+        if (spec->step_bits == point->block && spec->short_n == point->length &&
+            spec->log2_short_sigma >= point->log2_sigma) {
+            return SECURE_BITS;
+        }
+    }
+    return 0;
+}
+
 double security_bits(const mmpm_spec *const spec) {
     if (spec->skewed_secret) {
         return 0;
@@ -41,7 +59,7 @@ double security_bits(const mmpm_spec *const spec) {
     double bits = fmin(key_bits(spec->n, spec->log2_lwe_sigma, spec->switch_bits),
                        key_bits(spec->N, spec->log2_ring_sigma, spec->ring_bits));
     if (spec->short_n > 0) {
-        bits = fmin(bits, key_bits(spec->short_n, spec->log2_short_sigma, SHORT_BITS));
+        bits = fmin(bits, short_key_bits(spec));
     }
     return fmin(bits, key_bits(spec->n, params_log2_fresh_sigma(spec), spec->ciphertext_bits));
 }

@@ -12,7 +12,7 @@ static void visit_route(cursor *const walk, mmpm_route *const route) {
     route->apart = visit_32(walk, route->apart) != 0;
 }
 
-_Static_assert(sizeof(mmpm_spec) == sizeof(size_t) + SPEC_BYTES + 8,
+_Static_assert(sizeof(mmpm_spec) == sizeof(size_t) + SPEC_BYTES + 32,
                "files must store every field");
 
 void visit_spec(cursor *const walk, mmpm_spec *const spec) {
@@ -45,6 +45,9 @@ void visit_spec(cursor *const walk, mmpm_spec *const spec) {
 
 void visit_spec_more(cursor *const walk, mmpm_spec *const spec) {
     visit_gadget(walk, &spec->pack_gadget);
+    spec->log2_in_sigma = visit_double(walk, spec->log2_in_sigma);
+    spec->log2_out_sigma = visit_double(walk, spec->log2_out_sigma);
+    spec->short_secret = (mmpm_short_secret)visit_32(walk, spec->short_secret);
 }
 
 size_t spec_encode(const mmpm_spec *const spec, uint8_t bytes[const SPEC_BYTES + SPEC_MORE_BYTES]) {

@@ -83,9 +83,21 @@ static mmpm_status check_shape(const mmpm_spec *const spec, mmpm_error *const er
         return FAIL(error, MMPM_ERROR_ARGUMENT, "N is %u; it must be a power of two", spec->N);
     }
     TRY(check_count("short_n", spec->short_n, 0, LIMIT_DIMENSION, error));
-    TRY(check_count("step_bits", spec->step_bits, 1, LIMIT_STEP_BITS, error));
-    if (spec->step_bits > 1 &&
-        (spec->secret != MMPM_SECRET_BINARY || params_rotation_n(spec) % spec->step_bits != 0)) {
+    return check_count("the kind of short secret", spec->short_secret, 0, MMPM_SHORT_SECRET_BLOCK,
+                       error);
+}
+
+static mmpm_status check_steps(const mmpm_spec *const spec, mmpm_error *const error) {
+    const bool block = params_step_kind(spec) == STEP_BLOCK;
+    TRY(check_count("step_bits", spec->step_bits, 1, block ? LIMIT_BLOCK : LIMIT_STEP_BITS, error));
+    if (block && (spec->short_n == 0 || spec->short_n % spec->step_bits != 0)) {
+        return FAIL(
+            error, MMPM_ERROR_ARGUMENT,
+            "short_n is %u; a block secret needs whole blocks of step_bits = %u, at least one",
+            spec->short_n, spec->step_bits);
+    }
+    if (spec->step_bits > 1 && (params_step_kind(spec) == STEP_TERNARY ||
+                                params_rotation_n(spec) % spec->step_bits != 0)) {
         return FAIL(error, MMPM_ERROR_ARGUMENT,
                     "step_bits is %u, so the secret must be binary and %s a multiple of that",
                     spec->step_bits, spec->short_n > 0 ? "short_n" : "n");
@@ -119,12 +131,15 @@ static mmpm_status check_noise(const mmpm_spec *const spec, mmpm_error *const er
     /* Noise under one unit of its modulus would round away. */
     TRY(check_real("log2_lwe_sigma", spec->log2_lwe_sigma, -(double)spec->switch_bits, -4, error));
     TRY(check_real("log2_ring_sigma", spec->log2_ring_sigma, -(double)spec->ring_bits, -4, error));
+    TRY(check_real("log2_in_sigma", spec->log2_in_sigma, -64, 0, error));
+    TRY(check_real("log2_out_sigma", spec->log2_out_sigma, -64, 0, error));
     TRY(check_real("the norm", spec->norm, 1, LIMIT_MODULUS, error));
     return check_real("p_fail", spec->p_fail, 0, LIMIT_P_FAIL, error);
 }
 
 mmpm_status params_validate(const mmpm_spec *const spec, mmpm_error *const error) {
     TRY(check_shape(spec, error));
+    TRY(check_steps(spec, error));
     TRY(check_noise(spec, error));
     TRY(check_gadget("mask", spec->mask_gadget, LIMIT_LEVELS, spec->ring_bits, error));
     TRY(check_gadget("body", spec->body_gadget, LIMIT_LEVELS, spec->ring_bits, error));
@@ -132,6 +147,15 @@ mmpm_status params_validate(const mmpm_spec *const spec, mmpm_error *const error
     TRY(check_short_switch(spec, error));
     if (spec->fold_gadget.levels != 0 || spec->fold_gadget.base_log != 0) {
         TRY(check_gadget("fold", spec->fold_gadget, LIMIT_LEVELS, spec->ring_bits, error));
+    }
+    if (spec->pack_gadget.levels != 0 || spec->pack_gadget.base_log != 0) {
+        TRY(check_gadget("pack", spec->pack_gadget, LIMIT_LEVELS, spec->ring_bits, error));
+        if (spec->n > spec->N) {
+            return FAIL(error, MMPM_ERROR_ARGUMENT,
+                        "packing needs n = %u to be at most N = %u; make pack_base_log and "
+                        "pack_levels 0",
+                        spec->n, spec->N);
+        }
     }
     TRY(check_route(spec, spec->route, error));
     const mmpm_route sign = spec->sign_route;

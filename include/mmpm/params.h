@@ -17,6 +17,14 @@ typedef enum mmpm_method {
 
 typedef enum mmpm_secret_kind { MMPM_SECRET_BINARY = 0, MMPM_SECRET_TERNARY = 1 } mmpm_secret_kind;
 
+/* How the short secret, under which rotations run, is drawn. A block secret is faster and has been
+ * studied less: SECURITY.md says what it assumes. */
+typedef enum mmpm_short_secret {
+    MMPM_SHORT_SECRET_UNIFORM = 0, /* like the other secrets */
+    MMPM_SHORT_SECRET_BLOCK = 1    /* blocks of step_bits coefficients: all 0, or with a single 1 */
+} mmpm_short_secret;
+
+/* Deviations are relative to the modulus, and a logarithm of 0 means that none is given. */
 typedef struct mmpm_plan_options {
     size_t size;
     uint64_t modulus;     /* t, from 2 to 2^20; required */
@@ -28,6 +36,11 @@ typedef struct mmpm_plan_options {
     uint32_t n;    /* forces the LWE dimension, for an imported secret */
     double p_fail; /* a bootstrap fails with probability at most 2^-p_fail; default 64 */
     double norm;   /* 2-norm of the weights applied between two bootstraps; default 1 */
+    mmpm_short_secret short_secret;
+    double log2_in_sigma;  /* a bootstrap also accepts inputs with this much noise */
+    double log2_out_sigma; /* no bootstrap's output has more */
+    double
+        log2_lwe_sigma; /* with n, forces the noise of the keys under that secret, secure or not */
 } mmpm_plan_options;
 
 /* Digits of base 2^base_log, taken from the most significant end. */
@@ -62,8 +75,8 @@ typedef struct mmpm_spec {
     uint32_t ciphertext_bits; /* log2 q, the modulus of ciphertexts at rest */
     uint32_t ring_bits;       /* log2 Q, the modulus of the ring keys */
     uint32_t switch_bits;     /* log2 of the key-switching key's modulus */
-    uint32_t step_bits;       /* binary key coefficients in a step, up to 3; default 1 */
-    bool skewed_secret;       /* an imported secret that is not uniform: its security is unknown */
+    uint32_t step_bits; /* coefficients in a step: up to 3, or a block of up to 7; default 1 */
+    bool skewed_secret; /* an imported secret that is not uniform: its security is unknown */
     mmpm_gadget mask_gadget;
     mmpm_gadget body_gadget;
     mmpm_gadget fold_gadget; /* all zero for keys that cannot fold */
@@ -77,12 +90,15 @@ typedef struct mmpm_spec {
     double norm;
     double p_fail; /* the target for every operation; default: the predicted figure, at most 64 */
     mmpm_gadget pack_gadget; /* of the keys that pack ciphertexts; all zero for none */
+    double log2_in_sigma;    /* as in mmpm_plan_options; 0 for none */
+    double log2_out_sigma;   /* likewise */
+    mmpm_short_secret short_secret;
 } mmpm_spec;
 
 /* What the noise and cost models predict. Nothing here is measured. */
 typedef struct mmpm_prediction {
     size_t size;
-    double security_bits;      /* 128 means at least 128; a lower figure is a rough estimate */
+    double security_bits;      /* 128 means at least 128; less is a rough estimate; 0 is unknown */
     double log2_p_fail;        /* of one bootstrap of `norm` times a bootstrap's output */
     double log2_output_sigma;  /* of a bootstrap's output */
     double log2_fft_sigma;     /* the part of it that double precision causes */
@@ -95,7 +111,8 @@ typedef struct mmpm_prediction {
     uint64_t ciphertext_bytes; /* one, in memory */
 } mmpm_prediction;
 
-/* The cheapest parameters with 128-bit security that meet the request. */
+/* The cheapest parameters that meet the request. They have 128-bit security unless it forces too
+ * small a log2_lwe_sigma. */
 MMPM_API mmpm_status mmpm_params_plan(const mmpm_plan_options *options, mmpm_params **params,
                                       mmpm_error *error);
 

@@ -1,6 +1,7 @@
 """keygen, info, and the warnings that follow weak keys."""
 
 import os
+import re
 import unittest
 from pathlib import Path
 
@@ -35,6 +36,26 @@ class Keys(CommandTest):
         self.keygen("--rows 1 --bits 5")
         messages = self.mmpm("encrypt --secret k.sk -i - -o x.ct", input="3\n").stderr
         self.assertRegex(messages, r"predicted failure probability is 2\^-\d+")
+
+    def test_a_cliff_is_announced_with_the_last_value_before_it(self):
+        for size, option, value in [
+            ("--bits 20", "--norm", 80),
+            ("--bits 20 --norm 40", "--p-fail", 200),
+        ]:
+            messages = self.mmpm(f"plan {size} {option} {value}").stderr
+            last = int(re.search(rf"before the cliff is {option} (\d+)", messages)[1])
+            warning = f"warning: {option}"
+            self.assertNotIn(warning, self.mmpm(f"plan {size} {option} {last}").stderr)
+            self.assertIn(warning, self.mmpm(f"plan {size} {option} {last + 1}").stderr)
+
+    def test_a_block_secret_says_what_it_assumes(self):
+        self.mmpm("keygen --bits 4 --short-secret block --secret k.sk --eval k.ek")
+        for words in ("plan --bits 4 --short-secret block", "info k.sk", "info k.ek"):
+            self.assertRegex(self.mmpm(words).stdout, r"(?s)assumed .*block.*estimated .*sparse")
+            self.assertIn('"short_secret": "block"', self.mmpm(f"{words} --json").stdout)
+        self.assertNotIn("assumed", self.mmpm("plan --bits 4").stdout)
+        self.encrypt(range(16))
+        self.assertEqual(self.look_up(range(15, -1, -1)), list(range(15, -1, -1)))
 
     def test_only_force_replaces_a_file(self):
         self.keygen()

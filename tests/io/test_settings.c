@@ -143,11 +143,13 @@ static void bad_configs(void **const state) {
         {"[params]\nbits = 4\nmodulus = 16\n", "line 3: modulus: bits is set too"},
         {"[params]\npreset = paper-pc-5\nbits = 6\n", "has modulus 32"},
         {"[params]\npreset = paper-pc-5\nmethod = fold\n", "method is plain"},
-        {"[params]\nbits = 4\nmethod = manual\nn = 16\n", "also needs rows, N, ciphertext_bits"},
+        {"[params]\nbits = 4\nmethod = manual\nn = 16\n", "also needs rows, log2_lwe_sigma, N,"},
         {"[params]\nbits = 4\nN = 900\n", "and the LWE dimension is n"},
         {"[params]\nbits = 4\nN = 256\n", "the config's N: it fails with probability"},
         {"[params]\nbits = 4\nstep_bits = 4\n", "1 to 3"},
-        {"[params]\nbits = 4\nshort_n = 700\n", "also needs a short gadget"},
+        {"[params]\nbits = 4\nshort_secret = sparse\n", "uniform"},
+        {"[params]\nbits = 4\nlog2_lwe_sigma = -8\n", "the config's log2_lwe_sigma: it fails"},
+        {"[params]\nbits = 4\nmethod = plain\nshort_n = 700\n", "also needs a short gadget"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         json_t *object = NULL;

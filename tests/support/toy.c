@@ -38,3 +38,9 @@ mmpm_spec toy_shortened(mmpm_spec spec, const uint32_t short_n) {
     spec.log2_short_sigma = -30;
     return spec;
 }
+
+mmpm_spec toy_blocks(mmpm_spec spec, const uint32_t length, const uint32_t count) {
+    spec.short_secret = MMPM_SHORT_SECRET_BLOCK;
+    spec.step_bits = length;
+    return toy_shortened(spec, length * count);
+}

@@ -14,4 +14,7 @@ mmpm_spec toy_folded_spec(uint64_t modulus, mmpm_domain domain);
 /* Gives the spec a short secret of this length, whose switch adds next to no noise. */
 mmpm_spec toy_shortened(mmpm_spec spec, uint32_t short_n);
 
+/* The same with a short secret of `count` blocks of `length`. */
+mmpm_spec toy_blocks(mmpm_spec spec, uint32_t length, uint32_t count);
+
 #endif

@@ -1,4 +1,6 @@
 mmpm_add_test(test_keygen SOURCES test_keygen.c)
+mmpm_add_test(test_block_secret SOURCES test_block_secret.c LABELS native)
+mmpm_add_test(test_rounding SOURCES test_rounding.c LABELS native)
 mmpm_add_test(test_sampler SOURCES test_sampler.c LABELS native)
 
 find_program(VALGRIND valgrind)

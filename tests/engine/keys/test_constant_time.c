@@ -72,7 +72,8 @@ static void no_branch_or_address_depends_on_a_secret(void **const state) {
     real_ring.N = 2048;
     real_ring.p_fail = 0;
     const mmpm_spec specs[] = {kit_folded_spec(), kit_ternary_spec(),
-                               toy_shortened(kit_ternary_spec(), 4), real_ring};
+                               toy_shortened(kit_ternary_spec(), 4), real_ring,
+                               toy_blocks(kit_ternary_spec(), 5, 2)};
     for (size_t i = 0; i < COUNT(specs); i++) {
         check(specs[i], false);
         check(specs[i], true);

@@ -35,6 +35,9 @@ static uint64_t weight(const mmpm_gadget gadget, const size_t level, const uint3
 static bool rgsw_bit(const mmpm_secret_key *const key, const size_t index) {
     const mmpm_spec *const spec = &key->params.spec;
     const int8_t *const s = spec->short_n > 0 ? key->u : key->s;
+    if (spec->short_secret == MMPM_SHORT_SECRET_BLOCK) {
+        return s[index] == 1;
+    }
     if (spec->secret == MMPM_SECRET_TERNARY) {
         return s[index / 2] == (index % 2 == 0 ? 1 : -1);
     }
@@ -149,10 +152,11 @@ static void assert_noise(const words *const noise, const double log2_sigma, cons
 
 static void every_row_holds_its_message_and_the_stated_noise(void **const state) {
     (void)state;
-    for (int kind = 0; kind < 4; kind++) {
+    for (int kind = 0; kind < 5; kind++) {
         mmpm_spec spec = small_spec();
         spec.secret = kind == 0 ? MMPM_SECRET_TERNARY : MMPM_SECRET_BINARY;
-        spec.step_bits = (uint32_t)kind; /* 0 means 1 */
+        spec.step_bits = kind < 4 ? (uint32_t)kind : 3; /* 0 means 1 */
+        spec.short_secret = kind < 4 ? MMPM_SHORT_SECRET_UNIFORM : MMPM_SHORT_SECRET_BLOCK;
         opened *const found = open_keys(kit_keys(spec, 1));
         assert_noise(&found->ring_noise, spec.log2_ring_sigma, spec.ring_bits);
         assert_noise(&found->switch_noise[FINAL_SWITCH], spec.log2_lwe_sigma, spec.switch_bits);

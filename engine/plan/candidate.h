@@ -1,0 +1,33 @@
+/* One candidate of the search: its routes, its cost, and bounds that rule it out early. */
+#ifndef MMPM_ENGINE_PLAN_CANDIDATE_H
+#define MMPM_ENGINE_PLAN_CANDIDATE_H
+
+#include "engine/plan/params.h"
+
+/* What every candidate for one request must meet. */
+typedef struct plan_goal {
+    uint32_t rows;      /* forced, or 0 */
+    double budget;      /* the failure probability allowed */
+    double deviations;  /* the margin at which one normal tail uses it all */
+    double most_noise;  /* no output may have a larger variance */
+    uint32_t lost_bits; /* that an input's words may have fewer than an output's */
+} plan_goal;
+
+/* `spec` carries the request. */
+plan_goal candidate_goal(const mmpm_spec *spec, uint32_t rows);
+
+/* A candidate's cost is its work times this, which stands for the size of keys and ciphertexts. */
+double candidate_weight(const mmpm_spec *spec);
+
+/* Completes the spec's routes, of which only the table's shape is set, and returns its cost.
+ * Infinite if the routes cannot meet the goal or cannot cost less than `bound`. */
+double candidate_complete(const plan_goal *goal, double bound, mmpm_spec *spec);
+
+/* False if the spec's rotations alone are too noisy or cost `bound`, at the least dimension and
+ * with its route's folds or more. */
+bool candidate_may_beat(const plan_goal *goal, const mmpm_spec *spec, double bound);
+
+/* The variance of the short switch above which no route of the spec's shape can meet the goal. */
+double candidate_short_room(const plan_goal *goal, const mmpm_spec *spec);
+
+#endif
