@@ -1,6 +1,7 @@
 #include "engine/bootstrap/tile.h"
 
 #include "engine/bootstrap/bootstrap.h"
+#include "engine/keys/rounding.h"
 
 /* Loads this thread's inputs, divided by 2^halvings, and moves each to the middle of its cell. The
  * division is signed, so that the digits of the short switch keep their mean of zero. */
@@ -50,9 +51,7 @@ static void evaluate(worker *const self, const evaluation *const task, const siz
     look_up(self, count, task->routes.table);
     for (size_t i = mine.begin; i < mine.end; i++) {
         uint64_t *const output = task->outputs + (first + i) * (spec->n + 1);
-        for (size_t w = 0; w <= spec->n; w++) {
-            output[w] = word_round(self->items[i].result[w], spec->ciphertext_bits);
-        }
+        ciphertext_round(spec, self->items[i].result, spec->ciphertext_bits, output);
     }
 }
 

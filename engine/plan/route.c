@@ -12,38 +12,48 @@ enum {
     MOST_FOLDS = 5,      /* that a search tries */
     MOST_WINDOW = 512,   /* 27 deviations of the remainder at the largest n */
     WINDOW_CHOICES = 4,  /* the largest window, and its halves */
-    DETOUR_FACTOR = 4,   /* how much dearer than its own a route may be before a key refuses */
     ROW_CHOICES_LOG = 4, /* rows are tried in steps of 1, then of 1/16 to 1/32 of their number */
 };
 
-/* One pass's task: to tell which of `cells`, tiling the phases [0, 1/2), holds a phase that lies at
+/* One pass's task: to tell which of `cells`, in the phases [0, 1/2), holds a phase that lies at
  * least `half_cell` inside one, give or take noise. */
 typedef struct question {
     uint64_t cells;
+    uint64_t grid; /* the cells' edges lie at multiples of 1 / (2 grid) */
     double half_cell;
     double variance;
     uint32_t word_bits;
 } question;
 
 static question sign_question(const route_input input) {
-    return (question){1, 0.25 / (double)input.modulus, input.variance / 4, input.word_bits + 1};
+    return (question){1, 1, 0.25 / (double)input.modulus, input.variance / 4, input.word_bits + 1};
 }
 
 static question table_question(const mmpm_spec *const spec, const route_input input,
-                               const bool negacyclic, const mmpm_route sign) {
-    const uint64_t cells = negacyclic ? input.modulus / 2 : input.modulus;
-    question asked = {cells, 0.25 / (double)cells, input.variance, input.word_bits};
+                               const route_edges edges, const mmpm_route sign) {
+    const uint64_t scale = route_scale(spec, input.modulus, sign.rows > 0);
+    const uint64_t pitch = 2 * edges.gain * edges.block;
+    question asked = {
+        .cells = pitch > 0 ? divide_up(scale, pitch) : 1,
+        .grid = scale / greatest_divisor(scale, pitch),
+        .half_cell = 0.5 * (double)edges.gain / (double)scale,
+        .variance = input.variance,
+        .word_bits = input.word_bits,
+    };
     if (sign.rows > 0) {
         asked.variance = input.variance / 4 + noise_pass(spec, sign);
         asked.word_bits = (uint32_t)max_size(input.word_bits + 1, spec->switch_bits);
     }
+    /* The noise grows with the cell, and an even gain clears low bits of the words. */
+    asked.variance *= (double)edges.gain * (double)edges.gain;
+    asked.word_bits -= (uint32_t)min_size((size_t)__builtin_ctzll(edges.gain), asked.word_bits - 1);
     return asked;
 }
 
 /* How far a cell's edge can lie from its true place, in positions. The true places are multiples of
- * size / cells, and each is rounded to the nearest whole position. */
-static double misplacement(const uint64_t size, const uint64_t cells) {
-    const double denominator = (double)cells / (double)greatest_divisor(size, cells);
+ * size / grid, and each is rounded to the nearest whole position. */
+static double misplacement(const uint64_t size, const uint64_t grid) {
+    const double denominator = (double)grid / (double)greatest_divisor(size, grid);
     return floor(denominator / 2) / denominator;
 }
 
@@ -92,14 +102,14 @@ static double missed_window(const mmpm_spec *const spec, const question asked,
 
 static double pass_failure(const mmpm_spec *const spec, const question asked,
                            const mmpm_route route) {
-    const double slip = misplacement((uint64_t)spec->N * route.rows, asked.cells);
+    const double slip = misplacement((uint64_t)spec->N * route.rows, asked.grid);
     return wrong_cell(spec, asked, route, slip) + missed_window(spec, asked, route);
 }
 
 static route_pair own_routes(const mmpm_spec *const spec, const route_input input,
                              const bool negacyclic) {
     route_pair own = {negacyclic ? (mmpm_route){0} : spec->sign_route, spec->route, 0};
-    own.failure = pass_failure(spec, table_question(spec, input, negacyclic, own.sign), own.table);
+    own.failure = pass_failure(spec, table_question(spec, input, ANY_TABLE, own.sign), own.table);
     if (own.sign.rows > 0) {
         own.failure += pass_failure(spec, sign_question(input), own.sign);
     }
@@ -190,22 +200,25 @@ bool route_next_shape(const mmpm_spec *const spec, mmpm_route *const shape) {
     return spec->fold_gadget.levels > 0 && shape->folds <= MOST_FOLDS;
 }
 
-bool route_fit(const mmpm_spec *const spec, const route_input input, const bool negacyclic,
-               const mmpm_route shape, const double budget, route_pair *const routes) {
-    route_pair found = {.table = shape};
-    if (spec->domain == MMPM_DOMAIN_FULL && !negacyclic) {
-        if (!fit_sign(spec, input, budget / 2, &found.sign)) {
-            return false;
-        }
-        found.failure = pass_failure(spec, sign_question(input), found.sign);
-    }
-    const question asked = table_question(spec, input, negacyclic, found.sign);
-    if (shape.rows == 0 && !fit_rows(spec, asked, budget - found.failure, &found.table)) {
+bool route_fit_table(const mmpm_spec *const spec, const route_input input, const route_edges edges,
+                     const double budget, route_pair *const routes) {
+    const mmpm_route sign = routes->sign;
+    const question asked = table_question(spec, input, edges, sign);
+    routes->failure = sign.rows > 0 ? pass_failure(spec, sign_question(input), sign) : 0;
+    if (routes->table.rows == 0 &&
+        !fit_rows(spec, asked, budget - routes->failure, &routes->table)) {
         return false;
     }
-    found.failure += pass_failure(spec, asked, found.table);
-    *routes = found;
-    return found.failure <= budget && stages_converge(spec, found.table);
+    routes->failure += pass_failure(spec, asked, routes->table);
+    return routes->failure <= budget && stages_converge(spec, routes->table);
+}
+
+bool route_fit(const mmpm_spec *const spec, const route_input input, const bool negacyclic,
+               const mmpm_route shape, const double budget, route_pair *const routes) {
+    *routes = (route_pair){.table = shape};
+    const bool needs_sign = spec->domain == MMPM_DOMAIN_FULL && !negacyclic;
+    return (!needs_sign || fit_sign(spec, input, budget / 2, &routes->sign)) &&
+           route_fit_table(spec, input, ANY_TABLE, budget, routes);
 }
 
 double route_cost(const mmpm_spec *const spec, const route_pair *const routes) {
@@ -213,23 +226,25 @@ double route_cost(const mmpm_spec *const spec, const route_pair *const routes) {
 }
 
 route_input route_nominal_input(const mmpm_spec *const spec) {
-    const double variance =
-        fmax(noise_output(spec, spec->route), exp2(2 * params_log2_fresh_sigma(spec)));
-    return (route_input){spec->modulus, spec->norm * spec->norm * variance,
-                         params_output_bits(spec)};
+    return (route_input){spec->modulus, noise_nominal_input(spec), params_output_bits(spec)};
+}
+
+static double nominal_misread(const mmpm_spec *const spec) {
+    return noise_misread(spec, spec->out_modulus, noise_nominal_output(spec));
 }
 
 double route_nominal_failure(const mmpm_spec *const spec) {
-    const route_input input = route_nominal_input(spec);
-    return fmin(1, own_routes(spec, input, false).failure +
-                       noise_misread(spec, spec->out_modulus, input.variance));
+    return fmin(1,
+                own_routes(spec, route_nominal_input(spec), false).failure + nominal_misread(spec));
+}
+
+double route_budget(const mmpm_spec *const spec) {
+    return spec->p_fail > 0 ? params_target(spec) - nominal_misread(spec) : INFINITY;
 }
 
 mmpm_status route_choose(const mmpm_spec *const spec, const route_input input,
                          const bool negacyclic, route_pair *const routes, mmpm_error *const error) {
-    const double misread =
-        noise_misread(spec, spec->out_modulus, route_nominal_input(spec).variance);
-    const double budget = spec->p_fail > 0 ? params_target(spec) - misread : INFINITY;
+    const double budget = route_budget(spec);
     route_pair best = own_routes(spec, input, negacyclic);
     const double own_failure = fmin(1, best.failure);
     const double own_cost = route_cost(spec, &best);
