@@ -1,13 +1,14 @@
 #include "base/error.h"
 #include "cli/commands/commands.h"
 #include "cli/job/job.h"
+#include "cli/job/launcher.h"
 #include "cli/job/ranks.h"
 #include "cli/report.h"
 
 static mmpm_status print_summary(const job *const work, mmpm_error *const error) {
     return print_json(
         json_pack("{sI sI sI sI sI ss sf}", "count", (json_int_t)work->count, "resumed",
-                  (json_int_t)work->resumed, "tables", (json_int_t)work->table_count, "ranks",
+                  (json_int_t)work->resumed, "tables", (json_int_t)work->output_count, "ranks",
                   (json_int_t)ranks_count(), "threads", (json_int_t)work->threads, "kernel",
                   KERNEL_NAMES[mmpm_evaluator_kernel(work->evaluator)], "seconds", work->seconds),
         error);
@@ -40,6 +41,8 @@ static mmpm_status run(const arguments *const given, mmpm_error *const error) {
         ranks_finish();
     } else if (ranks_count() > 1) {
         error_prepend(error, "rank %d: ", ranks_own());
+    } else if (status == MMPM_ERROR_EXISTS) {
+        launcher_explain_clash(error);
     }
     return status;
 }
@@ -51,9 +54,12 @@ static const option OPTIONS[] = {
      .traits = REPEATED | STANDARD},
     {"function", OPTION_TEXT, "NAME", "a built-in function; may be repeated",
      .traits = REPEATED | FUNCTION},
-    FLAG_INPUT("FILE", "the ciphertexts", REQUIRED),
+    {"tables", OPTION_INPUT, "FILE",
+     "a table in each row, one for each index of the inputs' last axis; may be repeated",
+     .traits = REPEATED | STANDARD},
+    FLAG_INPUT("FILE", "the ciphertexts", REQUIRED | STANDARD),
     FLAG_OUTPUT("FILE", "where to write the results: one for each table or function, in order",
-                REQUIRED | REPEATED),
+                REQUIRED | REPEATED | STANDARD),
     FLAGS_OUT_MODULUS,
     FLAGS_OUT_SIGN,
     FLAG_THREADS,
@@ -76,10 +82,12 @@ static const option OPTIONS[] = {
 const command BOOTSTRAP = {
     .name = "bootstrap",
     .summary = "evaluate tables on ciphertexts",
-    .usage = "--eval FILE (--table FILE | --function NAME) -i X.ct -o Y.ct [OPTIONS]",
+    .usage =
+        "--eval FILE (--table FILE | --function NAME | --tables FILE) -i X.ct -o Y.ct [OPTIONS]",
     .description =
         "Looks up every encrypted value in a table, and gives the results fresh noise. Several "
         "tables in one call share the loaded key and, in the full domain, the first pass. Outputs "
+        "keep the inputs' shape. They "
         "have the key's output modulus if the inputs have the key's modulus, and otherwise that of "
         "the inputs; they are signed if the table has a negative entry. Work is saved in "
         "Y.ct.partial as it is done. Under mpirun the ranks share the job.",

@@ -11,6 +11,7 @@
 typedef struct shard {
     const char *path;
     mmpm_file_info file;
+    double log2_sigma;
 } shard;
 
 /* One shard is open at a time, as a job array can have more than a process may open. */
@@ -20,6 +21,7 @@ typedef struct merge_state {
     size_t at;
     intake open;
     job_label label;
+    mmpm_batch *like; /* empty; its bounds and noise cover every shard */
 } merge_state;
 
 static mmpm_status open_shard(merge_state *const state, const size_t index,
@@ -29,12 +31,40 @@ static mmpm_status open_shard(merge_state *const state, const size_t index,
     return intake_open(state->shards[index].path, &state->open, error);
 }
 
+/* One release states the same noise for every shard of a job, unless it took over an earlier one's
+ * work. Joining such equals would only raise the bound. */
+static bool same_noise(const shard *const one, const shard *const other) {
+    const job_label a = label_of(&one->file);
+    const job_label b = label_of(&other->file);
+    return one->file.version == other->file.version && one->log2_sigma == other->log2_sigma &&
+           label_same_release(&a, &b);
+}
+
+static mmpm_status cover_noise(merge_state *const state, const shard *const added,
+                               mmpm_error *const error) {
+    for (const shard *earlier = state->shards; earlier < added; earlier++) {
+        if (same_noise(earlier, added)) {
+            return MMPM_OK;
+        }
+    }
+    if (state->like == NULL) {
+        return mmpm_reader_read(state->open.reader, 0, 0, &state->like, error);
+    }
+    const mmpm_batch *const both[] = {state->like, state->open.like};
+    mmpm_batch *joined = NULL;
+    TRY(mmpm_join(both, 2, 0, &joined, error));
+    mmpm_batch_free(state->like);
+    state->like = joined;
+    return MMPM_OK;
+}
+
 static mmpm_status add_shard(const char *const path, merge_state *const state,
                              mmpm_error *const error) {
     shard *const added = &state->shards[state->count];
     added->path = path;
     TRY(open_shard(state, state->count++, error));
     added->file = state->open.file;
+    added->log2_sigma = batch_info_of(state->open.like).log2_sigma;
     const job_label label = label_of(&added->file);
     if (label_is_blank(&label)) {
         return FAIL(error, MMPM_ERROR_MISMATCH,
@@ -42,15 +72,17 @@ static mmpm_status add_shard(const char *const path, merge_state *const state,
     }
     if (state->count == 1) {
         state->label = label;
+        return cover_noise(state, added, error);
     }
-    const char *const difference = label_difference(&state->label, &label);
+    const char *const difference =
+        label_foreign(&added->file, state->shards[0].file.key_id, &state->label);
     if (difference != NULL) {
         return FAIL(error, MMPM_ERROR_MISMATCH,
                     "%s is a foreign shard: it was made with a different %s from %s", path,
                     difference, state->shards[0].path);
     }
-    label_mix_kernels(&state->label, &label);
-    return MMPM_OK;
+    label_merge(&state->label, &added->file);
+    return cover_noise(state, added, error);
 }
 
 static int by_position(const void *const one, const void *const other) {
@@ -86,10 +118,14 @@ static mmpm_status check_coverage(const merge_state *const state, mmpm_error *co
 static mmpm_status copy_piece(void *const context, const mmpm_batch *const like,
                               const uint64_t first, const size_t count, mmpm_batch **const piece,
                               mmpm_error *const error) {
-    (void)like;
     merge_state *const state = context;
+    if (like == NULL) {
+        *piece = state->like;
+        state->like = NULL;
+        return MMPM_OK;
+    }
     const mmpm_file_info *file = &state->shards[state->at].file;
-    while (count > 0 && first >= file->first + file->count) {
+    while (first >= file->first + file->count) {
         TRY(open_shard(state, state->at + 1, error));
         file = &state->shards[state->at].file;
         if (state->open.file.first != file->first ||
@@ -127,6 +163,7 @@ static mmpm_status merge_files(const arguments *const given, merge_state *const 
 static mmpm_status run(const arguments *const given, mmpm_error *const error) {
     merge_state state = {.shards = calloc(given->count, sizeof(shard))};
     const mmpm_status status = merge_files(given, &state, error);
+    mmpm_batch_free(state.like);
     intake_close(&state.open);
     free(state.shards);
     return status;
@@ -135,7 +172,7 @@ static mmpm_status run(const arguments *const given, mmpm_error *const error) {
 static const option OPTIONS[] = {
     FLAG_INPUT("SHARD", "the outputs of bootstrap --shard, in any order",
                REQUIRED | REPEATED | OPERAND),
-    FLAG_OUTPUT("FILE", "where to write the whole result", REQUIRED),
+    FLAG_OUTPUT("FILE", "where to write the whole result", REQUIRED | STANDARD),
     END_OF_OPTIONS,
 };
 
@@ -145,7 +182,7 @@ const command MERGE = {
     .usage = "-o Y.ct SHARD...",
     .description = "Joins shards into the file that one unsharded run would have written. A "
                    "missing, repeated or foreign shard is refused. Shards may come from different "
-                   "kernels.",
+                   "kernels and releases.",
     .example = "mmpm merge -o y.ct y.0.ct y.1.ct y.2.ct",
     .options = OPTIONS,
     .run = run,

@@ -22,12 +22,13 @@ static void hash_word(crypto_generichash_state *const hash, const uint64_t word)
     (void)crypto_generichash_update(hash, (const unsigned char *)&stored, sizeof stored);
 }
 
-void label_set_table(job_label *const label, const table_entries *const entries) {
+void label_set_table(job_label *const label, const table_entries *const entries,
+                     const size_t tables) {
     crypto_generichash_state hash;
     (void)crypto_generichash_init(&hash, NULL, 0, LABEL_PART);
     hash_word(&hash, entries->out_modulus);
     hash_word(&hash, entries->out_sign == MMPM_SIGN_SIGNED);
-    for (size_t i = 0; i < entries->count; i++) {
+    for (size_t i = 0; i < tables * entries->count; i++) {
         hash_word(&hash, (uint64_t)entries->values[i]);
     }
     (void)crypto_generichash_final(&hash, label->table, LABEL_PART);
@@ -47,22 +48,52 @@ kernel_text label_kernel(const job_label *const label) {
 }
 
 const char *label_difference(const job_label *const one, const job_label *const other) {
-    if (memcmp(one->key, other->key, LABEL_PART) != 0) {
-        return "key";
-    }
-    if (memcmp(one->input, other->input, LABEL_PART) != 0) {
+    if (memcmp(one->source, other->source, LABEL_PART) != 0) {
         return "input";
     }
     return memcmp(one->table, other->table, LABEL_PART) != 0 ? "table" : NULL;
 }
 
 bool label_same_kernel(const job_label *const one, const job_label *const other) {
-    return memcmp(one->kernel, other->kernel, LABEL_PART) == 0;
+    return strncmp(label_kernel(one).text, label_kernel(other).text,
+                   strcspn(label_kernel(one).text, " ") + 1) == 0;
 }
 
-void label_mix_kernels(job_label *const merged, const job_label *const part) {
+bool label_same_release(const job_label *const one, const job_label *const other) {
+    const kernel_text a = label_kernel(one);
+    const kernel_text b = label_kernel(other);
+    return strcmp(a.text + strcspn(a.text, " "), b.text + strcspn(b.text, " ")) == 0;
+}
+
+static bool covers_whole_input(const mmpm_file_info *const file) {
+    return memcmp(label_of(file).source, file->key_id, LABEL_PART) == 0;
+}
+
+const char *label_foreign(const mmpm_file_info *const file,
+                          const uint8_t key_id[const MMPM_ID_BYTES], const job_label *const label) {
+    const job_label theirs = label_of(file);
+    if (memcmp(file->key_id, key_id, MMPM_ID_BYTES) != 0) {
+        return "key";
+    }
+    if (covers_whole_input(file) && memcmp(theirs.range, label->range, LABEL_PART) != 0) {
+        return "input";
+    }
+    return label_difference(&theirs, label);
+}
+
+void label_fold(const uint8_t part[const LABEL_PART], uint8_t whole[const LABEL_PART]) {
+    for (size_t i = 0; i < LABEL_PART; i++) {
+        whole[i] ^= part[i];
+    }
+}
+
+void label_merge(job_label *const merged, const mmpm_file_info *const shard) {
     static const char several[LABEL_PART] = "several kernels";
-    if (!label_same_kernel(merged, part)) {
+    const job_label part = label_of(shard);
+    if (!covers_whole_input(shard)) {
+        label_fold(part.range, merged->range);
+    }
+    if (memcmp(merged->kernel, part.kernel, LABEL_PART) != 0) {
         memcpy(merged->kernel, several, LABEL_PART);
     }
 }

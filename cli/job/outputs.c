@@ -1,22 +1,80 @@
 /* A job's output files. Y.ct.partial is its own resume state: its header says which job it belongs
  * to, and its checksums say how far that got. */
 #include "base/error.h"
+#include "base/files.h"
+#include "cli/job/digest.h"
 #include "cli/job/job.h"
+#include "cli/report.h"
 #include "io/stop.h"
 
-#include "cli/process.h"
-#include "cli/report.h"
-
+#include <fcntl.h>
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
+
+/* A device, such as /dev/null, can take any number of things. */
+static bool fills_standard_output(const char *const path) {
+    struct stat file;
+    return names_open_file(AT_FDCWD, path, STDOUT_FILENO) && stat(path, &file) == 0 &&
+           !S_ISCHR(file.st_mode);
+}
+
+static mmpm_status name_output(const char *const given, job_output *const out,
+                               mmpm_error *const error) {
+    const char *const path = path_is_standard(given) ? "/dev/stdout" : given;
+    out->direct = path_is_stream(path) || names_open_file(AT_FDCWD, path, STDOUT_FILENO);
+    if (out->direct) {
+        return path_join(path, "", &out->path, error);
+    }
+    TRY(path_target(path, &out->path, error));
+    return path_join(out->path.text, PARTIAL_SUFFIX, &out->partial, error);
+}
+
+mmpm_status job_name_outputs(job *const work, mmpm_error *const error) {
+    const arguments *const given = work->given;
+    size_t tables = 0;
+    for (size_t i = 0; i < given->count; i++) {
+        tables += job_is_table(&given->items[i]);
+    }
+    if (tables == 0) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "give --table FILE or --function NAME, or --tables FILE");
+    }
+    if (tables != argument_count(given, "output")) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "each --table, --tables or --function needs its own -o, but there are %zu of "
+                    "them and %zu of -o",
+                    tables, argument_count(given, "output"));
+    }
+    work->likes = calloc(tables, sizeof(mmpm_batch *));
+    work->outputs = calloc(tables, sizeof *work->outputs);
+    if (work->likes == NULL || work->outputs == NULL) {
+        return OUT_OF_MEMORY(error, "the outputs");
+    }
+    size_t on_standard_output = argument_given(given, "json");
+    for (size_t i = 0; i < given->count; i++) {
+        if (argument_is(&given->items[i], "output")) {
+            job_output *const out = &work->outputs[work->output_count++];
+            TRY(name_output(given->items[i].text, out, error));
+            on_standard_output += fills_standard_output(out->path.text);
+        }
+    }
+    if (on_standard_output > 1) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "standard output can take only one result or the report of --json; name a "
+                    "file for the others");
+    }
+    return MMPM_OK;
+}
 
 mmpm_status job_check_outputs(const job *const work, mmpm_error *const error) {
     const bool decided =
         argument_given(work->given, "resume") || argument_given(work->given, "restart");
-    for (size_t k = 0; k < work->table_count; k++) {
+    for (size_t k = 0; k < work->output_count; k++) {
         const char *const partial = work->outputs[k].partial.text;
-        if (path_is_stream(work->outputs[k].path.text)) {
+        if (work->outputs[k].direct) {
             continue;
         }
         TRY(paths_check_partial(work->given, partial, error));
@@ -33,15 +91,18 @@ mmpm_status job_check_outputs(const job *const work, mmpm_error *const error) {
 /* What sets the file's job apart from this one, kernels aside; NULL if nothing does. */
 static const char *job_difference(const job *const work, const job_output *const out,
                                   const mmpm_file_info *const file) {
-    const job_label theirs = label_of(file);
-    const char *const difference = label_difference(&theirs, &out->label);
-    if (difference == NULL && (file->first != work->first || file->count != work->count)) {
+    const char *const difference = label_foreign(file, work->input.file.key_id, &out->label);
+    if (difference != NULL) {
+        return difference;
+    }
+    if (file->first != work->first || file->count != work->count) {
         return "shard";
     }
-    return difference;
+    return memcmp(label_of(file).range, out->label.range, LABEL_PART) != 0 ? "input" : NULL;
 }
 
-static mmpm_status check_partial(const job *const work, const job_output *const out,
+/* A file that another release began keeps that release's name in its label. */
+static mmpm_status check_partial(const job *const work, job_output *const out,
                                  mmpm_error *const error) {
     mmpm_file_info file = MMPM_INIT(mmpm_file_info);
     const mmpm_status status = mmpm_file_inspect(out->partial.text, &file, NULL, error);
@@ -61,11 +122,13 @@ static mmpm_status check_partial(const job *const work, const job_output *const 
     }
     const job_label theirs = label_of(&file);
     if (!label_same_kernel(&theirs, &out->label)) {
-        return FAIL(error, MMPM_ERROR_MISMATCH,
-                    "cannot resume %s: the kernel has changed from '%s' to '%s'; use that --kernel "
-                    "and release, or pass --restart instead of --resume to discard the work",
-                    out->partial.text, label_kernel(&theirs).text, label_kernel(&out->label).text);
+        return FAIL(
+            error, MMPM_ERROR_MISMATCH,
+            "cannot resume %s: the kernel has changed from '%s' to '%s'; use that --kernel, "
+            "or pass --restart instead of --resume to discard the work",
+            out->partial.text, label_kernel(&theirs).text, label_kernel(&out->label).text);
     }
+    out->label = theirs;
     return MMPM_OK;
 }
 
@@ -90,7 +153,7 @@ static mmpm_status check_finished(const job *const work, const job_output *const
 
 static mmpm_status open_output(job *const work, const size_t k, mmpm_error *const error) {
     job_output *const out = &work->outputs[k];
-    const bool resume = argument_given(work->given, "resume");
+    const bool resume = argument_given(work->given, "resume") && !out->direct;
     bool finished = false;
     if (resume) {
         TRY(path_exists(out->partial.text) ? check_partial(work, out, error)
@@ -104,7 +167,8 @@ static mmpm_status open_output(job *const work, const size_t k, mmpm_error *cons
                                          .total = work->input.file.count,
                                          .label = (const uint8_t *)&out->label,
                                          .resumable = true,
-                                         .resume = resume};
+                                         .resume = resume,
+                                         .shape = &work->input.file.shape};
     return mmpm_writer_open(out->path.text, work->likes[k], work->count, &options, &out->writer,
                             error);
 }
@@ -114,13 +178,13 @@ static uint64_t saved_in(const job *const work, const job_output *const out) {
 }
 
 mmpm_status job_open_outputs(job *const work, mmpm_error *const error) {
-    /* This also finds a damaged input now, and not hours into the job. */
-    uint8_t digest[MMPM_DIGEST_BYTES];
-    TRY(mmpm_reader_verify(work->input.reader, digest, error));
+    job_label input;
+    TRY(digest_input(&work->input, work->first, work->count, work->run.threads, &input, error));
     stop_on_signals();
     uint64_t done = work->count;
-    for (size_t k = 0; k < work->table_count; k++) {
-        memcpy(work->outputs[k].label.input, digest, LABEL_PART);
+    for (size_t k = 0; k < work->output_count; k++) {
+        memcpy(work->outputs[k].label.source, input.source, LABEL_PART);
+        memcpy(work->outputs[k].label.range, input.range, LABEL_PART);
         TRY(open_output(work, k, error));
         done = smaller(done, saved_in(work, &work->outputs[k]));
     }
@@ -143,12 +207,12 @@ static mmpm_status append_after(mmpm_writer *const writer, const mmpm_batch *con
     return status;
 }
 
-mmpm_status job_save(job *const work, mmpm_batch *const *const results, mmpm_error *const error) {
-    const uint64_t count = batch_info_of(results[0]).count;
-    for (size_t k = 0; k < work->table_count; k++) {
+mmpm_status job_save(job *const work, const chunk *const results, mmpm_error *const error) {
+    const uint64_t count = results->count;
+    for (size_t k = 0; k < work->output_count; k++) {
         const uint64_t skip = saved_in(work, &work->outputs[k]) - work->done;
         if (skip < count) {
-            TRY(append_after(work->outputs[k].writer, results[k], skip, error));
+            TRY(append_after(work->outputs[k].writer, results->batches[k], skip, error));
         }
     }
     work->done += count;
@@ -156,7 +220,7 @@ mmpm_status job_save(job *const work, mmpm_batch *const *const results, mmpm_err
 }
 
 mmpm_status job_finish_outputs(job *const work, mmpm_error *const error) {
-    for (size_t k = 0; k < work->table_count; k++) {
+    for (size_t k = 0; k < work->output_count; k++) {
         job_output *const out = &work->outputs[k];
         if (out->writer != NULL) {
             TRY(mmpm_writer_finish(out->writer, error));
@@ -169,10 +233,9 @@ mmpm_status job_finish_outputs(job *const work, mmpm_error *const error) {
 
 void job_close_outputs(job *const work, mmpm_error *const failure) {
     bool kept = false;
-    for (size_t k = 0; k < work->table_count; k++) {
+    for (size_t k = 0; k < work->output_count; k++) {
         const job_output *const out = &work->outputs[k];
-        if (out->writer != NULL && mmpm_writer_count(out->writer) == 0 &&
-            !path_is_stream(out->path.text)) {
+        if (out->writer != NULL && mmpm_writer_count(out->writer) == 0 && !out->direct) {
             (void)unlink(out->partial.text);
         }
         kept = kept || (out->writer != NULL && path_exists(out->partial.text));

@@ -1,6 +1,7 @@
 #include "cli/job/pace.h"
 
 #include "base/error.h"
+#include "cli/job/launcher.h"
 #include "cli/report.h"
 #include "cli/stream.h"
 #include "io/message.h"
@@ -16,22 +17,6 @@ static const double USUAL_SECONDS = 3;
 
 /* A slow core's time for a unit of predicted work. It only sizes the first chunks. */
 static const double GUESSED_UNIT_SECONDS = 3e-6;
-
-static mmpm_status count_threads(const uint32_t asked, uint64_t *const threads,
-                                 mmpm_error *const error) {
-    mmpm_topology *topology = NULL;
-    TRY(mmpm_topology_create(asked, &topology, error));
-    mmpm_status status = MMPM_OK;
-    *threads = 0;
-    for (uint32_t i = 0; status == MMPM_OK && i < mmpm_topology_teams(topology); i++) {
-        mmpm_team team = MMPM_INIT(mmpm_team);
-        status = mmpm_topology_team(topology, i, &team, error);
-        *threads += team.threads;
-    }
-    *threads = larger(*threads, 1);
-    mmpm_topology_free(topology);
-    return status;
-}
 
 /* The share of a bootstrap that the other threads cannot help with when the queue is empty. */
 static double unshared(const mmpm_prediction *const prediction, const mmpm_schedule schedule,
@@ -53,8 +38,9 @@ static void aim(pace *const chunks, const double count) {
 mmpm_status pace_start(const mmpm_params *const params, const size_t tables,
                        const mmpm_run_options *const run, pace *const chunks,
                        mmpm_error *const error) {
-    uint64_t threads = 0;
-    TRY(count_threads(run->threads, &threads, error));
+    thread_count running;
+    TRY(launcher_count_threads(run->threads, &running, error));
+    const uint64_t threads = running.threads;
     const mmpm_prediction prediction = prediction_of(params);
     const uint64_t bytes = prediction.ciphertext_bytes * (1 + tables);
     const uint64_t least =

@@ -8,7 +8,7 @@
 #include <limits.h>
 #include <stdlib.h>
 
-static int from_environment(const char *const name, const int least) {
+int ranks_variable(const char *const name, const int least) {
     const char *const text = getenv(name);
     int64_t value = 0;
     mmpm_error ignored;
@@ -17,17 +17,17 @@ static int from_environment(const char *const name, const int least) {
                : least;
 }
 
-int ranks_count(void) { return from_environment("OMPI_COMM_WORLD_SIZE", 1); }
+int ranks_count(void) { return ranks_variable("OMPI_COMM_WORLD_SIZE", 1); }
 
-int ranks_own(void) { return ranks_count() > 1 ? from_environment("OMPI_COMM_WORLD_RANK", 0) : 0; }
+int ranks_own(void) { return ranks_count() > 1 ? ranks_variable("OMPI_COMM_WORLD_RANK", 0) : 0; }
 
 int ranks_on_this_machine(void) {
-    return ranks_count() > 1 ? from_environment("OMPI_COMM_WORLD_LOCAL_SIZE", 1) : 1;
+    return ranks_count() > 1 ? ranks_variable("OMPI_COMM_WORLD_LOCAL_SIZE", 1) : 1;
 }
 
 bool ranks_is_first(void) { return ranks_own() == 0; }
 
-bool ranks_are_bound(void) { return from_environment("OMPI_MCA_orte_bound_at_launch", 0) > 0; }
+bool ranks_under_mpirun(void) { return ranks_variable("OMPI_COMM_WORLD_SIZE", 0) > 0; }
 
 #ifdef MMPM_WITH_MPI
 

@@ -12,9 +12,10 @@ int ranks_count(void);
 int ranks_own(void);
 int ranks_on_this_machine(void);
 bool ranks_is_first(void);
+bool ranks_under_mpirun(void); /* even as its only rank */
 
-/* Whether mpirun confined this process to some of the CPUs. */
-bool ranks_are_bound(void);
+/* A number that the launcher left in the environment, or `least` if there is none that large. */
+int ranks_variable(const char *name, int least);
 
 mmpm_status ranks_start(mmpm_error *error);
 void ranks_finish(void);

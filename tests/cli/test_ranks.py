@@ -1,12 +1,16 @@
 """Jobs under mpirun, with all ranks on this machine and talking through shared memory."""
 
+import json
 import os
 import signal
+import threading
 import unittest
 from pathlib import Path
 
+import numpy as np
 from harness import MMPM, JobTest, lines
 
+CPUS = len(os.sched_getaffinity(0))
 NOTE_PID = ["sh", "-c", 'echo $$ > "pid$OMPI_COMM_WORLD_RANK"; exec "$@"', "sh"]
 
 
@@ -24,6 +28,15 @@ class Ranks(JobTest):
             self.assertEqual((summary["ranks"], summary["threads"]), (ranks, ranks))
             self.assert_same_bytes("y.ct", "whole.ct")
             self.assertEqual(self.decrypt("z.ct"), self.values)
+
+    def test_shapes_and_channels(self):
+        np.save("x.npy", np.reshape(self.values[:100], (20, 5)))
+        np.save("t.npy", np.arange(5 * 16).reshape(5, 16) * 7 % 13)
+        self.mmpm("encrypt --secret k.sk -i x.npy -o x.ct")
+        job = "bootstrap --eval k.ek --tables t.npy -i x.ct --threads 1 --chunk 3"
+        self.mmpm(f"{job} -o whole.ct")
+        self.mmpm(f"{job} -o y.ct", launcher=mpirun(2))
+        self.assert_same_bytes("y.ct", "whole.ct")
 
     def test_a_lost_rank_is_an_error_and_the_job_resumes(self):
         job = self.start_stalled([*mpirun(3), *NOTE_PID])
@@ -49,11 +62,33 @@ class Ranks(JobTest):
         self.assertIn("rank 1 has a different input", self.mmpm(job, 1, launcher=launcher).stderr)
         self.assertFalse(Path("y.ct").exists())
 
-    @unittest.skipIf(len(os.sched_getaffinity(0)) < 2, "needs two CPUs")
+    def test_the_others_wait_for_a_stopped_rank_and_go_on_with_it(self):
+        job = self.start_stalled([*mpirun(3), *NOTE_PID])
+        slow = int(Path("pid2").read_text())
+        os.kill(slow, signal.SIGSTOP)
+        waker = threading.Timer(0.5, os.kill, (slow, signal.SIGCONT))
+        waker.start()
+        self.drain(job)
+        waker.join()
+        self.assertEqual(job.returncode, 0)
+        self.assert_same_bytes("y.ct", "whole.ct")
+
+    @unittest.skipIf(CPUS < 2, "needs two CPUs")
     def test_a_binding_that_wastes_cpus_gets_a_warning(self):
-        for binding, warned in (("hwthread", True), ("none", False)):
-            result = self.mmpm(f"{self.JOB} -o y.ct", launcher=mpirun(1, binding))
-            self.assertEqual("--bind-to none" in result.stderr, warned)
+        job = f"{self.JOB} -o y.ct"
+        self.assertNotIn("mpirun", self.mmpm(job, launcher=mpirun(1)).stderr)
+        # Open MPI 5 sets no variable that tells of a binding.
+        bound = [*mpirun(1, "hwthread"), "env", "-u", "OMPI_MCA_orte_bound_at_launch"]
+        for flags, warning in (("", "leaves the job 1 of"), ("--threads 2", "2 threads on 1 of")):
+            messages = self.mmpm(f"{job} {flags}", launcher=bound).stderr
+            self.assertRegex(messages, f"warning: .*{warning}.*--bind-to none")
+
+    @unittest.skipIf(CPUS < 2 or CPUS != os.cpu_count(), "needs a whole machine of several CPUs")
+    def test_ranks_that_share_cpus_divide_them_and_warn(self):
+        for flags, threads in (("", CPUS // 2 * 2), (f"--threads {CPUS}", 2 * CPUS)):
+            result = self.mmpm(f"{self.JOB} -o y.ct --json {flags}", launcher=mpirun(2))
+            self.assertRegex(result.stderr, "warning: the 2 ranks.*one rank on each machine")
+            self.assertEqual(json.loads(result.stdout)["threads"], threads)
 
     def test_mpi_is_not_started_without_mpirun(self):
         fatal_to_mpi = {**os.environ, "OMPI_MCA_pml": "absent"}

@@ -1,8 +1,10 @@
 """--shard and merge."""
 
+import os
 import unittest
 
-from harness import JobTest, flip
+import numpy as np
+from harness import RECORD_BYTES, JobTest, flip
 
 
 class Shards(JobTest):
@@ -48,6 +50,29 @@ class Shards(JobTest):
         flip(c, -30)
         self.refused(f"merge -o y.ct {a} {b} {c}", f"{c}.*damaged")
 
+    def import_many(self, changed=None):
+        """Imports 3,000 ciphertexts, which are the same each time but for one."""
+        if not os.path.exists("x.npy"):
+            self.mmpm("export -i x.ct -o x.npy")
+        words = np.resize(np.load("x.npy"), (3000, 17))
+        if changed is not None:
+            words[changed] = words[changed + 1]
+        np.save("many.npy", words)
+        self.mmpm("import --eval k.ek -i many.npy -o x.ct")
+
+    def test_a_shard_reads_its_own_part_and_little_else(self):
+        self.import_many()
+        flip("x.ct", -2 * RECORD_BYTES)
+        self.mmpm(f"{self.JOB} -o y.ct --shard 0/300")
+        self.refused(f"{self.JOB} -o z.ct --shard 299/300", "damaged")
+        self.refused(f"{self.JOB} -o z.ct --threads 2", "damaged")
+
+    def test_one_changed_input_stops_a_resume(self):
+        self.import_many()
+        self.mmpm(f"{self.JOB} -o y.ct --shard 0/300")
+        self.import_many(changed=5)
+        self.refused(f"{self.JOB} -o y.ct --shard 0/300 --resume", "the input has changed")
+
     def test_a_shard_is_not_a_whole_result(self):
         self.mmpm(f"{self.JOB} -o part.ct --shard 1/2")
         info = self.report("info part.ct")
@@ -57,6 +82,19 @@ class Shards(JobTest):
         self.assertEqual(result.stdout.split(), [str(self.TABLE[x]) for x in self.values[51:]])
         self.refused("bootstrap --eval k.ek --table f.txt -i part.ct -o y.ct", "merge")
         self.refused("linear --term 1:part.ct -o y.ct", "merge")
+
+    def test_the_tasks_of_srun_need_jobs_of_their_own(self):
+        step = {**os.environ, "SLURM_STEP_NUM_TASKS": "8", "SLURM_PROCID": "3"}
+        self.refused(f"{self.JOB} -o y.ct", "srun.*mpirun.*--shard", 2, env=step)
+        self.mmpm(f"{self.JOB} -o y.ct --shard 3/8", env=step)
+        self.mmpm(f"{self.JOB} -o y03.ct", env=step)
+        self.mmpm(f"{self.JOB} -o y.ct", env={**os.environ, "SLURM_NTASKS": "8"})
+        in_a_script = {**step, "SLURM_TASK_PID": str(os.getpid())}
+        self.mmpm(f"{self.JOB} -o y.ct", env=in_a_script)
+        other_task = self.start_stalled()
+        clash = self.mmpm(f"{self.JOB} -o y.ct --resume", 1, env=in_a_script)
+        self.assertIn("srun's tasks", clash.stderr)
+        self.drain(other_task)
 
 
 if __name__ == "__main__":
