@@ -37,15 +37,16 @@ static size_t odd_inverse(const size_t odd) {
  * result is odd + h + automorphism(h). Halving is ambiguous by 1/2, but that doubles to 0 or
  * cancels. odd + h replaces `even`, and the last term is added to `image_sum`, which may be `even`
  * too. */
-static void merge(const worker *const self, double *const even, const double *const odd,
-                  const size_t shift, const uint32_t level, double *const image_sum) {
+static void merge_by(const worker *const self, const decomposition *const digits,
+                     const double *const key, double *const even, const shifted odd,
+                     const uint32_t level, double *const image_sum) {
     const size_t degree = self->spec->N;
     const size_t inverse = odd_inverse(automorphism_power(level));
     double *restrict const moved = memory_row(self, FOLD_ODD);
     double *restrict const half = memory_row(self, FOLD_HALF); /* continued to 2N coefficients */
     double *const image = memset(memory_row(self, FOLD_IMAGE), 0, degree * sizeof(double));
     for (size_t at = 0; at < row_length(degree); at += poly_length(degree)) {
-        poly_shift(turn(odd + at, shift + (degree >> level), degree), degree, moved);
+        poly_shift(turn(odd.data + at, odd.shift + (degree >> level), degree), degree, moved);
         for (size_t i = 0; i < degree; i++) {
             half[i] = (even[at + i] - moved[i]) / 2;
             half[degree + i] = -half[i];
@@ -57,10 +58,20 @@ static void merge(const worker *const self, double *const even, const double *co
             to[i] += half[from & (2 * degree - 1)];
         }
     }
-    const double *const key = fold_key(self->spec, self->keys, level);
-    const row_step step = {self->evaluator->plan, &self->evaluator->fold, key, self->kernel_scratch,
-                           (lookahead){key, 0}};
+    const row_step step = {self->evaluator->plan, digits, key, self->kernel_scratch, {key, 0}};
     self->evaluator->code->add_product(&step, image, image_sum);
+}
+
+void fold_merge(const worker *const self, const decomposition *const digits,
+                const double *const key, double *const even, const double *const odd,
+                const uint32_t level) {
+    merge_by(self, digits, key, even, (shifted){odd, 0}, level, even);
+}
+
+static void merge(const worker *const self, double *const even, const double *const odd,
+                  const size_t shift, const uint32_t level, double *const image_sum) {
+    merge_by(self, &self->evaluator->fold, fold_key(self->spec, self->keys, level), even,
+             turn(odd, shift, self->spec->N), level, image_sum);
 }
 
 typedef struct subtree {

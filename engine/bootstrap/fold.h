@@ -11,4 +11,10 @@
  * again at the end. */
 void fold(worker *self, double *rows, fold_shape shape);
 
+/* One node of a fold's tree, under any automorphism key of that level. Keeps `even` at the even
+ * multiples of N / 2^level, and brings `odd` to the odd ones. The rows need not be sealed, and
+ * their coefficients may be a few units out of range. `even` comes out reduced and sealed. */
+void fold_merge(const worker *self, const decomposition *digits, const double *key, double *even,
+                const double *odd, uint32_t level);
+
 #endif

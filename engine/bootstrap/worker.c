@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/numbers.h"
+#include "engine/bootstrap/rotate.h"
 
 /* Hands out aligned pieces of one block. Without a block it only adds up their sizes. */
 typedef struct arena {
@@ -54,6 +55,7 @@ static void lay_out_shared(const workload *const load, const uint32_t width, con
     }
     self->rows = take(memory, rows > 0 ? max_size(rows, CACHED_ROWS) * row_length(spec->N) : 0,
                       sizeof(double));
+    self->gang_memory = take(memory, gang_memory_length(spec, width), sizeof(double));
     self->rows_beside =
         take(memory, load->mixed_rows > 1 ? load->mixed_rows * beside : 0, sizeof(double));
 }
@@ -62,6 +64,7 @@ static void lay_out_scratch(const workload *const load, arena *const memory, wor
     const mmpm_spec *const spec = load->spec;
     const size_t digits = max_size(params_digits(spec), spec->fold_gadget.levels);
     self->kernel_scratch = take(memory, scratch_length(spec->N, digits), sizeof(double));
+    self->rotation_memory = take(memory, rotation_memory_length(spec), sizeof(double));
     self->beside =
         take(memory, max_size(row_length(spec->N), row_digits_length(spec)), sizeof(double));
     self->fold_memory = take(memory, fold_rows(load->window) * row_length(spec->N), sizeof(double));

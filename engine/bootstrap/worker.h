@@ -72,7 +72,9 @@ typedef struct worker {
     item *items;
     double *rows;        /* accumulators of more than one row */
     double *rows_beside; /* for a step of theirs: the other buffer, or the digits' spectra */
+    double *gang_memory; /* for a rotation or a fold that the gang divides */
     /* This thread's. */
+    double *rotation_memory;
     double *kernel_scratch;
     double *beside;      /* for a step of one row, or a walk in place */
     double *fold_memory; /* fold_rows(window) rows */
