@@ -29,12 +29,14 @@ static double tail_deviations(const double probability) {
 
 /* A sum loses at most the logarithm of its weights' total in word bits, and whole weights of 2-norm
  * K total at most K^2. An import can have words of any size. */
-static uint32_t lost_bits(const mmpm_spec *const spec) {
-    return spec->log2_in_sigma != 0 ? 64 : log2_floor((uint64_t)ceil(square(spec->norm)));
+uint32_t candidate_word_bits(const mmpm_spec *const spec) {
+    const uint32_t bits = params_output_bits(spec);
+    const uint32_t lost = log2_floor((uint64_t)ceil(square(spec->norm)));
+    return spec->log2_in_sigma != 0 || lost >= bits ? 1 : bits - lost;
 }
 
 plan_goal candidate_goal(const mmpm_spec *const spec, const uint32_t rows) {
-    plan_goal goal = {.rows = rows, .budget = exp2(-spec->p_fail), .lost_bits = lost_bits(spec)};
+    plan_goal goal = {.rows = rows, .budget = exp2(-spec->p_fail)};
     goal.deviations = tail_deviations(goal.budget);
     const double half_cell =
         0.5 / (double)params_scale(spec, max_size(spec->modulus, spec->out_modulus));
@@ -67,12 +69,6 @@ static double least_sign_cost(const plan_goal *const goal, const mmpm_spec *cons
            (folds > 0 ? folds - 0.5 : 0) * cost_rotation(spec);
 }
 
-static route_input planned_input(const plan_goal *const goal, const mmpm_spec *const spec) {
-    const uint32_t bits = params_output_bits(spec);
-    return (route_input){spec->modulus, noise_nominal_input(spec),
-                         bits - (uint32_t)min_size(goal->lost_bits, bits - 1)};
-}
-
 /* Whether the table's pass could cost less than `work`, after a sign pass without noise. That takes
  * far less time to find out than the sign pass takes to fit. */
 static bool table_pass_may_fit(const plan_goal *const goal, mmpm_spec spec, const mmpm_route shape,
@@ -99,9 +95,11 @@ double candidate_complete(const plan_goal *const goal, const double bound, mmpm_
     for (int round = 0; round < 2; round++) {
         const double sum = noise_nominal_output(spec);
         const double budget = goal->budget - noise_misread(spec, spec->out_modulus, sum);
+        const route_input input = {spec->modulus, noise_nominal_input(spec),
+                                   candidate_word_bits(spec)};
         route_pair routes;
         if (noise_output(spec, spec->route) > goal->most_noise ||
-            !route_fit(spec, planned_input(goal, spec), false, shape, budget, &routes)) {
+            !route_fit(spec, input, false, shape, budget, &routes)) {
             return INFINITY;
         }
         const bool same = route_equal(spec->route, routes.table);

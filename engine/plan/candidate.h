@@ -6,15 +6,17 @@
 
 /* What every candidate for one request must meet. */
 typedef struct plan_goal {
-    uint32_t rows;      /* forced, or 0 */
-    double budget;      /* the failure probability allowed */
-    double deviations;  /* the margin at which one normal tail uses it all */
-    double most_noise;  /* no output may have a larger variance */
-    uint32_t lost_bits; /* that an input's words may have fewer than an output's */
+    uint32_t rows;     /* forced, or 0 */
+    double budget;     /* the failure probability allowed */
+    double deviations; /* the margin at which one normal tail uses it all */
+    double most_noise; /* no output may have a larger variance */
 } plan_goal;
 
 /* `spec` carries the request. */
 plan_goal candidate_goal(const mmpm_spec *spec, uint32_t rows);
+
+/* The fewest bits that the words of an input can have, if it is within the plan. */
+uint32_t candidate_word_bits(const mmpm_spec *spec);
 
 /* A candidate's cost is its work times this, which stands for the size of keys and ciphertexts. */
 double candidate_weight(const mmpm_spec *spec);

@@ -217,12 +217,8 @@ double noise_centred_rounding(const mmpm_spec *const spec, const uint32_t word_b
 }
 
 double noise_output(const mmpm_spec *const spec, const mmpm_route route) {
-    if (spec->ciphertext_bits >= spec->switch_bits) {
-        return noise_pass(spec, route);
-    }
-    const double grid = power_of_two((int)(spec->switch_bits - spec->ciphertext_bits));
     return noise_pass(spec, route) +
-           coarseness(grid) * noise_word_rounding(spec, spec->ciphertext_bits);
+           noise_centred_rounding(spec, spec->switch_bits, spec->ciphertext_bits);
 }
 
 double noise_packing_allowance(const mmpm_spec *const spec) {

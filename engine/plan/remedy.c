@@ -91,6 +91,12 @@ static verdict try_norm(const problem *const task, const uint32_t norm) {
     if (!search_plan(&request, &spec)) {
         return NO_PLAN;
     }
+    /* A route that follows its table can trade rows for noise, up to the room for the key's norm.
+     */
+    if (spec.route.rows > 1 && spec.route.folds > 0 &&
+        need->sources.looked_up * (1 - 1e-12) > spec.norm) {
+        return TOO_NOISY;
+    }
     const double output = noise_output(&spec, spec.route) + noise_packing_allowance(&spec);
     const double sigma = hypot(need->sources.fresh * exp2(params_log2_fresh_sigma(&spec)),
                                need->sources.looked_up * sqrt(output)) +

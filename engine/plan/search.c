@@ -24,6 +24,10 @@ enum {
 /* Keys have room for the noise of packing, unless that costs more than this many times as much. */
 static const double PACKING_PRICE = 1.25;
 
+/* Factors of the norm, for looks_up_its_outputs. */
+static const double ROOM_STEP = 1.125;
+static const double MOST_ROOM = 2;
+
 typedef struct search {
     mmpm_plan_options request;
     plan_goal goal;
@@ -327,7 +331,7 @@ bool search_is_possible(const mmpm_plan_options *const request) {
     return has_plan(&state);
 }
 
-bool search_plan(const mmpm_plan_options *const request, mmpm_spec *const found) {
+static bool search_once(const mmpm_plan_options *const request, mmpm_spec *const found) {
     search state;
     if (!search_start(request, &state)) {
         return false;
@@ -342,4 +346,33 @@ bool search_plan(const mmpm_plan_options *const request, mmpm_spec *const found)
     try_all(&state, spec);
     *found = state.best;
     return has_plan(&state);
+}
+
+/* An output modulus a little below the input's has cells that are hardly wider, and whose edges may
+ * be misplaced. Sums of such outputs then need more room than the norm alone gives. */
+static bool looks_up_its_outputs(const mmpm_spec *const spec) {
+    const route_input sum = {spec->out_modulus, noise_nominal_output(spec),
+                             candidate_word_bits(spec)};
+    route_pair routes;
+    return spec->out_modulus >= spec->modulus ||
+           route_choose(spec, sum, false, &routes, NULL) == MMPM_OK;
+}
+
+bool search_plan(const mmpm_plan_options *const request, mmpm_spec *const found) {
+    if (!search_once(request, found)) {
+        return false;
+    }
+    const double norm = found->norm;
+    mmpm_plan_options roomier = *request;
+    roomier.norm = norm;
+    mmpm_spec quieter = *found;
+    while (!looks_up_its_outputs(&quieter)) {
+        roomier.norm *= ROOM_STEP;
+        if (roomier.norm > MOST_ROOM * norm || !search_once(&roomier, &quieter)) {
+            return true;
+        }
+        quieter.norm = norm;
+    }
+    *found = quieter;
+    return true;
 }

@@ -131,6 +131,11 @@ static void outputs_are_centred_and_have_no_bias(void **const state) {
     spec.N = 32;
     spec.switch_gadget = (mmpm_gadget){4, 3};
     check_outputs(spec);
+    spec.switch_gadget = (mmpm_gadget){1, 16};
+    spec.switch_bits = 16;
+    spec.log2_lwe_sigma = -16;
+    spec.ciphertext_bits = 9;
+    check_outputs(spec);
 }
 
 int main(void) {

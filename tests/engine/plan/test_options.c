@@ -35,13 +35,15 @@ static void a_norm_admits_every_sum_of_that_norm(void **const state) {
         {.modulus = 16, .norm = 64, .domain = MMPM_DOMAIN_FULL},
         {.modulus = 64, .norm = 32, .secret = MMPM_SECRET_TERNARY},
         {.modulus = 256, .out_modulus = 255, .norm = 16},
+        {.modulus = 4096, .out_modulus = 3989, .norm = 26},
         {.modulus = 128, .out_modulus = 512, .norm = 4},
         {.modulus = 4096, .out_modulus = 100, .norm = 4, .short_secret = MMPM_SHORT_SECRET_BLOCK},
         {.modulus = 1 << 15, .norm = 2},
     };
     for (size_t i = 0; i < COUNT(requests); i++) {
         const mmpm_spec spec = rig_plan(requests[i]);
-        const double variance = spec.norm * spec.norm * noise_output(&spec, spec.route);
+        const double variance = noise_nominal_output(&spec);
+        assert_true(variance >= spec.norm * spec.norm * noise_output(&spec, spec.route));
         assert_true(noise_misread(&spec, spec.out_modulus, variance) <= params_target(&spec));
         for (uint32_t lost = 0; ldexp(1, (int)lost) <= spec.norm * spec.norm; lost++) {
             const uint32_t bits = params_output_bits(&spec) - lost;

@@ -73,6 +73,8 @@ static void large_weights_are_bisected(void **const state) {
     (void)state;
     const mmpm_plan_options request = {.modulus = 16};
     assert_true(follow(request, (remedy_need){16, true, 0, 32, {.looked_up = 1000}}).norm <= 1000);
+    const mmpm_plan_options rows = {.modulus = 1 << 13};
+    assert_true(follow(rows, (remedy_need){1 << 13, true, 0, 32, {.looked_up = 29.5}}).norm == 30);
     assert_true(follow(request, (remedy_need){16, true, 0, 64, {.fresh = 30000}}).norm <= 100);
 }
 
