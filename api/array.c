@@ -1,4 +1,5 @@
 #include "base/error.h"
+#include "base/shape.h"
 #include "base/structs.h"
 #include "engine/batch/arrange.h"
 #include "engine/batch/matmul.h"
@@ -50,5 +51,12 @@ mmpm_status mmpm_join(const mmpm_batch *const *const parts, const size_t count, 
 mmpm_status mmpm_outline(const mmpm_batch *const like, const mmpm_shape *const shape,
                          mmpm_batch **const outline, mmpm_error *const error) {
     REQUIRE(like && shape && outline);
-    return batch_new_array(like, &like->encoding, shape, true, outline, error);
+    TRY(shape_check(shape, error));
+    mmpm_batch model = *like;
+    model.shape = *shape;
+    model.count = shape_count(shape);
+    model.first = 0;
+    model.skip = 0;
+    model.is_outline = true;
+    return batch_allocate(&model, outline, error);
 }

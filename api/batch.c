@@ -1,6 +1,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/structs.h"
+#include "engine/batch/decrypt.h"
 #include "engine/batch/encrypt.h"
 #include "engine/batch/import.h"
 #include "engine/batch/linear.h"
@@ -15,18 +16,17 @@ mmpm_status mmpm_encrypt(const mmpm_secret_key *const secret, const int64_t *con
     REQUIRE(secret && batch && (values || count == 0));
     mmpm_encrypt_options chosen;
     TRY(struct_read(options, &chosen, sizeof chosen, error));
-    encryption job = {0};
-    mmpm_status status = encryption_start(secret, values, count, &chosen, &job, error);
-    if (status == MMPM_OK) {
-        status = sched_for(chosen.threads, divide_up(count, CIPHERTEXTS_PER_TASK), 0,
-                           encryption_task, &job, error);
-    }
-    if (status == MMPM_OK) {
-        *batch = job.batch;
-        job.batch = NULL;
-    }
-    encryption_release(&job);
-    return status;
+    return encrypt_secret(secret, values, count, &chosen, (task_runner){sched_for, chosen.threads},
+                          batch, error);
+}
+
+mmpm_status mmpm_encrypt_public(const mmpm_public_key *const key, const int64_t *const values,
+                                const size_t count, const mmpm_encrypt_options *const options,
+                                mmpm_batch **const batch, mmpm_error *const error) {
+    REQUIRE(key && batch && (values || count == 0));
+    mmpm_encrypt_options chosen;
+    TRY(struct_read(options, &chosen, sizeof chosen, error));
+    return encrypt_public(key, values, count, &chosen, batch, error);
 }
 
 mmpm_status mmpm_decrypt(const mmpm_secret_key *const secret, const mmpm_batch *const batch,
@@ -35,15 +35,8 @@ mmpm_status mmpm_decrypt(const mmpm_secret_key *const secret, const mmpm_batch *
     REQUIRE(secret && batch && (values || batch->count == 0));
     mmpm_decrypt_options chosen;
     TRY(struct_read(options, &chosen, sizeof chosen, error));
-    decryption job = {0};
-    TRY(decryption_start(secret, batch, &job, error));
-    mmpm_status status = sched_for(chosen.threads, divide_up(batch->count, CIPHERTEXTS_PER_TASK), 0,
-                                   decryption_task, &job, error);
-    if (status == MMPM_OK) {
-        status = decryption_finish(&job, values, chosen.errors, error);
-    }
-    decryption_release(&job);
-    return status;
+    return decrypt_batch(secret, batch, (task_runner){sched_for, chosen.threads}, values,
+                         chosen.errors, error);
 }
 
 mmpm_status mmpm_linear(const mmpm_term *const terms, const size_t count,
@@ -64,9 +57,17 @@ mmpm_status mmpm_batch_import(const mmpm_eval_key *const eval, const uint64_t *c
     return batch_import(eval, words, count, &chosen, batch, error);
 }
 
+mmpm_status mmpm_batch_export(const mmpm_batch *const batch, const uint32_t word_bits,
+                              uint64_t *const words, double *const log2_sigma,
+                              mmpm_error *const error) {
+    REQUIRE(batch && (words || batch->count == 0));
+    return batch_export(batch, word_bits, words, log2_sigma, error);
+}
+
 mmpm_status mmpm_batch_like(const mmpm_batch *const like, const uint64_t *const words,
                             const size_t count, mmpm_batch **const batch, mmpm_error *const error) {
     REQUIRE(like && batch && (words || count == 0));
+    TRY(batch_check_unpacked(like, error));
     TRY(batch_new(&like->params, like->key_id, &like->encoding, count, batch, error));
     if (count > 0) {
         memcpy((*batch)->words, words, count * (like->params.spec.n + 1) * sizeof *words);
@@ -84,7 +85,7 @@ void mmpm_batch_place(mmpm_batch *const batch, const uint64_t first) {
 }
 
 const uint64_t *mmpm_batch_words(const mmpm_batch *const batch) {
-    return batch == NULL ? NULL : batch->words;
+    return batch == NULL || batch->form == MMPM_FORM_PACKED ? NULL : batch->words;
 }
 
 const mmpm_params *mmpm_batch_params(const mmpm_batch *const batch) {
@@ -101,7 +102,9 @@ void mmpm_batch_describe(const mmpm_batch *const batch, mmpm_batch_info *const i
                             .log2_sigma = log2(batch->encoding.sigma),
                             .word_bits = batch->encoding.word_bits,
                             .is_signed = batch->encoding.is_signed,
-                            .shape = batch->shape};
+                            .shape = batch->shape,
+                            .form = batch->form,
+                            .block = (uint32_t)form_block(&batch->params.spec, batch->form)};
     memcpy(ours.key_id, batch->key_id, MMPM_ID_BYTES);
     struct_write(&ours, sizeof ours, info);
 }

@@ -44,6 +44,7 @@ static mmpm_status prepare(mmpm_evaluator *const evaluator, const mmpm_eval_key 
     memcpy(evaluator->key_id, key->key_id, sizeof key->key_id);
     evaluator->rotation = decomposition_for(spec->mask_gadget, spec->body_gadget, spec->ring_bits);
     evaluator->fold = decomposition_for(spec->fold_gadget, (mmpm_gadget){0, 0}, spec->ring_bits);
+    evaluator->pack = decomposition_for(spec->pack_gadget, (mmpm_gadget){0, 0}, spec->ring_bits);
     TRY(evaluator->code->create(spec->N, options->fft_threads, &evaluator->plan, error));
     TRY(kernel_self_check(evaluator->code, evaluator->plan, spec->N, error));
 

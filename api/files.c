@@ -5,21 +5,10 @@
 #include "engine/files/writer.h"
 #include "sched/sched.h"
 
-mmpm_status mmpm_eval_key_load(const char *const path, const uint32_t threads,
-                               mmpm_eval_key **const eval, mmpm_error *const error) {
-    REQUIRE(path && eval);
-    key_loading job;
-    TRY(key_loading_start(path, mmpm_memory_available(), &job, error));
-    const mmpm_status status =
-        sched_for(threads, job.file.layout.records, 0, key_loading_task, &job, error);
-    return key_loading_finish(&job, status, eval, error);
-}
-
-mmpm_status mmpm_file_inspect(const char *const path, mmpm_file_info *const info,
-                              mmpm_params **const params, mmpm_error *const error) {
-    REQUIRE(path && info);
+static mmpm_status inspect(const origin from, mmpm_file_info *const info,
+                           mmpm_params **const params, mmpm_error *const error) {
     source file;
-    TRY(source_open_any(path, &file, error));
+    TRY(source_open_any(from, &file, error));
     source_close(&file);
     if (params != NULL) {
         TRY(params_new(&file.head.params.spec, params, error));
@@ -28,22 +17,108 @@ mmpm_status mmpm_file_inspect(const char *const path, mmpm_file_info *const info
     return MMPM_OK;
 }
 
+mmpm_status mmpm_file_inspect(const char *const path, mmpm_file_info *const info,
+                              mmpm_params **const params, mmpm_error *const error) {
+    REQUIRE(path && info);
+    return inspect((origin){.path = path}, info, params, error);
+}
+
+mmpm_status mmpm_bytes_inspect(const void *const bytes, const size_t length,
+                               mmpm_file_info *const info, mmpm_error *const error) {
+    REQUIRE(bytes && info);
+    return inspect((origin){NULL, bytes, length}, info, NULL, error);
+}
+
 mmpm_status mmpm_secret_key_save(const mmpm_secret_key *const secret, const char *const path,
                                  const bool replace, mmpm_error *const error) {
     REQUIRE(secret && path);
-    return secret_key_save(secret, path, replace, error);
+    return key_save(secret_key_contents(secret), path, replace, error);
 }
 
 mmpm_status mmpm_secret_key_load(const char *const path, mmpm_secret_key **const secret,
                                  mmpm_error *const error) {
     REQUIRE(path && secret);
-    return secret_key_load(path, secret, error);
+    return secret_key_load((origin){.path = path}, secret, error);
+}
+
+mmpm_status mmpm_secret_key_to_bytes(const mmpm_secret_key *const secret, const size_t capacity,
+                                     void *const bytes, size_t *const length,
+                                     mmpm_error *const error) {
+    REQUIRE(secret && length);
+    return key_to_bytes(secret_key_contents(secret), &(buffer_request){capacity, bytes, length},
+                        error);
+}
+
+mmpm_status mmpm_secret_key_from_bytes(const void *const bytes, const size_t length,
+                                       mmpm_secret_key **const secret, mmpm_error *const error) {
+    REQUIRE(bytes && secret);
+    return secret_key_load((origin){NULL, bytes, length}, secret, error);
 }
 
 mmpm_status mmpm_eval_key_save(const mmpm_eval_key *const eval, const char *const path,
                                const bool replace, mmpm_error *const error) {
     REQUIRE(eval && path);
-    return eval_key_save(eval, path, replace, error);
+    return key_save(eval_key_contents(eval), path, replace, error);
+}
+
+mmpm_status mmpm_eval_key_load(const char *const path, const uint32_t threads,
+                               mmpm_eval_key **const eval, mmpm_error *const error) {
+    REQUIRE(path && eval);
+    return eval_key_load((origin){.path = path}, mmpm_memory_available(),
+                         (task_runner){sched_for, threads}, eval, error);
+}
+
+mmpm_status mmpm_eval_key_to_bytes(const mmpm_eval_key *const eval, const size_t capacity,
+                                   void *const bytes, size_t *const length,
+                                   mmpm_error *const error) {
+    REQUIRE(eval && length);
+    return key_to_bytes(eval_key_contents(eval), &(buffer_request){capacity, bytes, length}, error);
+}
+
+mmpm_status mmpm_eval_key_from_bytes(const void *const bytes, const size_t length,
+                                     const uint32_t threads, mmpm_eval_key **const eval,
+                                     mmpm_error *const error) {
+    REQUIRE(bytes && eval);
+    return eval_key_load((origin){NULL, bytes, length}, mmpm_memory_available(),
+                         (task_runner){sched_for, threads}, eval, error);
+}
+
+mmpm_status mmpm_public_key_save(const mmpm_public_key *const key, const char *const path,
+                                 const bool replace, mmpm_error *const error) {
+    REQUIRE(key && path);
+    return key_save(public_key_contents(key), path, replace, error);
+}
+
+mmpm_status mmpm_public_key_load(const char *const path, mmpm_public_key **const key,
+                                 mmpm_error *const error) {
+    REQUIRE(path && key);
+    return public_key_load((origin){.path = path}, key, error);
+}
+
+mmpm_status mmpm_public_key_to_bytes(const mmpm_public_key *const key, const size_t capacity,
+                                     void *const bytes, size_t *const length,
+                                     mmpm_error *const error) {
+    REQUIRE(key && length);
+    return key_to_bytes(public_key_contents(key), &(buffer_request){capacity, bytes, length},
+                        error);
+}
+
+mmpm_status mmpm_public_key_from_bytes(const void *const bytes, const size_t length,
+                                       mmpm_public_key **const key, mmpm_error *const error) {
+    REQUIRE(bytes && key);
+    return public_key_load((origin){NULL, bytes, length}, key, error);
+}
+
+mmpm_status mmpm_batch_to_bytes(const mmpm_batch *const batch, const size_t capacity,
+                                void *const bytes, size_t *const length, mmpm_error *const error) {
+    REQUIRE(batch && length);
+    return batch_to_bytes(batch, &(buffer_request){capacity, bytes, length}, error);
+}
+
+mmpm_status mmpm_batch_from_bytes(const void *const bytes, const size_t length,
+                                  mmpm_batch **const batch, mmpm_error *const error) {
+    REQUIRE(bytes && batch);
+    return batch_load((origin){NULL, bytes, length}, batch, error);
 }
 
 void mmpm_reader_describe(const mmpm_reader *const reader, mmpm_file_info *const info) {
@@ -55,7 +130,7 @@ void mmpm_reader_describe(const mmpm_reader *const reader, mmpm_file_info *const
 mmpm_status mmpm_reader_open(const char *const path, mmpm_reader **const reader,
                              mmpm_error *const error) {
     REQUIRE(path && reader);
-    return reader_open(path, reader, error);
+    return reader_open((origin){.path = path}, reader, error);
 }
 
 mmpm_status mmpm_reader_read(const mmpm_reader *const reader, const uint64_t first,
@@ -76,7 +151,7 @@ void mmpm_reader_free(mmpm_reader *const reader) { reader_free(reader); }
 mmpm_status mmpm_batch_load(const char *const path, mmpm_batch **const batch,
                             mmpm_error *const error) {
     REQUIRE(path && batch);
-    return batch_load(path, batch, error);
+    return batch_load((origin){.path = path}, batch, error);
 }
 
 mmpm_status mmpm_writer_open(const char *const path, const mmpm_batch *const like,

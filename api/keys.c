@@ -1,7 +1,10 @@
 #include "base/error.h"
 #include "base/structs.h"
 #include "engine/keys/keygen.h"
+#include "engine/keys/public_key.h"
 #include "sched/sched.h"
+
+#include <stdlib.h>
 
 static mmpm_status generate(const mmpm_params *const params,
                             const mmpm_keygen_options *const options, keygen *const job,
@@ -53,3 +56,15 @@ mmpm_status mmpm_secret_key_export(const mmpm_secret_key *const secret, const si
 void mmpm_secret_key_free(mmpm_secret_key *const secret) { secret_key_free(secret); }
 
 void mmpm_eval_key_free(mmpm_eval_key *const eval) { eval_key_free(eval); }
+
+mmpm_status mmpm_public_key_create(const mmpm_secret_key *const secret, mmpm_public_key **const key,
+                                   mmpm_error *const error) {
+    REQUIRE(secret && key);
+    return public_key_make(secret, key, error);
+}
+
+const mmpm_params *mmpm_public_key_params(const mmpm_public_key *const key) {
+    return key == NULL ? NULL : &key->params;
+}
+
+void mmpm_public_key_free(mmpm_public_key *const key) { free(key); }

@@ -30,7 +30,10 @@ mmpm_status mmpm_params_create(const mmpm_spec *const spec, mmpm_params **const 
 
 void mmpm_params_predict(const mmpm_params *const params, mmpm_prediction *const prediction) {
     mmpm_prediction ours = params_predict(&params->spec);
-    ours.eval_key_bytes = eval_key_file_bytes(&params->spec);
+    ours.eval_key_bytes = key_file_bytes(MMPM_FILE_EVAL_KEY, &params->spec);
+    ours.public_key_bytes = key_file_bytes(MMPM_FILE_PUBLIC_KEY, &params->spec);
+    ours.seeded_value_bytes = value_file_bytes(MMPM_FORM_SEEDED, &params->spec);
+    ours.packed_value_bytes = value_file_bytes(MMPM_FORM_PACKED, &params->spec);
     struct_write(&ours, sizeof ours, prediction);
 }
 

@@ -43,3 +43,32 @@ void words_unpack(const uint8_t *const bytes, const size_t count, const uint32_t
 const char *bytes_to_hex(const uint8_t *const bytes, const size_t count, char *const text) {
     return sodium_bin2hex(text, 2 * count + 1, bytes, count);
 }
+
+__extension__ typedef unsigned __int128 bit_queue;
+
+void bits_pack(const uint64_t *const words, const size_t stride, const size_t count,
+               const uint32_t bits, uint8_t *bytes) {
+    bit_queue queue = 0;
+    uint32_t held = 0;
+    for (size_t i = 0; i < count; i++) {
+        queue |= (bit_queue)(words[i * stride] >> (64 - bits)) << held;
+        for (held += bits; held >= 8; held -= 8, queue >>= 8) {
+            *bytes++ = (uint8_t)queue;
+        }
+    }
+    if (held > 0) {
+        *bytes = (uint8_t)queue;
+    }
+}
+
+void bits_unpack(const uint8_t *bytes, const size_t count, const uint32_t bits, const size_t stride,
+                 uint64_t *const words) {
+    bit_queue queue = 0;
+    uint32_t held = 0;
+    for (size_t i = 0; i < count; i++, held -= bits, queue >>= bits) {
+        for (; held < bits; held += 8) {
+            queue |= (bit_queue)*bytes++ << held;
+        }
+        words[i * stride] = (uint64_t)queue << (64 - bits);
+    }
+}

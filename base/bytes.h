@@ -53,6 +53,15 @@ void words_pack(const uint64_t *words, size_t count, uint32_t bits, uint8_t *byt
 /* The inverse, which clears all but the top `bits`. `bytes` may be the start of `words`. */
 void words_unpack(const uint8_t *bytes, size_t count, uint32_t bits, uint64_t *words);
 
+static inline size_t packed_bytes(const size_t count, const uint32_t bits) {
+    return (count * bits + 7) / 8;
+}
+
+/* The top `bits` of every `stride`-th word, as one little-endian string of bits; and the inverse.
+ */
+void bits_pack(const uint64_t *words, size_t stride, size_t count, uint32_t bits, uint8_t *bytes);
+void bits_unpack(const uint8_t *bytes, size_t count, uint32_t bits, size_t stride, uint64_t *words);
+
 /* Writes 2 * count digits and a NUL, and returns `text`. */
 const char *bytes_to_hex(const uint8_t *bytes, size_t count, char *text);
 

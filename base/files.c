@@ -3,9 +3,11 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <signal.h>
 #include <sodium.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -106,4 +108,16 @@ temporary_name name_temporary(const char *const name) {
     temporary_name made;
     (void)snprintf(made.text, sizeof made.text, "%.100s.%016" PRIx64 ".tmp", name, tag);
     return made;
+}
+
+int open_nameless(void) {
+    const char *const chosen = getenv("TMPDIR");
+    char path[PATH_MAX];
+    (void)snprintf(path, sizeof path, "%s/mmpm-XXXXXX",
+                   chosen != NULL && chosen[0] != '\0' ? chosen : "/tmp");
+    const int descriptor = mkostemp(path, O_CLOEXEC);
+    if (descriptor >= 0) {
+        (void)unlink(path);
+    }
+    return descriptor;
 }

@@ -26,6 +26,9 @@ bool rename_file(int directory, const char *from, const char *to, bool replace);
 /* Whether the path leads to the file that the descriptor has open. */
 bool names_open_file(int directory, const char *path, int descriptor);
 
+/* A file with no name in TMPDIR, or in /tmp, open to read and write; negative on failure. */
+int open_nameless(void);
+
 /* "NAME.RANDOM.tmp", with a long name cut short. */
 typedef struct temporary_name {
     char text[128];

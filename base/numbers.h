@@ -26,4 +26,13 @@ static inline uint64_t greatest_divisor(uint64_t a, uint64_t b) {
 /* floor(log2 x), for x > 0. */
 static inline uint32_t log2_floor(const uint64_t x) { return 63U - (uint32_t)__builtin_clzll(x); }
 
+/* The lowest `bits` of the value, in the opposite order. */
+static inline size_t reverse_bits(const size_t value, const uint32_t bits) {
+    size_t reversed = 0;
+    for (uint32_t bit = 0; bit < bits; bit++) {
+        reversed = reversed << 1 | (value >> bit & 1);
+    }
+    return reversed;
+}
+
 #endif

@@ -175,8 +175,12 @@ mmpm_status output_open(const char *const path, const output_rules rules, output
     return rules.partial ? open_partial(file, error) : create_temporary(mode, file, error);
 }
 
-mmpm_status output_write(const output *const file, const void *const bytes, const size_t count,
+mmpm_status output_write(output *const file, const void *const bytes, const size_t count,
                          mmpm_error *const error) {
+    if (file->memory != NULL) {
+        file->memory = mempcpy(file->memory, bytes, count);
+        return MMPM_OK;
+    }
     return write_all(file->descriptor, bytes, count) ? MMPM_OK : write_failure(file, error);
 }
 

@@ -21,9 +21,10 @@ typedef struct output_rules {
 typedef struct output {
     output_rules rules;
     int descriptor;
-    FILE *stream;                 /* once output_stream has been called */
-    int directory;                /* negative when writing directly */
-    char name[NAME_MAX + 1];      /* in the directory */
+    uint8_t *memory;         /* if not NULL, the bytes go here instead, and it moves past them */
+    FILE *stream;            /* once output_stream has been called */
+    int directory;           /* negative when writing directly */
+    char name[NAME_MAX + 1]; /* in the directory */
     char temporary[NAME_MAX + 1]; /* likewise; empty unless this output holds that file */
     char place[PATH_MAX];         /* the path, with a symbolic link followed */
     char path[PATH_MAX];          /* for messages */
@@ -33,10 +34,15 @@ typedef struct output {
 /* Close the output even after a failure. */
 mmpm_status output_open(const char *path, output_rules rules, output *file, mmpm_error *error);
 
+/* The caller makes sure that there is room. */
+static inline output output_to_memory(void *const bytes) {
+    return (output){.descriptor = -1, .directory = -1, .memory = bytes};
+}
+
 static inline bool output_is_direct(const output *const file) { return file->directory < 0; }
 
 /* A closed pipe or a limit on file size is an error, and raises no signal. */
-mmpm_status output_write(const output *file, const void *bytes, size_t count, mmpm_error *error);
+mmpm_status output_write(output *file, const void *bytes, size_t count, mmpm_error *error);
 
 /* Buffered access instead, through a stream that stays the output's. */
 mmpm_status output_stream(output *file, FILE **stream, mmpm_error *error);

@@ -27,10 +27,9 @@ mmpm_status array_reshape(const mmpm_batch *const x, const mmpm_shape *const sha
                     "differ",
                     shape_shown(&x->shape).text, shape_shown(shape).text);
     }
-    TRY(batch_new_array(x, &x->encoding, shape, x->words == NULL, result, error));
-    (*result)->first = x->first;
-    copy_elements(x, 0, x->count, *result, 0);
-    return MMPM_OK;
+    mmpm_batch model = *x;
+    model.shape = *shape;
+    return batch_copy(&model, result, error);
 }
 
 /* Of an array that holds each element of x at most `most` times. It is a whole array, so its
@@ -45,6 +44,7 @@ static encoding selection(const mmpm_batch *const x, const identity made, const 
 
 mmpm_status array_slice(const mmpm_batch *const x, const int32_t axis, const uint64_t first,
                         const uint64_t count, mmpm_batch **const result, mmpm_error *const error) {
+    TRY(batch_check_unpacked(x, error));
     uint32_t index = 0;
     TRY(shape_axis(&x->shape, axis, &index, error));
     const uint64_t length = x->shape.lengths[index];
@@ -59,7 +59,7 @@ mmpm_status array_slice(const mmpm_batch *const x, const int32_t axis, const uin
     const encoding kind = selection(x, identity_with_words(made, how, COUNT_OF(how)), 1);
     mmpm_shape shape = x->shape;
     shape.lengths[index] = count;
-    TRY(batch_new_array(x, &kind, &shape, x->words == NULL, result, error));
+    TRY(batch_new_array(x, &kind, &shape, x->is_outline, result, error));
     const uint64_t inner = shape_span(&shape, index + 1, shape.dimensions);
     (*result)->first = x->first;
     for (uint64_t o = 0; x->words != NULL && o * count * inner < (*result)->count; o++) {
@@ -93,6 +93,7 @@ static mmpm_status count_copies(const int64_t *const positions, const size_t cou
 
 mmpm_status array_take(const mmpm_batch *const x, const mmpm_array *const positions,
                        mmpm_batch **const result, mmpm_error *const error) {
+    TRY(batch_check_unpacked(x, error));
     TRY(shape_check(&positions->shape, error));
     const size_t count = shape_count(&positions->shape);
     for (size_t i = 0; i < count; i++) {
@@ -106,7 +107,7 @@ mmpm_status array_take(const mmpm_batch *const x, const mmpm_array *const positi
     TRY(count_copies(positions->values, count, &most, error));
     const identity made = identity_after(x->encoding.identity, "take");
     const encoding kind = selection(x, identity_with_array(made, positions), most);
-    TRY(batch_new_array(x, &kind, &positions->shape, x->words == NULL, result, error));
+    TRY(batch_new_array(x, &kind, &positions->shape, x->is_outline, result, error));
     (*result)->first = x->first;
     for (size_t i = 0; i < count; i++) {
         copy_elements(x, (uint64_t)positions->values[i], 1, *result, i);
@@ -118,6 +119,12 @@ static mmpm_status check_part(const mmpm_batch *const part, const mmpm_batch *co
                               const uint32_t axis, mmpm_error *const error) {
     REQUIRE(part);
     TRY(batch_check_key(part, &first->params, first->key_id, error));
+    /* Empty arrays join in any form, which gives a record of noise that covers them all. */
+    if (part->count + first->count > 0 || part->form != first->form ||
+        memcmp(&part->cut, &first->cut, sizeof part->cut) != 0) {
+        TRY(batch_check_unpacked(part, error));
+        TRY(batch_check_unpacked(first, error));
+    }
     mmpm_shape rest = part->shape;
     rest.lengths[axis] = first->shape.lengths[axis];
     if (!shape_equal(&rest, &first->shape)) {
@@ -145,15 +152,20 @@ mmpm_status array_join(const mmpm_batch *const *const parts, const size_t count,
     TRY(shape_axis(&parts[0]->shape, axis, &index, error));
     mmpm_shape shape = parts[0]->shape;
     encoding kind = parts[0]->encoding;
-    bool outline = parts[0]->words == NULL;
+    bool outline = parts[0]->is_outline;
+    TRY(check_part(parts[0], parts[0], index, error));
     for (size_t p = 1; p < count; p++) {
         TRY(check_part(parts[p], parts[0], index, error));
         shape.lengths[index] += parts[p]->shape.lengths[index];
         TRY(shape_check(&shape, error));
         encoding_include(&parts[p]->encoding, &kind);
-        outline = outline || parts[p]->words == NULL;
+        outline = outline || parts[p]->is_outline;
     }
     TRY(batch_new_array(parts[0], &kind, &shape, outline, result, error));
+    if (parts[0]->form == MMPM_FORM_PACKED) {
+        (*result)->form = MMPM_FORM_PACKED;
+        (*result)->cut = parts[0]->cut;
+    }
     for (uint64_t o = 0, place = 0; !outline && place < (*result)->count; o++) {
         for (size_t p = 0; p < count; p++) {
             const uint64_t run = shape_span(&parts[p]->shape, index, shape.dimensions);

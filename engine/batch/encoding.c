@@ -133,6 +133,11 @@ mmpm_status encoding_check_input(const mmpm_spec *const spec, const encoding *co
     return check_noise(spec, kind, true, what, error);
 }
 
+mmpm_status encoding_check_decryptable(const mmpm_spec *const spec, const encoding *const kind,
+                                       const char *const what, mmpm_error *const error) {
+    return check_noise(spec, kind, false, what, error);
+}
+
 const char *encoding_difference(const encoding *const part, const encoding *const whole) {
     if (part->modulus != whole->modulus) {
         return "modulus";

@@ -76,6 +76,10 @@ mmpm_status encoding_check_usable(const mmpm_spec *spec, const encoding *kind, c
 mmpm_status encoding_check_input(const mmpm_spec *spec, const encoding *kind, const char *what,
                                  mmpm_error *error);
 
+/* And the same, but they need only be decrypted. */
+mmpm_status encoding_check_decryptable(const mmpm_spec *spec, const encoding *kind,
+                                       const char *what, mmpm_error *error);
+
 /* What `whole` says that is not true of `part`, as a noun, or NULL if there is nothing. */
 const char *encoding_difference(const encoding *part, const encoding *whole);
 

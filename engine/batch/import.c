@@ -1,10 +1,12 @@
 #include "engine/batch/import.h"
 
 #include "base/error.h"
+#include "base/numbers.h"
 #include "engine/batch/encoding.h"
 #include "engine/keys/gaussian.h"
 #include "engine/keys/keys.h"
 #include "engine/keys/lwe.h"
+#include "engine/keys/rounding.h"
 #include "engine/plan/noise.h"
 #include "engine/plan/route.h"
 
@@ -143,5 +145,38 @@ mmpm_status batch_import(const mmpm_eval_key *const eval, const uint64_t *const 
         return status;
     }
     *batch = made;
+    return MMPM_OK;
+}
+
+/* Masks have up to the bits of the modulus q, or up to 64 if some were imported. */
+mmpm_status batch_export(const mmpm_batch *const batch, const uint32_t word_bits,
+                         uint64_t *const words, double *const log2_sigma, mmpm_error *const error) {
+    const mmpm_spec *const spec = &batch->params.spec;
+    TRY(batch_check_words(batch, error));
+    if (word_bits < 1 || word_bits > 64) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "words have 1 to 64 bits, not %u", word_bits);
+    }
+    encoding kind = batch->encoding;
+    if (word_bits < (!lineage_is_known(&kind.lineage) ? 64 : spec->ciphertext_bits)) {
+        const uint32_t finest = (uint32_t)max_size(kind.word_bits, word_bits + 1);
+        kind.sigma = hypot(kind.sigma, sqrt(noise_centred_rounding(spec, finest, word_bits)));
+        if (noise_misread(spec, kind.modulus, kind.sigma * kind.sigma) > params_target(spec)) {
+            return FAIL(
+                error, MMPM_ERROR_NOISE,
+                "words of %u bits would have the noise 2^%.1f, too much for values modulo %" PRIu64
+                "; keep more bits, or make keys with a lower --log2-out-sigma",
+                word_bits, log2(kind.sigma), kind.modulus);
+        }
+    }
+    const size_t width = batch_width(batch);
+    for (size_t i = 0; i < batch->count; i++) {
+        ciphertext_round(spec, batch->words + i * width, word_bits, words + i * width);
+    }
+    for (size_t i = 0; i < batch->count * width; i++) {
+        words[i] >>= 64 - word_bits;
+    }
+    if (log2_sigma != NULL) {
+        *log2_sigma = log2(kind.sigma);
+    }
     return MMPM_OK;
 }

@@ -107,7 +107,7 @@ static mmpm_status compute(run *const self, mmpm_error *const error) {
     const weighted_sum *const sum = self->sum;
     bool outline = false;
     for (size_t t = 0; t < sum->count; t++) {
-        outline = outline || sum->terms[t].batch->words == NULL;
+        outline = outline || sum->terms[t].batch->is_outline;
     }
     const mmpm_batch *const like = sum->terms[0].batch;
     TRY(flow_start(like, &sum->encoding, &sum->shape, outline, sum->count + 1, &self->flow, error));

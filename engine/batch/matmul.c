@@ -205,8 +205,9 @@ static mmpm_status make_block(block *const self, const uint64_t o, const uint64_
 static mmpm_status compute(block *const self, const mmpm_sign sign, mmpm_error *const error) {
     const product *const whole = self->whole;
     encoding kind;
+    TRY(batch_check_unpacked(whole->x, error));
     TRY(describe(whole, sign, &kind, error));
-    TRY(flow_start(whole->x, &kind, &whole->shape, whole->x->words == NULL, 2, &self->flow, error));
+    TRY(flow_start(whole->x, &kind, &whole->shape, whole->x->is_outline, 2, &self->flow, error));
     if (!flow_is_live(&self->flow)) {
         return MMPM_OK;
     }

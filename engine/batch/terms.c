@@ -53,6 +53,7 @@ static mmpm_status add_term(const mmpm_term *const given, const mmpm_array *cons
     *one = (term){.batch = batch, .weight = given->weight, .weights = {.values = &ONE}};
     const mmpm_batch *const first = sum->terms[0].batch;
     TRY(batch_check_key(batch, &first->params, first->key_id, error));
+    TRY(batch_check_unpacked(batch, error));
     if (batch->encoding.modulus != first->encoding.modulus) {
         return FAIL(error, MMPM_ERROR_MISMATCH,
                     "term %zu has modulus %" PRIu64 " and term 1 has %" PRIu64 "; encrypt them "

@@ -100,8 +100,7 @@ static void extract(const size_t degree, const item *const one) {
         torus_to_word(torus_reduce(one->row[poly_length(degree)] + one->table.bias));
 }
 
-/* Sets each item's result to the constant term of its row, under s. */
-static void switch_back(worker *const self, const size_t count) {
+void switch_back(worker *const self, const size_t count) {
     const mmpm_spec *const spec = self->spec;
     const span mine = gang_share(self->gang, count);
     for (size_t i = mine.begin; i < mine.end; i++) {

@@ -12,4 +12,7 @@
  * gang_share. */
 void look_up(worker *self, size_t count, mmpm_route route);
 
+/* Its last part: sets each item's result to the constant term of its row, under s. */
+void switch_back(worker *self, size_t count);
+
 #endif

@@ -107,8 +107,13 @@ static size_t fold_levels(const mmpm_spec *const spec) {
     return spec->fold_gadget.levels > 0 ? log2_floor(spec->N) : 0;
 }
 
+static size_t pack_levels(const mmpm_spec *const spec) {
+    return spec->pack_gadget.levels > 0 ? log2_floor(spec->N) + 1 : 0;
+}
+
 size_t expansion_tasks(const mmpm_spec *const spec) {
-    return params_steps(spec) + fold_levels(spec) + spec->N + (spec->short_n > 0 ? spec->n : 0);
+    return pack_levels(spec) + params_steps(spec) + fold_levels(spec) + spec->N +
+           (spec->short_n > 0 ? spec->n : 0);
 }
 
 size_t expansion_scratch_bytes(const mmpm_spec *const spec) {
@@ -120,6 +125,7 @@ void expansion_run(const mmpm_evaluator *const evaluator, const mmpm_eval_key *c
                    const key_copy *const copy, const size_t task, void *const scratch) {
     const mmpm_spec *const spec = &evaluator->params.spec;
     const size_t steps = params_steps(spec);
+    const size_t ring_tasks = steps + fold_levels(spec) + pack_levels(spec);
     if (task == 0) {
         expand_zeros(key, copy, scratch);
     }
@@ -134,9 +140,16 @@ void expansion_run(const mmpm_evaluator *const evaluator, const mmpm_eval_key *c
                                  spec->fold_gadget, (mmpm_gadget){0, 0},
                                  fold_key(spec, copy, task - steps + 1)};
         expand_ring(evaluator, key, block, scratch);
-    } else if (task < steps + fold_levels(spec) + spec->N) {
-        expand_switch(key, copy, FINAL_SWITCH, task - steps - fold_levels(spec), scratch);
+    } else if (task < ring_tasks) {
+        const size_t rows = spec->pack_gadget.levels;
+        const size_t level = task - steps - fold_levels(spec);
+        const key_block block = {params_bootstrap_rows(spec) + level * rows, rows,
+                                 spec->pack_gadget, (mmpm_gadget){0, 0},
+                                 pack_key(spec, copy, level)};
+        expand_ring(evaluator, key, block, scratch);
+    } else if (task < ring_tasks + spec->N) {
+        expand_switch(key, copy, FINAL_SWITCH, task - ring_tasks, scratch);
     } else {
-        expand_switch(key, copy, SHORT_SWITCH, task - steps - fold_levels(spec) - spec->N, scratch);
+        expand_switch(key, copy, SHORT_SWITCH, task - ring_tasks - spec->N, scratch);
     }
 }

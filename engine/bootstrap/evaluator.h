@@ -19,6 +19,7 @@ struct mmpm_evaluator {
     void *plan;
     decomposition rotation;
     decomposition fold;
+    decomposition pack;
     mmpm_topology *topology; /* kept for the scheduler */
     size_t copy_count;
     key_copy copies[];
@@ -41,6 +42,13 @@ static inline double *fold_key(const mmpm_spec *const spec, const key_copy *cons
                                const size_t level) {
     return step_key(spec, keys, params_steps(spec)) +
            (level - 1) * spec->fold_gadget.levels * 2 * spec->N;
+}
+
+/* The packing keys: at level 0 the switch from s(x) to z, and then the same automorphisms. */
+static inline double *pack_key(const mmpm_spec *const spec, const key_copy *const keys,
+                               const size_t level) {
+    return keys->spectra +
+           (params_bootstrap_rows(spec) + level * spec->pack_gadget.levels) * 2 * spec->N;
 }
 
 /* The N coefficients of the mask, or of the body, of an encryption of zero. */

@@ -117,14 +117,6 @@ static void make_node(const worker *const self, const subtree *const tree, const
     }
 }
 
-static size_t reverse_bits(const size_t value, const uint32_t bits) {
-    size_t reversed = 0;
-    for (uint32_t bit = 0; bit < bits; bit++) {
-        reversed = reversed << 1 | (value >> bit & 1);
-    }
-    return reversed;
-}
-
 /* Replaces a subtree's first row with its root. It is walked depth first, so that at most one node
  * of each level waits. */
 static void pack(const worker *const self, const fold_shape shape, double *const rows) {

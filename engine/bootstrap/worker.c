@@ -62,7 +62,8 @@ static void lay_out_shared(const workload *const load, const uint32_t width, con
 
 static void lay_out_scratch(const workload *const load, arena *const memory, worker *const self) {
     const mmpm_spec *const spec = load->spec;
-    const size_t digits = max_size(params_digits(spec), spec->fold_gadget.levels);
+    const size_t digits =
+        max_size(params_digits(spec), max_size(spec->fold_gadget.levels, spec->pack_gadget.levels));
     self->kernel_scratch = take(memory, scratch_length(spec->N, digits), sizeof(double));
     self->rotation_memory = take(memory, rotation_memory_length(spec), sizeof(double));
     self->beside =

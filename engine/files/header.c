@@ -4,8 +4,9 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/shape.h"
+#include "base/sodium.h"
 #include "engine/batch/encoding.h"
-#include "engine/keys/keys.h"
+#include "engine/keys/public_key.h"
 #include "engine/plan/spec_bytes.h"
 #include "engine/plan/validate.h"
 
@@ -57,6 +58,9 @@ static void visit_array(cursor *const walk, header *const head) {
             visit_64(walk, axis < head->shape.dimensions ? head->shape.lengths[axis] : 0);
         head->shape.lengths[axis] = length;
     }
+    head->form = (mmpm_form)visit_32(walk, head->form);
+    head->cut.mask_bits = visit_32(walk, head->cut.mask_bits);
+    head->cut.body_bits = visit_32(walk, head->cut.body_bits);
 }
 
 static void visit_header(uint8_t *const bytes, const bool storing, header *const head) {
@@ -66,7 +70,7 @@ static void visit_header(uint8_t *const bytes, const bool storing, header *const
     head->kind = (mmpm_file_kind)visit_32(walk, head->kind);
     visit_bytes(walk, head->key_id, MMPM_ID_BYTES);
     visit_spec(walk, &head->params.spec);
-    if (head->kind == MMPM_FILE_EVAL_KEY) {
+    if (head->kind == MMPM_FILE_EVAL_KEY || head->kind == MMPM_FILE_PUBLIC_KEY) {
         visit_bytes(walk, head->mask_seed, MMPM_SEED_BYTES);
     } else if (head->kind == MMPM_FILE_CIPHERTEXTS) {
         head->count = visit_64(walk, head->count);
@@ -111,6 +115,26 @@ bool header_may_be_key(const uint8_t *const bytes, const size_t length) {
            bytes_load(bytes + VERSION_AT) >> 32 != MMPM_FILE_CIPHERTEXTS;
 }
 
+static mmpm_status check_form(const header *const head, mmpm_error *const error) {
+    const cut bits = head->cut;
+    if ((unsigned)head->form > MMPM_FORM_PACKED || bits.mask_bits > 64 || bits.body_bits > 64 ||
+        (bits.mask_bits > 0) != (head->form == MMPM_FORM_PACKED) ||
+        (bits.body_bits > 0) != (head->form != MMPM_FORM_FULL)) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "no ciphertexts have form %u and words of %u and %u bits", (unsigned)head->form,
+                    bits.mask_bits, bits.body_bits);
+    }
+    const size_t block = header_block(head);
+    const uint64_t end = head->first + head->count;
+    if (head->count > 0 && (head->first % block != 0 || (end % block != 0 && end < head->total))) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "these ciphertexts come in blocks of %zu, so a shard cannot run from %" PRIu64
+                    " to %" PRIu64,
+                    block, head->first, end);
+    }
+    return MMPM_OK;
+}
+
 mmpm_status header_check_counts(const header *const head, mmpm_error *const error) {
     if (head->total > LIMIT_ELEMENTS) {
         return FAIL(error, MMPM_ERROR_LIMIT, "a job has at most 2^40 ciphertexts, not %" PRIu64,
@@ -128,7 +152,7 @@ mmpm_status header_check_counts(const header *const head, mmpm_error *const erro
                     "a job of %" PRIu64 " ciphertexts cannot have the shape %s", head->total,
                     shape_shown(&head->shape).text);
     }
-    return MMPM_OK;
+    return check_form(head, error);
 }
 
 /* Whether the digest is right with this version in place. */
@@ -193,7 +217,8 @@ static void upgrade_array(header *const head) {
 
 static mmpm_status check_fields(header *const head, const uint8_t *const bytes,
                                 mmpm_error *const error) {
-    if (file_kind_name(head->kind) == NULL) {
+    if (file_kind_name(head->kind) == NULL ||
+        (head->version == 1 && head->kind == MMPM_FILE_PUBLIC_KEY)) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "no file has kind %u", (unsigned)head->kind);
     }
     TRY(params_validate(&head->params.spec, error));
@@ -233,22 +258,40 @@ const char *file_kind_name(const mmpm_file_kind kind) {
         return "a secret key";
     case MMPM_FILE_EVAL_KEY:
         return "an evaluation key";
+    case MMPM_FILE_PUBLIC_KEY:
+        return "a public key";
     case MMPM_FILE_CIPHERTEXTS:
         return "a ciphertext file";
     }
     return NULL;
 }
 
+/* Of a block that holds this many values. */
+static size_t block_bytes(const header *const head, const size_t values) {
+    const mmpm_spec *const spec = &head->params.spec;
+    if (head->form == MMPM_FORM_FULL || values == 0) {
+        return values * sizeof(uint64_t) * (spec->n + 1);
+    }
+    const size_t masks = head->form == MMPM_FORM_SEEDED
+                             ? MMPM_SEED_BYTES
+                             : packed_bytes(spec->N, head->cut.mask_bits);
+    return masks + packed_bytes(values, head->cut.body_bits);
+}
+
 record_layout header_layout(const header *const head) {
     const mmpm_spec *const spec = &head->params.spec;
+    const size_t start = header_bytes(head->version);
     if (head->kind == MMPM_FILE_CIPHERTEXTS) {
-        const size_t each = sizeof(uint64_t) * (spec->n + 1);
-        return (record_layout){header_bytes(head->version), head->count * each, each, head->count};
+        const size_t block = header_block(head);
+        const size_t each = block_bytes(head, block);
+        return (record_layout){start,
+                               head->count / block * each + block_bytes(head, head->count % block),
+                               each, divide_up(head->count, block)};
     }
-    const uint64_t bytes =
-        head->kind == MMPM_FILE_EVAL_KEY ? eval_key_body_bytes(spec) : secret_key_bytes(spec);
-    return (record_layout){header_bytes(head->version), bytes, KEY_RECORD_BYTES,
-                           divide_up(bytes, KEY_RECORD_BYTES)};
+    const uint64_t bytes = head->kind == MMPM_FILE_EVAL_KEY     ? eval_key_body_bytes(spec)
+                           : head->kind == MMPM_FILE_PUBLIC_KEY ? public_key_bytes(spec)
+                                                                : secret_key_bytes(spec);
+    return (record_layout){start, bytes, KEY_RECORD_BYTES, divide_up(bytes, KEY_RECORD_BYTES)};
 }
 
 uint64_t header_file_bytes(const header *const head) {
@@ -256,9 +299,16 @@ uint64_t header_file_bytes(const header *const head) {
     return layout.start + layout.payload_bytes + layout.records * CHECKSUM_BYTES;
 }
 
-uint64_t eval_key_file_bytes(const mmpm_spec *const spec) {
-    return header_file_bytes(
-        &(header){.version = FORMAT_VERSION, .kind = MMPM_FILE_EVAL_KEY, .params = {*spec}});
+uint64_t key_file_bytes(const mmpm_file_kind kind, const mmpm_spec *const spec) {
+    return header_file_bytes(&(header){.version = FORMAT_VERSION, .kind = kind, .params = {*spec}});
+}
+
+double value_file_bytes(const mmpm_form form, const mmpm_spec *const spec) {
+    const cut bits = form == MMPM_FORM_PACKED ? packing_cut(spec, spec->modulus)
+                                              : (cut){0, seeded_body_bits(spec)};
+    const header head = {.params = {*spec}, .form = form, .cut = bits};
+    return (double)(block_bytes(&head, header_block(&head)) + CHECKSUM_BYTES) /
+           (double)header_block(&head);
 }
 
 /* Poly1305 is several times faster than a hash. Its key is public here, but damage does not depend
@@ -274,11 +324,21 @@ void record_checksum(const header *const head, const uint64_t index, const uint8
 }
 
 mmpm_status record_write(const header *const head, const uint64_t index,
-                         const uint8_t *const payload, const output *const file,
+                         const uint8_t *const payload, output *const file,
                          mmpm_error *const error) {
     const size_t length = record_length(header_layout(head), index);
     uint8_t checksum[CHECKSUM_BYTES];
     record_checksum(head, index, payload, length, checksum);
     TRY(output_write(file, payload, length, error));
     return output_write(file, checksum, sizeof checksum, error);
+}
+
+mmpm_status buffer_check(const header *const head, const buffer_request *const request,
+                         mmpm_error *const error) {
+    if (request->bytes != NULL && request->capacity < header_file_bytes(head)) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "the buffer has room for %zu bytes, and %" PRIu64 " are needed",
+                    request->capacity, header_file_bytes(head));
+    }
+    return random_start(error);
 }

@@ -27,13 +27,15 @@ typedef struct header {
     mmpm_file_kind kind;
     uint8_t key_id[MMPM_ID_BYTES];
     mmpm_params params;
-    uint8_t mask_seed[MMPM_SEED_BYTES]; /* evaluation keys only */
+    uint8_t mask_seed[MMPM_SEED_BYTES]; /* evaluation and public keys only */
     /* Ciphertexts only. */
     uint64_t count;
     uint64_t first;
     uint64_t total;
     mmpm_shape shape; /* of all `total` */
     encoding encoding;
+    mmpm_form form;
+    cut cut; /* zero where the form stores whole words, or none */
     uint8_t label[MMPM_LABEL_BYTES];
     /* Of all the above; set by header_encode and header_decode. */
     uint8_t digest[MMPM_DIGEST_BYTES];
@@ -61,6 +63,11 @@ mmpm_status header_check_counts(const header *head, mmpm_error *error);
 /* "a secret key", and so on. */
 const char *file_kind_name(mmpm_file_kind kind);
 
+/* A record of ciphertexts is one block of their form. */
+static inline size_t header_block(const header *const head) {
+    return form_block(&head->params.spec, head->form);
+}
+
 typedef struct record_layout {
     size_t start;           /* of the first */
     uint64_t payload_bytes; /* of all records together */
@@ -70,7 +77,10 @@ typedef struct record_layout {
 
 record_layout header_layout(const header *head);
 uint64_t header_file_bytes(const header *head);
-uint64_t eval_key_file_bytes(const mmpm_spec *spec);
+uint64_t key_file_bytes(mmpm_file_kind kind, const mmpm_spec *spec);
+
+/* Of each value of the keys' modulus in a full block, with its share of the checksum. */
+double value_file_bytes(mmpm_form form, const mmpm_spec *spec);
 
 static inline uint64_t record_offset(const record_layout layout, const uint64_t index) {
     return layout.start + index * (layout.record_bytes + CHECKSUM_BYTES);
@@ -86,7 +96,17 @@ void record_checksum(const header *head, uint64_t index, const uint8_t *payload,
                      uint8_t checksum[CHECKSUM_BYTES]);
 
 /* Writes a record's payload, and its checksum. */
-mmpm_status record_write(const header *head, uint64_t index, const uint8_t *payload,
-                         const output *file, mmpm_error *error);
+mmpm_status record_write(const header *head, uint64_t index, const uint8_t *payload, output *file,
+                         mmpm_error *error);
+
+/* Where a caller wants a file's bytes, which may be NULL, and its length. */
+typedef struct buffer_request {
+    size_t capacity;
+    void *bytes;
+    size_t *length;
+} buffer_request;
+
+/* Refuses a buffer that is too small for the file. */
+mmpm_status buffer_check(const header *head, const buffer_request *request, mmpm_error *error);
 
 #endif

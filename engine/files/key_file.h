@@ -2,32 +2,28 @@
 #ifndef MMPM_ENGINE_FILES_KEY_FILE_H
 #define MMPM_ENGINE_FILES_KEY_FILE_H
 
+#include "base/tasks.h"
 #include "engine/files/source.h"
-#include "engine/keys/keys.h"
+#include "engine/keys/public_key.h"
 
-#include <stdatomic.h>
+/* What a key's file holds. It borrows the payload from the key. */
+typedef struct key_contents {
+    header head;
+    const uint8_t *payload;
+} key_contents;
 
-mmpm_status secret_key_save(const mmpm_secret_key *secret, const char *path, bool replace,
-                            mmpm_error *error);
-mmpm_status secret_key_load(const char *path, mmpm_secret_key **secret, mmpm_error *error);
-mmpm_status eval_key_save(const mmpm_eval_key *eval, const char *path, bool replace,
+key_contents secret_key_contents(const mmpm_secret_key *secret);
+key_contents eval_key_contents(const mmpm_eval_key *eval);
+key_contents public_key_contents(const mmpm_public_key *key);
+
+mmpm_status key_save(key_contents key, const char *path, bool replace, mmpm_error *error);
+mmpm_status key_to_bytes(key_contents key, const buffer_request *request, mmpm_error *error);
+
+mmpm_status secret_key_load(origin from, mmpm_secret_key **secret, mmpm_error *error);
+mmpm_status public_key_load(origin from, mmpm_public_key **key, mmpm_error *error);
+
+/* Refuses a key of more than `available` bytes. */
+mmpm_status eval_key_load(origin from, uint64_t available, task_runner runner, mmpm_eval_key **eval,
                           mmpm_error *error);
-
-/* An evaluation key is loaded as one independent task for each record. */
-typedef struct key_loading {
-    source file;
-    mmpm_eval_key *key;
-    atomic_bool failed;
-    mmpm_error failure; /* of the task that set `failed` */
-} key_loading;
-
-/* Opens the file and allocates the key, in at most `available` bytes. */
-mmpm_status key_loading_start(const char *path, uint64_t available, key_loading *job,
-                              mmpm_error *error);
-void key_loading_task(void *context, size_t index, void *scratch);
-
-/* Releases the job, and hands over the key if `status` and every task were successes. */
-mmpm_status key_loading_finish(key_loading *job, mmpm_status status, mmpm_eval_key **eval,
-                               mmpm_error *error);
 
 #endif

@@ -25,7 +25,8 @@ static const char *job_difference(const header *const theirs, const header *cons
         return "input or shard";
     }
     const bool same =
-        memcmp(theirs->label, ours->label, MMPM_LABEL_BYTES) == 0 && a->modulus == b->modulus &&
+        memcmp(theirs->label, ours->label, MMPM_LABEL_BYTES) == 0 && theirs->form == ours->form &&
+        memcmp(&theirs->cut, &ours->cut, sizeof ours->cut) == 0 && a->modulus == b->modulus &&
         a->is_signed == b->is_signed && a->bounds.min == b->bounds.min &&
         a->bounds.max == b->bounds.max &&
         (theirs->version == 1 || (encoding_difference(b, a) == NULL &&
@@ -60,7 +61,7 @@ typedef struct conversion {
 
 static mmpm_status copy_record(void *const context, const uint64_t index,
                                const uint8_t *const record, mmpm_error *const error) {
-    const conversion *const self = context;
+    conversion *const self = context;
     return record_write(self->head, index, record, &self->copy, error);
 }
 

@@ -1,20 +1,19 @@
 #include "engine/files/reader.h"
 
-#include "base/bytes.h"
 #include "base/error.h"
+#include "engine/files/blocks.h"
 #include "engine/files/source.h"
 
 #include <inttypes.h>
 #include <sodium.h>
 #include <stdlib.h>
 
-mmpm_status reader_open(const char *const path, mmpm_reader **const reader,
-                        mmpm_error *const error) {
+mmpm_status reader_open(const origin from, mmpm_reader **const reader, mmpm_error *const error) {
     mmpm_reader *const made = malloc(sizeof *made);
     if (made == NULL) {
         return OUT_OF_MEMORY(error, "a reader");
     }
-    const mmpm_status status = source_open(path, MMPM_FILE_CIPHERTEXTS, &made->file, error);
+    const mmpm_status status = source_open(from, MMPM_FILE_CIPHERTEXTS, &made->file, error);
     if (status != MMPM_OK) {
         free(made);
         return status;
@@ -24,6 +23,7 @@ mmpm_status reader_open(const char *const path, mmpm_reader **const reader,
 }
 
 typedef struct filling {
+    const header *head;
     mmpm_batch *batch;
     uint64_t first;
 } filling;
@@ -32,8 +32,7 @@ static mmpm_status unpack_record(void *const context, const uint64_t index,
                                  const uint8_t *const record, mmpm_error *const error) {
     (void)error;
     const filling *const target = context;
-    const size_t width = target->batch->params.spec.n + 1;
-    words_unpack(record, width, 64, target->batch->words + (index - target->first) * width);
+    block_decode(target->head, index, record, target->first, target->batch);
     return MMPM_OK;
 }
 
@@ -45,15 +44,23 @@ mmpm_status reader_read(const mmpm_reader *const reader, const uint64_t first, c
                     "cannot read %zu ciphertexts from index %" PRIu64 ": %s holds %" PRIu64, count,
                     first, reader->file.path, head->count);
     }
-    filling target = {.first = first};
-    TRY(batch_new(&head->params, head->key_id, &head->encoding, count, &target.batch, error));
+    const size_t block = header_block(head);
+    mmpm_batch model = batch_model(&head->params, head->key_id, &head->encoding, count);
+    model.first = head->first + first;
+    if (head->form == MMPM_FORM_PACKED) {
+        model.form = MMPM_FORM_PACKED;
+        model.cut = head->cut;
+        model.skip = first % block;
+    }
+    filling target = {head, NULL, first};
+    TRY(batch_allocate(&model, &target.batch, error));
+    const size_t records = count == 0 ? 0 : divide_up(first % block + count, block);
     const mmpm_status status =
-        source_scan(&reader->file, first, count, unpack_record, &target, error);
+        source_scan(&reader->file, first / block, records, unpack_record, &target, error);
     if (status != MMPM_OK) {
         batch_free(target.batch);
         return status;
     }
-    target.batch->first = head->first + first;
     *batch = target.batch;
     return MMPM_OK;
 }
@@ -90,9 +97,9 @@ void reader_free(mmpm_reader *const reader) {
     }
 }
 
-mmpm_status batch_load(const char *const path, mmpm_batch **const batch, mmpm_error *const error) {
+mmpm_status batch_load(const origin from, mmpm_batch **const batch, mmpm_error *const error) {
     mmpm_reader reader;
-    TRY(source_open(path, MMPM_FILE_CIPHERTEXTS, &reader.file, error));
+    TRY(source_open(from, MMPM_FILE_CIPHERTEXTS, &reader.file, error));
     const mmpm_status status = reader_read(&reader, 0, reader.file.head.count, batch, error);
     if (status == MMPM_OK && reader.file.head.count == reader.file.head.total) {
         (*batch)->shape = reader.file.head.shape;

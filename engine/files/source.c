@@ -18,9 +18,33 @@
 
 enum { TRANSFER_BYTES = 1 << 18 };
 
+static bool read_source(const source *const file, const uint64_t offset, const size_t count,
+                        uint8_t *const bytes, size_t *const got) {
+    if (file->descriptor >= 0) {
+        return read_at(file->descriptor, offset, count, bytes, got);
+    }
+    *got = min_size(count, file->bytes - offset);
+    memcpy(bytes, file->memory + offset, *got);
+    return true;
+}
+
+static mmpm_status read_header(source *const file, mmpm_error *const error) {
+    TRY(random_start(error));
+    uint8_t bytes[HEADER_BYTES];
+    size_t length = 0;
+    if (!read_source(file, 0, sizeof bytes, bytes, &length)) {
+        return system_failure("read", file->path, error);
+    }
+    /* After the short header of version 1 come the first bytes of a secret. */
+    const mmpm_status status = header_decode(bytes, length, file->path, &file->head, error);
+    sodium_memzero(bytes, sizeof bytes);
+    TRY(status);
+    file->layout = header_layout(&file->head);
+    return MMPM_OK;
+}
+
 mmpm_status source_attach(const int descriptor, const char *const path, source *const file,
                           mmpm_error *const error) {
-    TRY(random_start(error));
     file->descriptor = descriptor;
     (void)snprintf(file->path, sizeof file->path, "%s", path);
     struct stat status;
@@ -33,27 +57,80 @@ mmpm_status source_attach(const int descriptor, const char *const path, source *
                                             : "a pipe or a device; copy it to a file first");
     }
     file->bytes = (uint64_t)status.st_size;
-    uint8_t bytes[HEADER_BYTES];
-    size_t length = 0;
-    if (!read_at(descriptor, 0, sizeof bytes, bytes, &length)) {
-        return system_failure("read", path, error);
-    }
-    TRY(header_decode(bytes, length, path, &file->head, error));
-    file->layout = header_layout(&file->head);
-    return MMPM_OK;
+    return read_header(file, error);
 }
 
-mmpm_status source_open_any(const char *const path, source *const file, mmpm_error *const error) {
-    /* Without O_NONBLOCK, opening a named pipe would wait for a writer. */
-    const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
-    if (descriptor < 0) {
+/* What is plainly not a file of ciphertexts, and so might be a key or might never end, is kept only
+ * as far as its header. */
+static mmpm_status copy_pipe(const int pipe, const char *const path, const int copy,
+                             mmpm_error *const error) {
+    uint8_t buffer[1 << 16];
+    size_t held = 0;
+    for (bool started = false;;) {
+        const ssize_t got = read(pipe, buffer + held, sizeof buffer - held);
+        if (got < 0 && errno != EINTR) {
+            return system_failure("read", path, error);
+        }
+        held += got > 0 ? (size_t)got : 0;
+        if (!started && held < HEADER_BYTES && got != 0) {
+            continue;
+        }
+        if (!started && header_may_be_key(buffer, held)) {
+            sodium_memzero(buffer, held);
+            return FAIL(error, MMPM_ERROR_FILE_KIND,
+                        "%s holds a key, but a ciphertext file is needed here", path);
+        }
+        if (!write_all(copy, buffer, held)) {
+            return system_failure("keep in TMPDIR a copy of", path, error);
+        }
+        if (got == 0 || (!started && !header_has_magic(buffer, held))) {
+            return MMPM_OK;
+        }
+        started = true;
+        held = 0;
+    }
+}
+
+/* Waits for the pipe's writer, as any reader of a pipe does. */
+static mmpm_status open_pipe(const char *const path, int *const copy, mmpm_error *const error) {
+    const int pipe = open(path, O_RDONLY | O_CLOEXEC);
+    if (pipe < 0) {
         return system_failure("open", path, error);
     }
-    const mmpm_status status = source_attach(descriptor, path, file, error);
+    *copy = open_nameless();
+    const mmpm_status status = *copy < 0 ? system_failure("keep in TMPDIR a copy of", path, error)
+                                         : copy_pipe(pipe, path, *copy, error);
+    (void)close(pipe);
+    return status;
+}
+
+static mmpm_status open_origin(const origin from, const bool may_be_pipe, source *const file,
+                               mmpm_error *const error) {
+    file->descriptor = -1;
+    if (from.path == NULL) {
+        file->memory = from.bytes;
+        file->bytes = from.length;
+        (void)snprintf(file->path, sizeof file->path, "the buffer");
+        return read_header(file, error);
+    }
+    struct stat kind;
+    mmpm_status status = MMPM_OK;
+    if (may_be_pipe && stat(from.path, &kind) == 0 && S_ISFIFO(kind.st_mode)) {
+        status = open_pipe(from.path, &file->descriptor, error);
+    } else {
+        /* Without O_NONBLOCK, opening a named pipe would wait for a writer. */
+        file->descriptor = open(from.path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+        status = file->descriptor < 0 ? system_failure("open", from.path, error) : MMPM_OK;
+    }
+    status = status == MMPM_OK ? source_attach(file->descriptor, from.path, file, error) : status;
     if (status != MMPM_OK) {
-        (void)close(descriptor);
+        source_close(file);
     }
     return status;
+}
+
+mmpm_status source_open_any(const origin from, source *const file, mmpm_error *const error) {
+    return open_origin(from, false, file, error);
 }
 
 static mmpm_status check_whole(const source *const file, const mmpm_file_kind kind,
@@ -77,9 +154,9 @@ static mmpm_status check_whole(const source *const file, const mmpm_file_kind ki
     return MMPM_OK;
 }
 
-mmpm_status source_open(const char *const path, const mmpm_file_kind kind, source *const file,
+mmpm_status source_open(const origin from, const mmpm_file_kind kind, source *const file,
                         mmpm_error *const error) {
-    TRY(source_open_any(path, file, error));
+    TRY(open_origin(from, kind == MMPM_FILE_CIPHERTEXTS, file, error));
     const mmpm_status status = check_whole(file, kind, error);
     if (status != MMPM_OK) {
         source_close(file);
@@ -87,17 +164,24 @@ mmpm_status source_open(const char *const path, const mmpm_file_kind kind, sourc
     return status;
 }
 
-void source_close(const source *const file) { (void)close(file->descriptor); }
+void source_close(const source *const file) {
+    if (file->descriptor >= 0) {
+        (void)close(file->descriptor);
+    }
+}
 
 void source_describe(const source *const file, mmpm_file_info *const info) {
     const header *const head = &file->head;
-    mmpm_file_info ours = {.kind = head->kind,
-                           .version = head->version,
-                           .bytes = file->bytes,
-                           .count = head->count,
-                           .first = head->first,
-                           .total = head->total,
-                           .shape = head->shape};
+    mmpm_file_info ours = {
+        .kind = head->kind,
+        .version = head->version,
+        .bytes = file->bytes,
+        .count = head->count,
+        .first = head->first,
+        .total = head->total,
+        .shape = head->shape,
+        .present = min_size(head->count, source_records_present(file) * header_block(head)),
+        .form = head->form};
     memcpy(ours.key_id, head->key_id, MMPM_ID_BYTES);
     memcpy(ours.label, head->label, MMPM_LABEL_BYTES);
     memcpy(ours.header_digest, head->digest, MMPM_DIGEST_BYTES);
@@ -107,7 +191,7 @@ void source_describe(const source *const file, mmpm_file_info *const info) {
 static mmpm_status read_exactly(const source *const file, const uint64_t offset, const size_t count,
                                 uint8_t *const bytes, mmpm_error *const error) {
     size_t got = 0;
-    if (!read_at(file->descriptor, offset, count, bytes, &got)) {
+    if (!read_source(file, offset, count, bytes, &got)) {
         return system_failure("read", file->path, error);
     }
     if (got < count) {
@@ -126,7 +210,10 @@ static mmpm_status check_record(const source *const file, const uint64_t index,
         return FAIL(error, MMPM_ERROR_CORRUPT,
                     "%s is damaged: %s %" PRIu64 " of %" PRIu64
                     " fails its checksum; copy or make it again",
-                    file->path, file->head.kind == MMPM_FILE_CIPHERTEXTS ? "ciphertext" : "block",
+                    file->path,
+                    file->head.kind == MMPM_FILE_CIPHERTEXTS && file->head.form == MMPM_FORM_FULL
+                        ? "ciphertext"
+                        : "block",
                     index + 1, file->layout.records);
     }
     return MMPM_OK;

@@ -1,4 +1,5 @@
-/* A file that is open for reading, with its header checked. Threads may share one. */
+/* A file, or its bytes in memory, open for reading, with its header checked. Threads may share one.
+ */
 #ifndef MMPM_ENGINE_FILES_SOURCE_H
 #define MMPM_ENGINE_FILES_SOURCE_H
 
@@ -6,8 +7,16 @@
 
 #include <limits.h>
 
+/* A path, or if that is NULL some bytes. */
+typedef struct origin {
+    const char *path;
+    const void *bytes;
+    size_t length;
+} origin;
+
 typedef struct source {
-    int descriptor;
+    int descriptor; /* negative for memory */
+    const uint8_t *memory;
     char path[PATH_MAX]; /* for messages */
     uint64_t bytes;
     header head;
@@ -17,10 +26,11 @@ typedef struct source {
 /* Reads the header through a descriptor that stays the caller's. */
 mmpm_status source_attach(int descriptor, const char *path, source *file, mmpm_error *error);
 
-mmpm_status source_open_any(const char *path, source *file, mmpm_error *error);
+mmpm_status source_open_any(origin from, source *file, mmpm_error *error);
 
-/* Also checks the kind, and that the length is what the header says. */
-mmpm_status source_open(const char *path, mmpm_file_kind kind, source *file, mmpm_error *error);
+/* Also checks the kind, and that the length is what the header says. Ciphertexts may come from a
+ * pipe. */
+mmpm_status source_open(origin from, mmpm_file_kind kind, source *file, mmpm_error *error);
 void source_close(const source *file);
 
 void source_describe(const source *file, mmpm_file_info *info);

@@ -1,11 +1,11 @@
 #include "engine/files/writer.h"
 
-#include "base/bytes.h"
 #include "base/error.h"
 #include "base/numbers.h"
 #include "base/output.h"
 #include "base/shape.h"
 #include "engine/batch/encoding.h"
+#include "engine/files/blocks.h"
 #include "engine/files/partial.h"
 #include "engine/files/source.h"
 
@@ -28,6 +28,9 @@ static mmpm_status make_header(const mmpm_batch *const like, const uint64_t coun
     head->total = options->total == 0 ? count : options->total;
     head->shape = options->shape == NULL ? shape_of_list(head->total) : *options->shape;
     head->encoding = like->encoding;
+    head->form = like->form;
+    head->cut =
+        like->form == MMPM_FORM_SEEDED ? (cut){0, seeded_body_bits(&like->params.spec)} : like->cut;
     if (options->label != NULL) {
         memcpy(head->label, options->label, MMPM_LABEL_BYTES);
     }
@@ -47,7 +50,9 @@ static mmpm_status begin(mmpm_writer *const writer, const char *const path,
     if (!rules.partial || output_is_direct(file)) {
         return output_write(file, bytes, sizeof bytes, error);
     }
-    TRY(partial_trim(file, options->resume, &writer->head, &writer->written, error));
+    uint64_t records = 0;
+    TRY(partial_trim(file, options->resume, &writer->head, &records, error));
+    writer->written = min_size(records * header_block(&writer->head), writer->head.count);
     if (writer->written == 0) {
         file->keep = false;
         TRY(output_write(file, bytes, sizeof bytes, error));
@@ -89,11 +94,33 @@ static mmpm_status check_running(const mmpm_writer *const writer, mmpm_error *co
     return MMPM_OK;
 }
 
+static mmpm_status check_form(const mmpm_writer *const writer, const mmpm_batch *const batch,
+                              mmpm_error *const error) {
+    const header *const head = &writer->head;
+    if (head->form == MMPM_FORM_FULL) {
+        return batch_check_unpacked(batch, error);
+    }
+    if (batch->form != head->form || (head->form == MMPM_FORM_PACKED &&
+                                      memcmp(&batch->cut, &head->cut, sizeof head->cut) != 0)) {
+        return FAIL(error, MMPM_ERROR_MISMATCH,
+                    "these ciphertexts have another form than those of %s", writer->file.path);
+    }
+    const size_t block = header_block(head);
+    if (batch->count > 0 && (batch->skip > 0 || (batch->count % block != 0 &&
+                                                 writer->written + batch->count < head->count))) {
+        return FAIL(
+            error, MMPM_ERROR_MISMATCH,
+            "%s is written in blocks of %zu values, and only its last piece may have part of one",
+            writer->file.path, block);
+    }
+    return MMPM_OK;
+}
+
 static mmpm_status check_piece(const mmpm_writer *const writer, const mmpm_batch *const batch,
                                mmpm_error *const error) {
     const header *const head = &writer->head;
     TRY(batch_check_key(batch, &head->params, head->key_id, error));
-    TRY(batch_check_words(batch, error));
+    TRY(batch_check_filled(batch, error));
     const char *const difference = encoding_difference(&batch->encoding, &head->encoding);
     if (difference != NULL) {
         return FAIL(error, MMPM_ERROR_MISMATCH,
@@ -106,22 +133,26 @@ static mmpm_status check_piece(const mmpm_writer *const writer, const mmpm_batch
                     "%s has room for %" PRIu64 " more ciphertexts, not %zu", writer->file.path,
                     head->count - writer->written, batch->count);
     }
-    return MMPM_OK;
+    return check_form(writer, batch, error);
 }
 
-static mmpm_status write_records(mmpm_writer *const writer, const uint64_t *const words,
-                                 const size_t count, uint8_t *const buffer,
+/* Writes up to `held` of the batch's blocks, from `first` on. */
+static mmpm_status write_records(mmpm_writer *const writer, const mmpm_batch *const batch,
+                                 const size_t first, const size_t held, uint8_t *const buffer,
                                  mmpm_error *const error) {
-    const size_t width = writer->head.params.spec.n + 1;
-    const size_t length = width * sizeof *words;
-    const size_t stride = length + CHECKSUM_BYTES;
-    for (size_t i = 0; i < count; i++) {
-        uint8_t *const record = buffer + i * stride;
-        words_pack(words + i * width, width, 64, record);
-        record_checksum(&writer->head, writer->written + i, record, length, record + length);
+    const header *const head = &writer->head;
+    const size_t block = header_block(head);
+    const size_t values = min_size(held * block, batch->count - first * block);
+    uint8_t *record = buffer;
+    for (size_t i = 0; i * block < values; i++) {
+        const uint64_t index = writer->written / block + i;
+        const size_t length = record_length(header_layout(head), index);
+        block_encode(head, batch, first + i, record);
+        record_checksum(head, index, record, length, record + length);
+        record += length + CHECKSUM_BYTES;
     }
-    TRY(output_write(&writer->file, buffer, count * stride, error));
-    writer->written += count;
+    TRY(output_write(&writer->file, buffer, (size_t)(record - buffer), error));
+    writer->written += values;
     return MMPM_OK;
 }
 
@@ -130,15 +161,15 @@ mmpm_status writer_append(mmpm_writer *const writer, const mmpm_batch *const bat
     TRY(check_running(writer, error));
     TRY(check_piece(writer, batch, error));
     const record_layout layout = header_layout(&writer->head);
-    const size_t held = records_per_transfer(layout, batch->count);
+    const size_t records = divide_up(batch->count, header_block(&writer->head));
+    const size_t held = records_per_transfer(layout, records);
     uint8_t *const buffer = malloc(held * (layout.record_bytes + CHECKSUM_BYTES));
     if (buffer == NULL) {
         return OUT_OF_MEMORY(error, "writing ciphertexts");
     }
     mmpm_status status = MMPM_OK;
-    for (size_t i = 0; status == MMPM_OK && i < batch->count; i += held) {
-        status = write_records(writer, batch->words + i * (batch->params.spec.n + 1),
-                               min_size(held, batch->count - i), buffer, error);
+    for (size_t i = 0; status == MMPM_OK && i < records; i += held) {
+        status = write_records(writer, batch, i, held, buffer, error);
     }
     free(buffer);
     writer->stopped = status != MMPM_OK;
@@ -162,4 +193,21 @@ void writer_free(mmpm_writer *const writer) {
         output_close(&writer->file);
         free(writer);
     }
+}
+
+mmpm_status batch_to_bytes(const mmpm_batch *const batch, const buffer_request *const request,
+                           mmpm_error *const error) {
+    mmpm_writer writer = {.file = output_to_memory(request->bytes)};
+    TRY(batch_check_filled(batch, error));
+    TRY(make_header(batch, batch->count, &(mmpm_writer_options){.shape = &batch->shape},
+                    &writer.head, error));
+    TRY(buffer_check(&writer.head, request, error));
+    if (request->bytes != NULL) {
+        uint8_t bytes[HEADER_BYTES];
+        header_encode(&writer.head, bytes);
+        TRY(output_write(&writer.file, bytes, sizeof bytes, error));
+        TRY(writer_append(&writer, batch, error));
+    }
+    *request->length = header_file_bytes(&writer.head);
+    return MMPM_OK;
 }

@@ -12,4 +12,7 @@ mmpm_status writer_append(mmpm_writer *writer, const mmpm_batch *batch, mmpm_err
 mmpm_status writer_finish(mmpm_writer *writer, mmpm_error *error);
 void writer_free(mmpm_writer *writer);
 
+mmpm_status batch_to_bytes(const mmpm_batch *batch, const buffer_request *request,
+                           mmpm_error *error);
+
 #endif

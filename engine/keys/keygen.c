@@ -138,9 +138,28 @@ static void subtract_secret(const mmpm_secret_key *const secret, const size_t po
     }
 }
 
+static void add_packing_message(const mmpm_secret_key *const secret, const size_t row,
+                                uint64_t *const body) {
+    const mmpm_spec *const spec = &secret->params.spec;
+    const size_t level = row / spec->pack_gadget.levels;
+    const uint64_t weight =
+        digit_weight(spec->pack_gadget, row % spec->pack_gadget.levels, spec->ring_bits);
+    if (level > 0) {
+        subtract_secret(secret, ((size_t)1 << level) + 1, weight, body);
+        return;
+    }
+    for (size_t i = 0; i < spec->n; i++) {
+        body[i] -= weight * (uint64_t)secret->s[i];
+    }
+}
+
 static void add_ring_message(const mmpm_secret_key *const secret, const size_t row,
                              uint64_t *const body) {
     const mmpm_spec *const spec = &secret->params.spec;
+    if (row >= params_bootstrap_rows(spec)) {
+        add_packing_message(secret, row - params_bootstrap_rows(spec), body);
+        return;
+    }
     if (row >= params_rotation_rows(spec)) {
         const size_t fold_row = row - params_rotation_rows(spec);
         const size_t levels = spec->fold_gadget.levels;

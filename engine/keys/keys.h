@@ -7,6 +7,8 @@
  *
  *   ring (step * step_keys + key) * digits + digit      -z mu g (mask digit) or mu g (body digit)
  *   ring rotation_rows + (level - 1) * levels + digit   -z(x^(2^level + 1)) g, level = 1 .. log N
+ *   ring bootstrap_rows + digit                         -s(x) g, for packing
+ *   ring bootstrap_rows + level * levels + digit        -z(x^(2^level + 1)) g, for packing
  *   final switch i * levels + digit                     z_i g, under s
  *   short switch i * levels + digit                     s_i g, under u
  */

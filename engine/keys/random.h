@@ -22,6 +22,8 @@ typedef enum purpose {
     PURPOSE_SHORT_SECRET = 12,
     PURPOSE_SHORT_MASK = 13,
     PURPOSE_SHORT_NOISE = 14,
+    PURPOSE_PUBLIC_MASK = 15,
+    PURPOSE_PUBLIC_NOISE = 16,
 } purpose;
 
 /* The purpose and the index make up the nonce, so no two streams of one key overlap. */

@@ -273,3 +273,9 @@ mmpm_status noise_check_decryptable(const mmpm_spec *const spec, const uint64_t 
     }
     return MMPM_OK;
 }
+
+double noise_ring_switch(const mmpm_spec *const spec, const mmpm_gadget gadget) {
+    const product_noise one = product(spec, gadget, FOLD_ERROR, 1);
+    const double weight = spec->N * secret_power(spec);
+    return KEY_SPREAD * (one.key + weight * one.gadget + (weight + 1) * one.transform);
+}

@@ -68,4 +68,7 @@ double noise_misread(const mmpm_spec *spec, uint64_t modulus, double variance);
 mmpm_status noise_check_decryptable(const mmpm_spec *spec, uint64_t modulus, double sigma,
                                     mmpm_error *error);
 
+/* What one switch of a row's mask by ring keys of this gadget adds to each coefficient. */
+double noise_ring_switch(const mmpm_spec *spec, mmpm_gadget gadget);
+
 #endif

@@ -86,9 +86,15 @@ static inline size_t params_rotation_rows(const mmpm_spec *const spec) {
     return (size_t)params_steps(spec) * params_step_keys(spec) * params_digits(spec);
 }
 
-/* The rotation's rows, then those of the log N automorphism keys. */
-static inline size_t params_ring_rows(const mmpm_spec *const spec) {
+/* The rotation's rows, and then those of the fold's log N automorphism keys. */
+static inline size_t params_bootstrap_rows(const mmpm_spec *const spec) {
     return params_rotation_rows(spec) + (size_t)__builtin_ctz(spec->N) * spec->fold_gadget.levels;
+}
+
+/* The packing keys follow them: the switch from s(x) to z, and log N more automorphism keys. */
+static inline size_t params_ring_rows(const mmpm_spec *const spec) {
+    return params_bootstrap_rows(spec) +
+           (size_t)(__builtin_ctz(spec->N) + 1) * spec->pack_gadget.levels;
 }
 
 /* Of their bodies, in the compact key. */

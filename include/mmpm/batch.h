@@ -20,6 +20,14 @@ typedef struct mmpm_bounds {
     int64_t max;
 } mmpm_bounds;
 
+/* How ciphertexts are held. The two small forms come in blocks, and a piece of a file in one of
+ * them is whole blocks unless it ends the array. */
+typedef enum mmpm_form {
+    MMPM_FORM_FULL = 0,   /* n + 1 words each */
+    MMPM_FORM_SEEDED = 1, /* full in memory, but a file holds a seed for the masks of each block */
+    MMPM_FORM_PACKED = 2  /* N values in one ring ciphertext: see packing.h */
+} mmpm_form;
+
 typedef struct mmpm_encrypt_options {
     size_t size;
     uint64_t modulus; /* default: that of the key */
@@ -30,6 +38,8 @@ typedef struct mmpm_encrypt_options {
     /* To encrypt one file in pieces: an earlier piece, and the number of values before this one. */
     const mmpm_batch *follows;
     uint64_t first;
+    const mmpm_shape *shape; /* of `count` elements; default: one dimension */
+    bool seeded;             /* by the secret key; the public key always packs */
 } mmpm_encrypt_options;
 
 typedef struct mmpm_decrypt_options {
@@ -87,11 +97,18 @@ typedef struct mmpm_batch_info {
     uint8_t key_id[MMPM_ID_BYTES];
     bool is_signed;
     mmpm_shape shape;
+    mmpm_form form;
+    uint32_t block; /* values in a block of that form; 1 if full */
 } mmpm_batch_info;
 
 MMPM_API mmpm_status mmpm_encrypt(const mmpm_secret_key *secret, const int64_t *values,
                                   size_t count, const mmpm_encrypt_options *options,
                                   mmpm_batch **batch, mmpm_error *error);
+
+/* Packed ciphertexts, as good as a look-up's output once they are unpacked. */
+MMPM_API mmpm_status mmpm_encrypt_public(const mmpm_public_key *key, const int64_t *values,
+                                         size_t count, const mmpm_encrypt_options *options,
+                                         mmpm_batch **batch, mmpm_error *error);
 
 /* Writes one value per ciphertext. A value outside the batch's bounds is MMPM_ERROR_RANGE. */
 MMPM_API mmpm_status mmpm_decrypt(const mmpm_secret_key *secret, const mmpm_batch *batch,
@@ -109,6 +126,12 @@ MMPM_API mmpm_status mmpm_batch_import(const mmpm_eval_key *eval, const uint64_t
                                        size_t count, const mmpm_import_options *options,
                                        mmpm_batch **batch, mmpm_error *error);
 
+/* The other way: writes each ciphertext's n + 1 words as residues modulo 2^word_bits, rounded if
+ * they have more bits, and refuses a rounding that would spoil the values. `log2_sigma`, unless it
+ * is NULL, gets the noise that they then have. */
+MMPM_API mmpm_status mmpm_batch_export(const mmpm_batch *batch, uint32_t word_bits, uint64_t *words,
+                                       double *log2_sigma, mmpm_error *error);
+
 /* A batch with the key set, encoding and bounds of `like` and a copy of `count` ciphertexts, which
  * the caller vouches are of that kind: pieces of one job, sent between processes. */
 MMPM_API mmpm_status mmpm_batch_like(const mmpm_batch *like, const uint64_t *words, size_t count,
@@ -119,7 +142,8 @@ MMPM_API mmpm_status mmpm_batch_like(const mmpm_batch *like, const uint64_t *wor
  * the outputs' noises are independent, and find each element's channel. */
 MMPM_API void mmpm_batch_place(mmpm_batch *batch, uint64_t first);
 
-/* count * (n + 1) words modulo 2^64. Both results live as long as the batch. */
+/* count * (n + 1) words modulo 2^64; NULL if it is packed or an outline. Both results live as long
+ * as the batch. */
 MMPM_API const uint64_t *mmpm_batch_words(const mmpm_batch *batch);
 MMPM_API const mmpm_params *mmpm_batch_params(const mmpm_batch *batch);
 

@@ -75,9 +75,10 @@ typedef struct mmpm_array {
 
 typedef struct mmpm_params mmpm_params;
 typedef struct mmpm_secret_key mmpm_secret_key;
-typedef struct mmpm_eval_key mmpm_eval_key;   /* public; compact, as it is stored and sent */
-typedef struct mmpm_evaluator mmpm_evaluator; /* an evaluation key expanded for one kernel */
-typedef struct mmpm_batch mmpm_batch;         /* ciphertexts that share an encoding */
+typedef struct mmpm_public_key mmpm_public_key; /* with which anyone can encrypt */
+typedef struct mmpm_eval_key mmpm_eval_key;     /* public; compact, as it is stored and sent */
+typedef struct mmpm_evaluator mmpm_evaluator;   /* an evaluation key expanded for one kernel */
+typedef struct mmpm_batch mmpm_batch;           /* ciphertexts that share an encoding */
 typedef struct mmpm_table mmpm_table;
 
 /* "MAJOR.MINOR.PATCH" */

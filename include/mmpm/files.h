@@ -14,7 +14,8 @@
 typedef enum mmpm_file_kind {
     MMPM_FILE_SECRET_KEY = 1,
     MMPM_FILE_EVAL_KEY = 2,
-    MMPM_FILE_CIPHERTEXTS = 3
+    MMPM_FILE_CIPHERTEXTS = 3,
+    MMPM_FILE_PUBLIC_KEY = 4
 } mmpm_file_kind;
 
 typedef struct mmpm_file_info {
@@ -31,6 +32,9 @@ typedef struct mmpm_file_info {
     mmpm_shape shape; /* of all `total` */
     uint8_t
         header_digest[MMPM_DIGEST_BYTES]; /* of any kind of file; it does not cover the records */
+    uint64_t
+        present; /* the ciphertexts that it is long enough for: `count`, unless it is partial */
+    mmpm_form form;
 } mmpm_file_info;
 
 typedef struct mmpm_writer_options {
@@ -58,12 +62,38 @@ MMPM_API mmpm_status mmpm_eval_key_save(const mmpm_eval_key *eval, const char *p
                                         mmpm_error *error);
 MMPM_API mmpm_status mmpm_eval_key_load(const char *path, uint32_t threads, mmpm_eval_key **eval,
                                         mmpm_error *error);
+MMPM_API mmpm_status mmpm_public_key_save(const mmpm_public_key *key, const char *path,
+                                          bool replace, mmpm_error *error);
+MMPM_API mmpm_status mmpm_public_key_load(const char *path, mmpm_public_key **key,
+                                          mmpm_error *error);
 
 /* A whole batch at once, with its shape. */
 MMPM_API mmpm_status mmpm_batch_save(const mmpm_batch *batch, const char *path, mmpm_error *error);
 MMPM_API mmpm_status mmpm_batch_load(const char *path, mmpm_batch **batch, mmpm_error *error);
 
-/* Refuses a file that is shorter or longer than its header says. */
+/* The same files in memory. Each *_to_bytes sets `length`, and unless `bytes` is NULL writes that
+ * many bytes there, which must be within `capacity`. */
+MMPM_API mmpm_status mmpm_secret_key_to_bytes(const mmpm_secret_key *secret, size_t capacity,
+                                              void *bytes, size_t *length, mmpm_error *error);
+MMPM_API mmpm_status mmpm_eval_key_to_bytes(const mmpm_eval_key *eval, size_t capacity, void *bytes,
+                                            size_t *length, mmpm_error *error);
+MMPM_API mmpm_status mmpm_public_key_to_bytes(const mmpm_public_key *key, size_t capacity,
+                                              void *bytes, size_t *length, mmpm_error *error);
+MMPM_API mmpm_status mmpm_batch_to_bytes(const mmpm_batch *batch, size_t capacity, void *bytes,
+                                         size_t *length, mmpm_error *error);
+MMPM_API mmpm_status mmpm_bytes_inspect(const void *bytes, size_t length, mmpm_file_info *info,
+                                        mmpm_error *error);
+MMPM_API mmpm_status mmpm_secret_key_from_bytes(const void *bytes, size_t length,
+                                                mmpm_secret_key **secret, mmpm_error *error);
+MMPM_API mmpm_status mmpm_eval_key_from_bytes(const void *bytes, size_t length, uint32_t threads,
+                                              mmpm_eval_key **eval, mmpm_error *error);
+MMPM_API mmpm_status mmpm_public_key_from_bytes(const void *bytes, size_t length,
+                                                mmpm_public_key **key, mmpm_error *error);
+MMPM_API mmpm_status mmpm_batch_from_bytes(const void *bytes, size_t length, mmpm_batch **batch,
+                                           mmpm_error *error);
+
+/* Refuses a file that is shorter or longer than its header says. A pipe is first read to its end,
+ * into a nameless file in TMPDIR. */
 MMPM_API mmpm_status mmpm_reader_open(const char *path, mmpm_reader **reader, mmpm_error *error);
 MMPM_API void mmpm_reader_describe(const mmpm_reader *reader, mmpm_file_info *info);
 /* Reads and checks `count` ciphertexts, which may be none, from index `first` in the file. They
@@ -75,8 +105,8 @@ MMPM_API mmpm_status mmpm_reader_verify(const mmpm_reader *reader,
                                         uint8_t digest[MMPM_DIGEST_BYTES], mmpm_error *error);
 MMPM_API void mmpm_reader_free(mmpm_reader *reader);
 
-/* Starts a file for `count` ciphertexts of the same kind as `like`. Resuming a partial file of
- * another job is MMPM_ERROR_MISMATCH; one of an earlier format is converted first. */
+/* Starts a file for `count` ciphertexts of the same kind and form as `like`. Resuming a partial
+ * file of another job is MMPM_ERROR_MISMATCH; one of an earlier format is converted first. */
 MMPM_API mmpm_status mmpm_writer_open(const char *path, const mmpm_batch *like, uint64_t count,
                                       const mmpm_writer_options *options, mmpm_writer **writer,
                                       mmpm_error *error);

@@ -16,7 +16,12 @@ typedef struct mmpm_keygen_options {
 MMPM_API mmpm_status mmpm_keygen(const mmpm_params *params, const mmpm_keygen_options *options,
                                  mmpm_secret_key **secret, mmpm_eval_key **eval, mmpm_error *error);
 
+/* A secret key always gives the same public key. */
+MMPM_API mmpm_status mmpm_public_key_create(const mmpm_secret_key *secret, mmpm_public_key **key,
+                                            mmpm_error *error);
+
 /* The result lives as long as the key. */
+MMPM_API const mmpm_params *mmpm_public_key_params(const mmpm_public_key *key);
 MMPM_API const mmpm_params *mmpm_secret_key_params(const mmpm_secret_key *secret);
 MMPM_API const mmpm_params *mmpm_eval_key_params(const mmpm_eval_key *eval);
 
@@ -27,6 +32,7 @@ MMPM_API mmpm_status mmpm_secret_key_export(const mmpm_secret_key *secret, size_
 
 /* Wipes the key before releasing it. */
 MMPM_API void mmpm_secret_key_free(mmpm_secret_key *secret);
+MMPM_API void mmpm_public_key_free(mmpm_public_key *key);
 MMPM_API void mmpm_eval_key_free(mmpm_eval_key *eval);
 
 #endif

@@ -23,6 +23,7 @@
 #include <mmpm/keys.h>
 #include <mmpm/machine.h>
 #include <mmpm/measure.h>
+#include <mmpm/packing.h>
 #include <mmpm/params.h>
 
 #endif

@@ -109,6 +109,10 @@ typedef struct mmpm_prediction {
     uint64_t ring_key_bytes;   /* the part of it that is bootstrapping and automorphism keys */
     uint64_t evaluator_bytes;  /* one expanded copy in memory */
     uint64_t ciphertext_bytes; /* one, in memory */
+    /* In a file: a value of the keys' modulus, in a long array; and the public key. */
+    double seeded_value_bytes;
+    double packed_value_bytes;
+    uint64_t public_key_bytes;
 } mmpm_prediction;
 
 /* The cheapest parameters that meet the request. They have 128-bit security unless it forces too
