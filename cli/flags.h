@@ -17,6 +17,8 @@ enum { MOST_THREADS = 4096 };
     {"output", OPTION_OUTPUT, value, help, .traits = (more), .letter = 'o'}
 #define FLAG_SECRET {"secret", OPTION_INPUT, "FILE", "the secret key", .traits = REQUIRED}
 #define FLAG_EVAL {"eval", OPTION_INPUT, "FILE", "the evaluation key", .traits = REQUIRED}
+#define FLAG_UNPACKER \
+    {"eval", OPTION_INPUT, "FILE", .help = "the evaluation key, needed only to unpack a packed input"}
 #define FLAG_JSON {"json", OPTION_FLAG, .help = "print the result as JSON"}
 #define FLAG_THREADS \
     {"threads", OPTION_INTEGER, "T", "threads to use (default: the CPUs allowed)", \

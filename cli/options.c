@@ -1,6 +1,8 @@
 #include "cli/options.h"
 
 #include "base/error.h"
+#include "io/path.h"
+#include "io/text.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,8 +17,8 @@ void command_options(const command *const which, option_list *const list) {
         for (size_t i = 0; setting_help_at(i) != NULL; i++) {
             const setting_help *const named = setting_help_at(i);
             if (named->flag != NULL) {
-                list->items[list->count++] = (option){named->flag, OPTION_SETTING,
-                                                      named->argument, .help = named->meaning};
+                list->items[list->count++] =
+                    (option){named->flag, OPTION_SETTING, named->argument, .help = named->meaning};
             }
         }
         list->items[list->count++] = CONFIG;
@@ -68,18 +70,31 @@ static mmpm_status check_path(const argument *const item, mmpm_error *const erro
     return MMPM_OK;
 }
 
+/* What is not an integer names a file, if it exists or looks like a name. */
+static mmpm_status parse_clear(const size_t length, argument *const item, mmpm_error *const error) {
+    item->array = strndup(item->text, length);
+    if (item->array == NULL) {
+        return OUT_OF_MEMORY(error, "the arguments");
+    }
+    const mmpm_status status =
+        parse_integer(item->array, INT64_MIN, INT64_MAX, &item->integer, error);
+    const char *const suffix = strrchr(item->array, '.');
+    if (status != MMPM_OK &&
+        (path_exists(item->array) || (suffix != NULL && is_letter(suffix[1])))) {
+        return MMPM_OK;
+    }
+    free(item->array);
+    item->array = NULL;
+    return status;
+}
+
 static mmpm_status parse_term(argument *const item, mmpm_error *const error) {
     const char *const colon = strchr(item->text, ':');
     if (colon == NULL || colon[1] == '\0') {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "'%s' is not WEIGHT:FILE, such as 2:x.ct",
                     shown(item->text).text);
     }
-    char *const weight = strndup(item->text, (size_t)(colon - item->text));
-    if (weight == NULL) {
-        return OUT_OF_MEMORY(error, "the arguments");
-    }
-    const mmpm_status status = parse_integer(weight, INT64_MIN, INT64_MAX, &item->integer, error);
-    free(weight);
+    const mmpm_status status = parse_clear((size_t)(colon - item->text), item, error);
     item->text = colon + 1;
     return status == MMPM_OK ? check_path(item, error) : status;
 }
@@ -104,6 +119,8 @@ static mmpm_status parse_value(argument *const item, mmpm_error *const error) {
         return parse_real(item->text, (double)wanted->min, (double)wanted->max, &item->real, error);
     case OPTION_CHOICE:
         return parse_listed(item, error);
+    case OPTION_CLEAR:
+        return parse_clear(strlen(item->text), item, error);
     case OPTION_TERM:
         return parse_term(item, error);
     case OPTION_INPUT:
@@ -262,4 +279,9 @@ mmpm_status arguments_parse(const command *const which, char *const *const words
     return check_together(given, error);
 }
 
-void arguments_free(arguments *const given) { free(given->items); }
+void arguments_free(arguments *const given) {
+    for (size_t i = 0; i < given->count; i++) {
+        free(given->items[i].array);
+    }
+    free(given->items);
+}

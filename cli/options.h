@@ -14,17 +14,20 @@ typedef enum option_kind {
     OPTION_CHOICE,  /* `integer` is the index among `choices` */
     OPTION_SETTING, /* a parameter, passed on to `settings` */
     OPTION_INPUT,   /* a file that is read */
-    OPTION_TERM,    /* WEIGHT:FILE; the weight goes to `integer` and the file to `text` */
+    OPTION_CLEAR,   /* an integer; or the file of an array, which goes to `array` */
+    OPTION_TERM,    /* WEIGHT:FILE; the weight is read as OPTION_CLEAR is, and the file is `text` */
     OPTION_OUTPUT   /* a file that is written */
 } option_kind;
 
 enum {
     REQUIRED = 1,
     REPEATED = 2,
-    OPERAND = 4,   /* given without its name */
-    STANDARD = 8,  /* a file for which "-" is standard input or output */
-    KEY_FILE = 16, /* an output that may replace a key */
-    FUNCTION = 32  /* names a built-in function */
+    OPERAND = 4,      /* given without its name */
+    STANDARD = 8,     /* a file for which "-" is standard input or output */
+    KEY_FILE = 16,    /* an output that may replace a key */
+    FUNCTION = 32,    /* names a built-in function */
+    VALUES_FILE = 64, /* an output of values in the clear, whose name chooses its format */
+    NPY_FILE = 128    /* an output that is always a .npy array */
 };
 
 typedef struct option {
@@ -45,6 +48,7 @@ typedef struct argument {
     const char *text;
     int64_t integer;
     double real;
+    char *array; /* or NULL */
 } argument;
 
 enum { MOST_OPTIONS = SETTINGS_CAPACITY + 32 };

@@ -1,6 +1,9 @@
 #include "cli/paths.h"
 
 #include "base/error.h"
+#include "base/numbers.h"
+#include "cli/report.h"
+#include "io/foreign.h"
 
 #include <errno.h>
 #include <mmpm/files.h>
@@ -45,6 +48,11 @@ static mmpm_status check_distinct(const arguments *const given, const char *cons
             return FAIL(error, MMPM_ERROR_EXISTS,
                         "writing %s would replace the input %s; choose another output", path,
                         path_is_standard(other->text) ? "on standard input" : other->text);
+        }
+        if (other->array != NULL && same_file(other->array, path)) {
+            return FAIL(error, MMPM_ERROR_EXISTS,
+                        "writing %s would replace the input %s; choose another output", path,
+                        other->array);
         }
         if (other != self && is_output_file(other) && same_place(other->text, path)) {
             return FAIL(error, MMPM_ERROR_ARGUMENT,
@@ -109,6 +117,27 @@ mmpm_status paths_check_partial(const arguments *const given, const char *const 
     return check_output(given, path, NULL, error);
 }
 
+/* A name can promise a format that the command does not write. */
+static void warn_of_name(const argument *const item) {
+    static const char *const clear[] = {".npy", ".csv", ".tsv", ".txt", ".json"};
+    const unsigned traits = item->option->traits;
+    mmpm_error warning;
+    bool misleads = foreign_name(item->text, &warning);
+    if ((traits & VALUES_FILE) != 0) {
+        if (misleads) {
+            say("warning: %s", warning.message);
+        }
+        return;
+    }
+    for (size_t i = (traits & NPY_FILE) != 0; i < COUNT_OF(clear); i++) {
+        misleads = misleads || path_ends_with(item->text, clear[i]);
+    }
+    if (misleads) {
+        say("warning: despite its name, %s will be %s", item->text,
+            (traits & NPY_FILE) != 0 ? "a .npy array" : "in mmpm's own format");
+    }
+}
+
 mmpm_status paths_check(const arguments *const given, mmpm_error *const error) {
     size_t standard_inputs = 0;
     for (size_t i = 0; i < given->count; i++) {
@@ -118,6 +147,7 @@ mmpm_status paths_check(const arguments *const given, mmpm_error *const error) {
         }
         if (is_output_file(item)) {
             TRY(check_output(given, item->text, item, error));
+            warn_of_name(item);
         }
     }
     return MMPM_OK;

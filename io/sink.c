@@ -76,9 +76,3 @@ void sink_close(sink *const out) {
         output_close(&out->file);
     }
 }
-
-mmpm_status sink_integers(const char *const path, const int64_t *const values, const size_t rows,
-                          const size_t columns, mmpm_error *const error) {
-    return array_write(path, &(mmpm_array){values, {columns == 1 ? 1 : 2, {rows, columns}}}, false,
-                       error);
-}

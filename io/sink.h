@@ -31,9 +31,4 @@ mmpm_status sink_finish(sink *out, mmpm_error *error);
 /* Removes a file that was not finished. */
 void sink_close(sink *out);
 
-/* A whole output of integers: an int64 array if the name ends in .npy, otherwise a row a line, with
- * commas between its columns. */
-mmpm_status sink_integers(const char *path, const int64_t *values, size_t rows, size_t columns,
-                          mmpm_error *error);
-
 #endif

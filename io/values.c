@@ -102,18 +102,6 @@ mmpm_status values_load(const char *const path, const values_request *const requ
     return MMPM_OK;
 }
 
-mmpm_status values_open(const char *const path, const values_options *const options,
-                        values_reader **const reader, mmpm_error *const error) {
-    const mmpm_bounds bounds = options->bounds;
-    const values_request request = {options->column, NULL, bounds,
-                                    (uint64_t)(bounds.max - bounds.min + 1), bounds.min < 0};
-    const mmpm_status status = values_load(path, &request, reader, error);
-    if (status == MMPM_ERROR_RANGE && options->range_remedy != NULL) {
-        error_append(error, "; %s", options->range_remedy);
-    }
-    return status;
-}
-
 const mmpm_shape *values_shape(const values_reader *const reader) { return &reader->shape; }
 
 uint64_t values_count(const values_reader *const reader) { return reader->count; }

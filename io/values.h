@@ -17,19 +17,11 @@ typedef struct values_request {
     bool is_signed;
 } values_request;
 
-typedef struct values_options {
-    const char *column;
-    mmpm_bounds bounds;
-    const char *range_remedy;
-} values_options;
-
 typedef struct values_reader values_reader;
 
 /* Reads and checks the whole input ("-" is standard input), so that a caller knows the count and
  * has seen every refusal before it writes anything. */
 mmpm_status values_load(const char *path, const values_request *request, values_reader **reader,
-                        mmpm_error *error);
-mmpm_status values_open(const char *path, const values_options *options, values_reader **reader,
                         mmpm_error *error);
 
 /* Rows x columns if `columns` was given. Otherwise an array or a nested list has its own shape, and

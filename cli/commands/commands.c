@@ -1,8 +1,9 @@
 #include "cli/commands/commands.h"
 
-const command *const COMMANDS[] = {&PLAN,    &KEYGEN,   &ENCRYPT, &BOOTSTRAP, &LINEAR,
-                                   &DECRYPT, &EXPORT,   &IMPORT,  &MERGE,     &TABLE,
-                                   &INFO,    &TOPOLOGY, &BENCH,   &RUN,       NULL};
+const command *const COMMANDS[] = {&PLAN,    &KEYGEN,   &PUBLIC_KEY, &ENCRYPT, &BOOTSTRAP,
+                                   &LINEAR,  &MATMUL,   &SUM,        &PACK,    &UNPACK,
+                                   &DECRYPT, &EXPORT,   &IMPORT,     &MERGE,   &TABLE,
+                                   &INFO,    &TOPOLOGY, &BENCH,      &RUN,     NULL};
 
 const char OVERVIEW[] =
     "Evaluates any look-up table on encrypted integers. A client makes keys and encrypts; a server "

@@ -6,10 +6,10 @@
 
 #include "cli/flags.h"
 
-extern const command PLAN, KEYGEN, ENCRYPT, BOOTSTRAP, LINEAR, DECRYPT, EXPORT, IMPORT, MERGE,
-    TABLE, INFO, TOPOLOGY, BENCH, RUN;
+extern const command PLAN, KEYGEN, ENCRYPT, BOOTSTRAP, LINEAR, MATMUL, SUM, PACK, UNPACK,
+    PUBLIC_KEY, DECRYPT, EXPORT, IMPORT, MERGE, TABLE, INFO, TOPOLOGY, BENCH, RUN;
 
-enum { COMMAND_COUNT = 14 };
+enum { COMMAND_COUNT = 19 };
 
 /* In the order of the manual; ends with NULL. */
 extern const command *const COMMANDS[COMMAND_COUNT + 1];

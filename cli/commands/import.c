@@ -1,16 +1,21 @@
 #include "base/error.h"
+#include "base/shape.h"
 #include "cli/commands/commands.h"
 #include "cli/report.h"
 #include "cli/stream.h"
 #include "io/npy.h"
 
 #include <inttypes.h>
+#include <sodium.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct import_state {
     npy_reader *reader;
     mmpm_eval_key *eval;
     declared kind;
+    uint64_t *first_row; /* read ahead, since it names the array */
+    uint8_t name[MMPM_ID_BYTES];
     mmpm_import_options options;
 } import_state;
 
@@ -33,12 +38,16 @@ static mmpm_status import_piece(void *const context, const mmpm_batch *const lik
     (void)like;
     const import_state *const state = context;
     const npy_shape *const shape = npy_describe(state->reader);
-    const size_t length = count * ciphertext_words(mmpm_eval_key_params(state->eval));
+    const size_t width = ciphertext_words(mmpm_eval_key_params(state->eval));
+    const size_t length = count * width;
+    const size_t ahead = first == 0 && count > 0 ? width : 0;
     uint64_t *const words = calloc(length + 1, sizeof *words);
     if (words == NULL) {
         return OUT_OF_MEMORY(error, "the ciphertexts");
     }
-    mmpm_status status = file_fault(npy_read_words(state->reader, words, length, error));
+    memcpy(words, state->first_row, ahead * sizeof *words);
+    mmpm_status status =
+        file_fault(npy_read_words(state->reader, words + ahead, length - ahead, error));
     if (status == MMPM_OK) {
         if (shape->kind == 'i') {
             reduce_centred(words, length, shape->item_bits, state->options.word_bits);
@@ -53,8 +62,8 @@ static mmpm_status import_piece(void *const context, const mmpm_batch *const lik
 }
 
 /* One ciphertext may come as an array of one dimension. */
-static mmpm_status count_rows(const char *const path, const npy_shape *const shape,
-                              const size_t width, uint64_t *const count, mmpm_error *const error) {
+static mmpm_status check_width(const char *const path, const npy_shape *const shape,
+                               const size_t width, mmpm_error *const error) {
     const uint64_t found = shape->dimensions == 1 ? shape->rows : shape->columns;
     if (found != width) {
         return FAIL(error, MMPM_ERROR_MISMATCH,
@@ -62,8 +71,30 @@ static mmpm_status count_rows(const char *const path, const npy_shape *const sha
                     " make the keys from their secret, with keygen --import-secret",
                     path, found, width);
     }
-    *count = shape->dimensions == 1 ? 1 : shape->rows;
     return MMPM_OK;
+}
+
+/* Look-ups of different imports can then count as independent. */
+static mmpm_status name_array(const uint64_t rows, import_state *const state,
+                              mmpm_error *const error) {
+    const size_t width = ciphertext_words(mmpm_eval_key_params(state->eval));
+    state->first_row = calloc(width, sizeof *state->first_row);
+    if (state->first_row == NULL) {
+        return OUT_OF_MEMORY(error, "the ciphertexts");
+    }
+    TRY(file_fault(npy_read_words(state->reader, state->first_row, rows > 0 ? width : 0, error)));
+    (void)crypto_generichash(state->name, sizeof state->name, (const uint8_t *)state->first_row,
+                             width * sizeof *state->first_row, NULL, 0);
+    return MMPM_OK;
+}
+
+/* Words do not show their modulus, and these keys have two. */
+static void warn_if_ambiguous(const arguments *const given, const mmpm_spec spec) {
+    if (flags_modulus(given) == 0 && spec.out_modulus != spec.modulus) {
+        say("warning: taking these as inputs, of modulus %" PRIu64
+            "; the outputs of these keys need --modulus %" PRIu64 ", or as many --bits",
+            spec.modulus, spec.out_modulus);
+    }
 }
 
 static mmpm_status choose_options(const arguments *const given, import_state *const state,
@@ -75,15 +106,18 @@ static mmpm_status choose_options(const arguments *const given, import_state *co
                     "--word-bits is %" PRIu32 ", but the array's words have only %" PRIu32 " bits",
                     word_bits, item_bits);
     }
-    TRY(flags_declared(given, spec_of(mmpm_eval_key_params(state->eval)).modulus, &state->kind,
-                       error));
+    const mmpm_spec spec = spec_of(mmpm_eval_key_params(state->eval));
+    warn_if_ambiguous(given, spec);
+    TRY(flags_declared(given, flags_modulus(given) > 0 ? flags_modulus(given) : spec.modulus,
+                       &state->kind, error));
     const argument *const sigma = argument_find(given, "log2-sigma");
     state->options = (mmpm_import_options){.size = sizeof state->options,
                                            .modulus = state->kind.modulus,
                                            .sign = state->kind.sign,
                                            .word_bits = word_bits == 0 ? item_bits : word_bits,
                                            .bounds = &state->kind.bounds,
-                                           .log2_sigma = sigma == NULL ? 0 : sigma->real};
+                                           .log2_sigma = sigma == NULL ? 0 : sigma->real,
+                                           .name = state->name};
     return MMPM_OK;
 }
 
@@ -95,8 +129,9 @@ static mmpm_status import_file(const arguments *const given, import_state *const
     const mmpm_params *const params = mmpm_eval_key_params(state->eval);
     warn_if_weak(params);
     stream_recipe recipe = {.batches = 1, .make = import_piece, .context = state};
-    TRY(count_rows(path, npy_describe(state->reader), ciphertext_words(params), &recipe.count,
-                   error));
+    TRY(check_width(path, npy_describe(state->reader), ciphertext_words(params), error));
+    TRY(file_fault(npy_row_shape(state->reader, &recipe.shape, error)));
+    TRY(name_array(shape_count(&recipe.shape), state, error));
     TRY(choose_options(given, state, error));
     return stream_write(argument_text(given, "output"), &recipe, error);
 }
@@ -104,6 +139,7 @@ static mmpm_status import_file(const arguments *const given, import_state *const
 static mmpm_status run(const arguments *const given, mmpm_error *const error) {
     import_state state = {0};
     const mmpm_status status = import_file(given, &state, error);
+    free(state.first_row);
     npy_free(state.reader);
     mmpm_eval_key_free(state.eval);
     return status;
@@ -111,15 +147,17 @@ static mmpm_status run(const arguments *const given, mmpm_error *const error) {
 
 static const option OPTIONS[] = {
     FLAG_EVAL,
-    FLAG_INPUT("FILE.npy", "count x (n + 1) integers; - is standard input", REQUIRED | STANDARD),
-    FLAG_OUTPUT("FILE", "where to write the ciphertexts", REQUIRED),
+    FLAG_INPUT("FILE.npy", "integers, with a last axis of n + 1; - is standard input",
+               REQUIRED | STANDARD),
+    FLAG_OUTPUT("FILE", "where to write the ciphertexts", REQUIRED | STANDARD),
     FLAGS_ENCODING("the values have B bits (default: as many as the key)"),
     FLAGS_BOUNDS,
     {"word-bits", OPTION_INTEGER, "W",
      "the words are residues modulo 2^W (default: the width of the array's type)", .min = 1,
      .max = 64},
     {"log2-sigma", OPTION_REAL, "X",
-     "the noise's deviation is 2^X of the words' modulus (default: that of a bootstrap's output)",
+     "the noise's deviation is 2^X of the words' modulus (default: the keys' --log2-in-sigma, or "
+     "else that of a bootstrap's output)",
      .min = -64, .max = -1},
     END_OF_OPTIONS,
 };

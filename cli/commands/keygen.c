@@ -1,5 +1,6 @@
 #include "base/error.h"
 #include "base/files.h"
+#include "cli/cliff.h"
 #include "cli/commands/commands.h"
 #include "cli/paths.h"
 #include "cli/process.h"
@@ -12,7 +13,8 @@
 #include <sodium.h>
 #include <unistd.h>
 
-enum { SECRET, EVAL, PAIR };
+/* The public key is optional. */
+enum { SECRET, EVAL, PUBLIC, KINDS };
 
 /* Above every n that the library accepts. */
 enum { LONGEST_SECRET = 1 << 16 };
@@ -22,20 +24,22 @@ enum { OVERHEAD_BYTES = 16 << 20 };
 
 typedef struct key_file {
     path_text path;
-    path_text fresh; /* the new key, until both are on disk */
-    path_text old;   /* the key that --force replaces, until both have their names */
+    path_text fresh; /* the new key, until all are on disk */
+    path_text old;   /* the key that --force replaces, until all have their names */
     bool set_aside;
     bool placed;
 } key_file;
 
 typedef struct keygen_state {
-    key_file files[PAIR];
+    key_file files[KINDS];
+    size_t count; /* of files */
     npy_reader *reader;
     int64_t *imported;
     size_t length;
     mmpm_params *params;
     mmpm_secret_key *secret;
     mmpm_eval_key *eval;
+    mmpm_public_key *public_key;
 } keygen_state;
 
 static mmpm_status name_file(const char *const path, const bool force, key_file *const file,
@@ -70,6 +74,18 @@ static mmpm_status read_secret(const char *const path, keygen_state *const state
     return npy_read_integers(state->reader, state->imported, length, error);
 }
 
+/* OpenFHE stores -1 as q - 1, which is then the one value that is neither 0 nor 1. */
+static void centre_secret(const keygen_state *const state) {
+    enum { LEAST_MODULUS = 16 };
+    int64_t largest = LEAST_MODULUS - 1;
+    for (size_t i = 0; i < state->length; i++) {
+        largest = state->imported[i] > largest ? state->imported[i] : largest;
+    }
+    for (size_t i = 0; i < state->length; i++) {
+        state->imported[i] |= -(int64_t)(state->imported[i] == largest);
+    }
+}
+
 /* The file decides whatever the settings leave open; the library refuses a disagreement. */
 static mmpm_status adopt_secret(const keygen_state *const state, settings *const chosen,
                                 mmpm_error *const error) {
@@ -96,9 +112,11 @@ static mmpm_status choose_params(const arguments *const given, keygen_state *con
     const char *const import = argument_text(given, "import-secret");
     if (import != NULL) {
         TRY(file_fault(read_secret(import, state, error)));
+        centre_secret(state);
         TRY(adopt_secret(state, &chosen, error));
     }
     TRY(settings_build(&chosen, &state->params, error));
+    warn_if_steep(&chosen, state->params);
     if (!is_secure(state->params) && !argument_given(given, "allow-insecure")) {
         return FAIL(error, MMPM_ERROR_INSECURE,
                     "these parameters are insecure (security: %s); let --bits choose secure "
@@ -115,20 +133,21 @@ static mmpm_status move_key(const path_text *const from, const path_text *const 
                : system_failure("write", to->text, error);
 }
 
-/* Both old keys go before either new one comes, so at no moment do the names hold a mixed pair. */
-static mmpm_status place_pair(key_file files[PAIR], const bool force, mmpm_error *const error) {
-    for (size_t i = 0; force && i < PAIR; i++) {
+/* All the old keys go before a new one comes, so at no moment do the names hold a mixed set. */
+static mmpm_status place_keys(key_file *const files, const size_t count, const bool force,
+                              mmpm_error *const error) {
+    for (size_t i = 0; force && i < count; i++) {
         if (path_exists(files[i].path.text)) {
             TRY(move_key(&files[i].path, &files[i].old, true, error));
             files[i].set_aside = true;
         }
     }
-    for (size_t i = 0; i < PAIR; i++) {
+    for (size_t i = 0; i < count; i++) {
         TRY(move_key(&files[i].fresh, &files[i].path, false, error));
         files[i].placed = true;
     }
     /* A key is whole under either name, so a failure here loses nothing. */
-    for (size_t i = 0; i < PAIR; i++) {
+    for (size_t i = 0; i < count; i++) {
         (void)sync_directory(AT_FDCWD, path_directory(files[i].path.text).text);
     }
     return MMPM_OK;
@@ -144,20 +163,24 @@ static void tidy_file(const key_file *const file, const bool succeeded) {
     }
 }
 
-static mmpm_status save_pair(keygen_state *const state, const bool force, mmpm_error *const error) {
+static mmpm_status save_keys(keygen_state *const state, const bool force, mmpm_error *const error) {
     stop_on_signals();
     mmpm_status status =
         mmpm_eval_key_save(state->eval, state->files[EVAL].fresh.text, false, error);
     if (status == MMPM_OK) {
         status = mmpm_secret_key_save(state->secret, state->files[SECRET].fresh.text, false, error);
     }
+    if (status == MMPM_OK && state->public_key != NULL) {
+        status =
+            mmpm_public_key_save(state->public_key, state->files[PUBLIC].fresh.text, false, error);
+    }
     if (status == MMPM_OK) {
         status = stop_check(error);
     }
     if (status == MMPM_OK) {
-        status = place_pair(state->files, force, error);
+        status = place_keys(state->files, state->count, force, error);
     }
-    for (size_t i = 0; i < PAIR; i++) {
+    for (size_t i = 0; i < state->count; i++) {
         tidy_file(&state->files[i], status == MMPM_OK);
     }
     if (status != MMPM_OK) {
@@ -175,6 +198,10 @@ static mmpm_status generate(const arguments *const given, keygen_state *const st
     TRY(flags_seed(given, seed, &options.seed, error));
     TRY(name_file(argument_text(given, "secret"), force, &state->files[SECRET], error));
     TRY(name_file(argument_text(given, "eval"), force, &state->files[EVAL], error));
+    state->count = argument_given(given, "public") ? KINDS : PUBLIC;
+    if (state->count > PUBLIC) {
+        TRY(name_file(argument_text(given, "public"), force, &state->files[PUBLIC], error));
+    }
     TRY(choose_params(given, state, error));
     TRY(memory_check("key generation", prediction_of(state->params).eval_key_bytes + OVERHEAD_BYTES,
                      error));
@@ -184,7 +211,10 @@ static mmpm_status generate(const arguments *const given, keygen_state *const st
     options.secret_length = state->length;
     TRY(file_fault(mmpm_keygen(state->params, &options, &state->secret, &state->eval, error)));
     warn_if_weak(mmpm_secret_key_params(state->secret));
-    return save_pair(state, force, error);
+    if (state->count > PUBLIC) {
+        TRY(mmpm_public_key_create(state->secret, &state->public_key, error));
+    }
+    return save_keys(state, force, error);
 }
 
 static mmpm_status run(const arguments *const given, mmpm_error *const error) {
@@ -195,6 +225,7 @@ static mmpm_status run(const arguments *const given, mmpm_error *const error) {
     mmpm_params_free(state.params);
     mmpm_secret_key_free(state.secret);
     mmpm_eval_key_free(state.eval);
+    mmpm_public_key_free(state.public_key);
     return status;
 }
 
@@ -203,6 +234,8 @@ static const option OPTIONS[] = {
      .traits = REQUIRED | KEY_FILE},
     {"eval", OPTION_OUTPUT, "FILE", "where to write the evaluation key",
      .traits = REQUIRED | KEY_FILE},
+    {"public", OPTION_OUTPUT, "FILE", "also write a public key, with which anyone can encrypt",
+     .traits = KEY_FILE},
     {"import-secret", OPTION_INPUT, "FILE.npy",
      "use another library's LWE secret; its length is n, and any -1 makes it ternary",
      .traits = STANDARD},
@@ -221,7 +254,7 @@ const command KEYGEN = {
     .description =
         "Makes a key set for the parameters that 'mmpm plan' prints. Keep the secret key; the "
         "evaluation key is public, and all that a server needs. Keys remember their parameters. "
-        "Either both files are written or neither is.",
+        "Either all the files are written or none is.",
     .example = "mmpm keygen --bits 8 --secret my.sk --eval my.ek",
     .options = OPTIONS,
     .takes_params = true,

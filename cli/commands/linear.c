@@ -1,96 +1,80 @@
 #include "base/error.h"
 #include "cli/commands/commands.h"
-#include "cli/report.h"
-#include "cli/stream.h"
+#include "cli/operate.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 typedef struct linear_state {
     size_t count;
-    intake *inputs;
     mmpm_term *terms;
+    array_file *files; /* of each term's weights */
+    mmpm_array *weights;
+    array_file constants;
     mmpm_linear_options options;
 } linear_state;
 
-static mmpm_status sum_piece(void *const context, const mmpm_batch *const like,
-                             const uint64_t first, const size_t count, mmpm_batch **const piece,
-                             mmpm_error *const error) {
-    (void)like;
+static mmpm_status add(const void *const context, const mmpm_batch *const *const operands,
+                       const mmpm_streams *const streams, mmpm_batch **const result,
+                       mmpm_error *const error) {
     const linear_state *const state = context;
-    mmpm_status status = MMPM_OK;
+    mmpm_linear_options options = state->options;
+    options.streams = streams;
     for (size_t i = 0; i < state->count; i++) {
-        mmpm_batch *batch = NULL;
-        if (status == MMPM_OK) {
-            status = mmpm_reader_read(state->inputs[i].reader, first, count, &batch, error);
-        }
-        state->terms[i].batch = batch;
+        state->terms[i].batch = operands[i];
     }
-    if (status == MMPM_OK) {
-        status = mmpm_linear(state->terms, state->count, &state->options, piece, error);
-    }
-    for (size_t i = 0; i < state->count; i++) {
-        mmpm_batch_free((mmpm_batch *)state->terms[i].batch);
-    }
-    return status;
-}
-
-static mmpm_status open_term(const argument *const term, linear_state *const state,
-                             mmpm_error *const error) {
-    const intake *const leader = &state->inputs[0];
-    intake *const in = &state->inputs[state->count];
-    state->terms[state->count++].weight = term->integer;
-    TRY(intake_open(term->text, in, error));
-    TRY(intake_check_whole(in, error));
-    if (in->file.count != leader->file.count) {
-        return FAIL(error, MMPM_ERROR_MISMATCH,
-                    "%s has %" PRIu64 " ciphertexts and %s has %" PRIu64
-                    "; terms are added element by element, so their lengths must be equal",
-                    leader->path, leader->file.count, in->path, in->file.count);
-    }
-    return MMPM_OK;
+    return mmpm_linear(state->terms, state->count, &options, result, error);
 }
 
 static mmpm_status sum_files(const arguments *const given, linear_state *const state,
                              mmpm_error *const error) {
-    if (state->inputs == NULL || state->terms == NULL) {
+    if (state->terms == NULL || state->files == NULL || state->weights == NULL) {
         return OUT_OF_MEMORY(error, "the terms");
     }
-    for (size_t i = 0; i < given->count; i++) {
-        if (argument_is(&given->items[i], "term")) {
-            TRY(open_term(&given->items[i], state, error));
+    state->options = (mmpm_linear_options){.size = sizeof state->options,
+                                           .sign = flags_out_sign(given),
+                                           .weights = state->weights,
+                                           .threads = flags_threads(given)};
+    for (const argument *item = given->items; item < given->items + given->count; item++) {
+        if (argument_is(item, "term")) {
+            const size_t t = state->count++;
+            state->terms[t].weight = item->array == NULL ? item->integer : 1;
+            TRY(item->array == NULL ? MMPM_OK : read_clear(item->array, &state->files[t], error));
+            state->weights[t] = state->files[t].array;
+        } else if (argument_is(item, "add") && item->array != NULL) {
+            TRY(read_clear(item->array, &state->constants, error));
+            state->options.constants = &state->constants.array;
+        } else if (argument_is(item, "add")) {
+            state->options.constant = item->integer;
         }
     }
-    warn_if_weak(intake_params(&state->inputs[0]));
-    const stream_recipe recipe = {.count = state->inputs[0].file.count,
-                                  .batches = state->count,
-                                  .make = sum_piece,
-                                  .context = state};
-    return stream_write(argument_text(given, "output"), &recipe, error);
+    return operate_on_files(given, "term", add, state, error);
 }
 
 static mmpm_status run(const arguments *const given, mmpm_error *const error) {
     const size_t terms = argument_count(given, "term");
-    linear_state state = {.inputs = calloc(terms, sizeof(intake)),
-                          .terms = calloc(terms, sizeof(mmpm_term)),
-                          .options = {.size = sizeof(mmpm_linear_options),
-                                      .constant = argument_integer(given, "add"),
-                                      .sign = flags_out_sign(given)}};
+    linear_state state = {.terms = calloc(terms, sizeof(mmpm_term)),
+                          .files = calloc(terms, sizeof(array_file)),
+                          .weights = calloc(terms, sizeof(mmpm_array))};
     const mmpm_status status = sum_files(given, &state, error);
     for (size_t i = 0; i < state.count; i++) {
-        intake_close(&state.inputs[i]);
+        array_free(&state.files[i]);
     }
-    free(state.inputs);
+    array_free(&state.constants);
+    free(state.weights);
+    free(state.files);
     free(state.terms);
     return status;
 }
 
 static const option OPTIONS[] = {
-    {"term", OPTION_TERM, "WEIGHT:FILE", "an integer times a file of ciphertexts; may be repeated",
-     .traits = REQUIRED | REPEATED},
-    {"add", OPTION_INTEGER, "C", "a constant to add", .min = INT64_MIN, .max = INT64_MAX},
-    FLAG_OUTPUT("FILE", "where to write the sums", REQUIRED),
+    {"term", OPTION_TERM, "WEIGHT:FILE",
+     "an integer, or the file of an array of them, times a file of ciphertexts; may be repeated",
+     .traits = REQUIRED | REPEATED | STANDARD},
+    {"add", OPTION_CLEAR, "C", .help = "a constant to add, or the file of an array of them"},
+    FLAG_OUTPUT("FILE", "where to write the sums", REQUIRED | STANDARD),
     FLAGS_OUT_SIGN,
+    FLAG_UNPACKER,
+    FLAG_THREADS,
     END_OF_OPTIONS,
 };
 
@@ -99,11 +83,13 @@ const command LINEAR = {
     .summary = "add, subtract and scale ciphertexts",
     .usage = "--term WEIGHT:X.ct... -o Y.ct [OPTIONS]",
     .description =
-        "Forms a weighted sum, element by element, without any key. In the full domain it wraps "
+        "Forms a weighted sum, element by element, without any key. Shapes that differ are matched "
+        "as numpy broadcasts them. In the full domain the sum wraps "
         "around the modulus. In the padded domain a sum whose bounds could leave the range is "
         "refused: declare tighter ones with encrypt --min and --max. So is a sum too noisy for "
         "the next bootstrap: make keys with a larger --norm.",
-    .example = "mmpm linear --term 16:high.ct --term 1:low.ct -o pair.ct",
+    .example = "mmpm linear --term 16:high.ct --term 1:low.ct -o pair.ct\n"
+               "mmpm linear --term scales.npy:x.ct --add offsets.npy -o y.ct",
     .options = OPTIONS,
     .run = run,
 };

@@ -153,7 +153,7 @@ static mmpm_status merge_files(const arguments *const given, merge_state *const 
     TRY(check_coverage(state, error));
     TRY(open_shard(state, 0, error));
     warn_if_weak(intake_params(&state->open));
-    const stream_recipe recipe = {.count = state->shards[0].file.total,
+    const stream_recipe recipe = {.shape = state->shards[0].file.shape,
                                   .label = (const uint8_t *)&state->label,
                                   .make = copy_piece,
                                   .context = state};

@@ -3,7 +3,6 @@
 #include "cli/commands/commands.h"
 #include "cli/report.h"
 #include "io/array.h"
-#include "io/foreign.h"
 
 #include <stdlib.h>
 
@@ -51,10 +50,6 @@ static mmpm_status run(const arguments *const given, mmpm_error *const error) {
         say("note: %s", entries.note);
     }
     const char *const path = argument_text(given, "output");
-    mmpm_error warning;
-    if (foreign_name(path, &warning)) {
-        say("warning: %s", warning.message);
-    }
     const mmpm_status status = write_table(path, &entries, shape.lowest, error);
     free(entries.values);
     return status;
@@ -71,7 +66,8 @@ static const option OPTIONS[] = {
      .min = -MOST_MODULUS, .max = MOST_MODULUS},
     FLAGS_OUT_MODULUS,
     FLAGS_OUT_SIGN,
-    FLAG_OUTPUT("FILE", "write to a file; an array if its name ends in .npy or .json", STANDARD),
+    FLAG_OUTPUT("FILE", "write to a file; an array if its name ends in .npy or .json",
+                STANDARD | VALUES_FILE),
     END_OF_OPTIONS,
 };
 

@@ -5,6 +5,7 @@
 #include "engine/keys/gaussian.h"
 #include "engine/keys/lwe.h"
 #include "engine/plan/noise.h"
+#include "engine/plan/remedy.h"
 #include "engine/plan/route.h"
 
 #include <inttypes.h>
@@ -118,6 +119,8 @@ static mmpm_status check_noise(const mmpm_spec *const spec, const encoding *cons
         status = route_choose(spec, input, false, &routes, error);
     }
     if (status != MMPM_OK) {
+        const remedy_need need = {kind->modulus, as_input, 0, kind->word_bits, kind->sources};
+        remedy_append(spec, &need, error);
         error_prepend(error, "%s: ", what);
     }
     return status;

@@ -48,20 +48,20 @@ static mmpm_status imported_encoding(const mmpm_spec *const spec,
     }
     /* They may be copies of each other, or of any batch that was exported. */
     kind->joint_sigma = INFINITY;
-    kind->sigma = options->log2_sigma == 0
-                      ? sqrt(usual_variance(spec, kind->word_bits))
-                      : portable_exp2(fmax(options->log2_sigma, log2(LEAST_SIGMA)));
+    const double log2_sigma = options->log2_sigma != 0 ? options->log2_sigma : spec->log2_in_sigma;
+    kind->sigma = log2_sigma == 0 ? sqrt(usual_variance(spec, kind->word_bits))
+                                  : portable_exp2(fmax(log2_sigma, log2(LEAST_SIGMA)));
     /* The client had to round m / scale. That is a bias, not noise, so it adds linearly. */
     if (!lwe_is_exact(params_scale(spec, kind->modulus), kind->word_bits)) {
         kind->sigma += ldexp(0.5, -(int)kind->word_bits);
     }
-    kind->sources = options->log2_sigma == 0 ? (noise_sources){.looked_up = 1}
-                                             : (noise_sources){.given = kind->sigma};
+    kind->sources =
+        log2_sigma == 0 ? (noise_sources){.looked_up = 1} : (noise_sources){.given = kind->sigma};
     if (options->name != NULL) {
         kind->identity = identity_with(kind->identity, options->name, MMPM_ID_BYTES);
     }
     return encoding_check_usable(spec, kind,
-                                 options->log2_sigma == 0
+                                 log2_sigma == 0
                                      ? "cannot import these ciphertexts, whose noise was assumed "
                                        "to be a bootstrap's since none was given (--log2-sigma)"
                                      : "cannot import these ciphertexts",
@@ -93,8 +93,10 @@ static bool covers(const mmpm_batch *const batch, const uint32_t bits, const boo
     route_pair actual;
     const bool usable = route_choose(spec, input, false, &declared, NULL) == MMPM_OK;
     input.word_bits = bits;
-    return usable && route_choose(spec, input, false, &actual, NULL) == MMPM_OK &&
-           route_equal(declared.sign, actual.sign) && route_equal(declared.table, actual.table) &&
+    /* Values that are too wide for a bootstrap have no route to keep. */
+    return (!usable || (route_choose(spec, input, false, &actual, NULL) == MMPM_OK &&
+                        route_equal(declared.sign, actual.sign) &&
+                        route_equal(declared.table, actual.table))) &&
            (!usual_noise || usual_variance(spec, bits) <= 1.01 * input.variance);
 }
 
@@ -138,7 +140,8 @@ mmpm_status batch_import(const mmpm_eval_key *const eval, const uint64_t *const 
     TRY(batch_new(&eval->params, eval->key_id, &kind, count, &made, error));
     mmpm_status status = count == 0 ? MMPM_OK : raise_words(words, made, error);
     if (status == MMPM_OK) {
-        status = check_masks(made, options->log2_sigma == 0, error);
+        status = check_masks(made, options->log2_sigma == 0 && made->params.spec.log2_in_sigma == 0,
+                             error);
     }
     if (status != MMPM_OK) {
         batch_free(made);

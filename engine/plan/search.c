@@ -6,6 +6,7 @@
 #include "engine/plan/candidate.h"
 #include "engine/plan/cost.h"
 #include "engine/plan/noise.h"
+#include "engine/plan/packing.h"
 #include "engine/plan/route.h"
 #include "engine/plan/security.h"
 #include "engine/plan/switches.h"
@@ -345,6 +346,9 @@ static bool search_once(const mmpm_plan_options *const request, mmpm_spec *const
     }
     try_all(&state, spec);
     *found = state.best;
+    if (found->pack_gadget.levels > 0) {
+        found->pack_gadget = packing_gadget(found);
+    }
     return has_plan(&state);
 }
 

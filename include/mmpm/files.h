@@ -6,7 +6,7 @@
 #ifndef MMPM_FILES_H
 #define MMPM_FILES_H
 
-#include <mmpm/core.h>
+#include <mmpm/batch.h>
 
 #define MMPM_LABEL_BYTES 64
 #define MMPM_DIGEST_BYTES 32
@@ -97,7 +97,7 @@ MMPM_API mmpm_status mmpm_batch_from_bytes(const void *bytes, size_t length, mmp
 MMPM_API mmpm_status mmpm_reader_open(const char *path, mmpm_reader **reader, mmpm_error *error);
 MMPM_API void mmpm_reader_describe(const mmpm_reader *reader, mmpm_file_info *info);
 /* Reads and checks `count` ciphertexts, which may be none, from index `first` in the file. They
- * have one dimension. */
+ * have one dimension, and are full unless the file is packed. */
 MMPM_API mmpm_status mmpm_reader_read(const mmpm_reader *reader, uint64_t first, size_t count,
                                       mmpm_batch **batch, mmpm_error *error);
 /* Checks every ciphertext, and gives a digest of the whole file. */
