@@ -46,8 +46,10 @@ static mmpm_status add_empty_cell(text_record *const record, mmpm_error *const e
     return MMPM_OK;
 }
 
+/* "Unnamed: 0" is what pandas makes of the empty cell when it reads a file and writes it again. */
 static bool has_empty_corner(const text_record *const header, const text_record *const below) {
-    return *record_cell(header, 0) == '\0' && *record_cell(below, 0) != '\0';
+    const char *const corner = record_cell(header, 0);
+    return (*corner == '\0' || strcmp(corner, "Unnamed: 0") == 0) && *record_cell(below, 0) != '\0';
 }
 
 mmpm_status labels_prepare(sample *const seen, mmpm_error *const error) {

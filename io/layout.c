@@ -12,21 +12,26 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Whether the cells could be one number cut at its thousands separators. Three cells such as 7, 100
- * and 255 would make a number above any modulus; and where the user expects `several` columns, only
- * a zero in front, as in 1,024, still raises the doubt. */
-static bool could_be_grouped(const text_record *const record, const bool several) {
+/* Whether the cells could be one number cut at its thousands separators. */
+static bool could_be_grouped(const text_record *const record) {
     const char *cell = record->cells.bytes;
     cell += strspn(cell, "+-");
-    bool grouped = record->count > 1 && *cell != '0' && strlen(cell) <= 3;
-    bool is_padded = false;
+    bool grouped = record->count > 1 && *cell != '0' && strlen(cell) <= 3 && !record->is_spaced;
     for (const char *group = cell; grouped && group != NULL;
          group = record_cell_after(record, group)) {
         const size_t digits = strspn(group, "0123456789");
         grouped = group[digits] == '\0' && (digits == 3 || (group == cell && digits > 0));
-        is_padded = is_padded || *group == '0';
     }
-    return grouped && (is_padded || (!several && record->count == 2 && !record->is_spaced));
+    return grouped;
+}
+
+/* Whether that reading is a likely one. Three cells such as 7, 100 and 255 would make a number
+ * above any modulus; and where `several` columns are expected, only a zero in front, as in 1,024,
+ * still raises the doubt. */
+static bool seems_grouped(const text_record *const record, const bool several) {
+    const bool is_padded =
+        memmem(record->cells.bytes, record->cells.length, (char[]){0, '0'}, 2) != NULL;
+    return could_be_grouped(record) && (is_padded || (!several && record->count == 2));
 }
 
 static mmpm_status ambiguous(const sample *const seen, const char *const advice,
@@ -43,7 +48,7 @@ static mmpm_status check_not_grouped(const sample *const seen, const bool severa
     const bool is_labelled = seen->is_series || (seen->header != NULL && seen->header->is_header);
     bool grouped = (seen->header == NULL || is_labelled) && strchr(", ", seen->delimiter) != NULL;
     for (size_t i = seen->data; grouped && i < seen->count; i++) {
-        grouped = could_be_grouped(&seen->records[i], several || is_labelled) ||
+        grouped = seems_grouped(&seen->records[i], several || is_labelled) ||
                   (i > seen->data && seen->records[i].count == 1);
     }
     return !grouped ? MMPM_OK
@@ -161,6 +166,22 @@ static mmpm_status check_is_list(const sample *const seen, const text_layout *co
     return source_blame(seen->source, first->line, error);
 }
 
+/* A column without a name, among others that have one, may be row labels or remarks. */
+static mmpm_status check_named(const sample *const seen, const text_layout *const layout,
+                               mmpm_error *const error) {
+    const char *name = seen->header->cells.bytes;
+    for (size_t column = 0, i = 0; i < layout->wanted;
+         column++, name = cell_after(seen->header, name)) {
+        if (column == layout->columns[i] && (name == NULL || *name == '\0')) {
+            return FAIL_AT(seen->source, seen->header->line, error, MMPM_ERROR_ARGUMENT,
+                           "column %zu has no name, so it may not be data; name it, or remove it",
+                           column + 1);
+        }
+        i += column == layout->columns[i] ? 1 : 0;
+    }
+    return MMPM_OK;
+}
+
 static mmpm_status choose_columns(const sample *const seen, const column_choice *const choice,
                                   text_layout *const layout, mmpm_error *const error) {
     const text_record *const first = &seen->records[seen->data];
@@ -184,6 +205,11 @@ static mmpm_status choose_columns(const sample *const seen, const column_choice 
     }
     if (choice->kind == CHOOSE_UNSAID) {
         TRY(check_is_list(seen, layout, error));
+        layout->may_be_grouped =
+            layout->wanted > 1 && strchr(", ", seen->delimiter) != NULL && could_be_grouped(first);
+    }
+    if (choice->kind == CHOOSE_ALL && seen->header != NULL) {
+        TRY(check_named(seen, layout, error));
     }
     return check_first_row(seen, layout->columns[layout->wanted - 1], error);
 }

@@ -6,15 +6,26 @@
 
 #include <string.h>
 
-bool is_container_name(const char *const word) {
-    static const char *const names[] = {"c",      "list",   "listOf", "tuple", "bytes", "of",
-                                        "asList", "tensor", "matrix", "from",  "Series"};
+static const char *last_part(const char *const word) {
     const char *const dot = strrchr(word, '.');
-    const char *const name = dot == NULL ? word : dot + 1;
+    return dot == NULL ? word : dot + 1;
+}
+
+/* Whether the arguments of such a call are the list's elements. In bytes(8) they are its size. */
+static bool takes_elements(const char *const word) {
+    static const char *const names[] = {"c", "of", "asList", "listOf"};
+    const char *const name = last_part(word);
+    return span_among(span_of(name), names, COUNT_OF(names)) || strcasestr(name, "arrayOf") != NULL;
+}
+
+bool is_container_name(const char *const word) {
+    static const char *const names[] = {"list",   "tuple", "bytes", "tensor",
+                                        "matrix", "from",  "Series"};
+    const char *const name = last_part(word);
     const char *const array = strcasestr(name, "array");
     return (is_letter(*word) || *word == '.') &&
            (span_among(span_of(name), names, COUNT_OF(names)) ||
-            (array != NULL && (array[5] == '\0' || strcmp(array + 5, "Of") == 0)));
+            (array != NULL && array[5] == '\0' && strcmp(name, "ndarray") != 0));
 }
 
 static bool is_among(const char kind, const char *const kinds) {
@@ -56,17 +67,15 @@ static size_t skip_names(token_reader *const tokens, size_t at, uint64_t *const 
 /* Passes over the calls that hold the list. The bracket of the last may be the list's own. */
 static size_t skip_containers(token_reader *const tokens, size_t at) {
     for (;;) {
-        const text_token *const token = tokens_peek(tokens, at);
+        const char *const word = tokens_peek(tokens, at)->text;
         const char next = tokens_kind(tokens, at + 1);
-        if (token->kind == '&' || strcmp(token->text, "new") == 0 ||
-            (next == '(' && is_container_name(token->text)) ||
-            (token->kind == '(' && at > 0 && is_name(tokens_peek(tokens, at - 1)) &&
-             is_among(next, "[({"))) {
+        if (strcmp(word, "&") == 0 || strcmp(word, "new") == 0) {
             at++;
-        } else if (strcmp(token->text, "vec") == 0 && next == '!') {
+        } else if ((next == '!' && strcmp(word, "vec") == 0) ||
+                   (next == '(' && is_container_name(word))) {
             at += 2;
         } else {
-            return at;
+            return next == '(' && takes_elements(word) ? at + 1 : at;
         }
     }
 }

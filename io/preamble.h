@@ -13,7 +13,8 @@ typedef struct list_preamble {
 /* Whether the text starts with a list. Drops no token. */
 bool preamble_find(token_reader *tokens, list_preamble *preamble);
 
-/* Whether a call of this name only holds its arguments: c, np.array, torch.tensor, ... */
+/* Whether a call of this name only holds the list that it is given: np.array, bytes, torch.tensor,
+ * ... */
 bool is_container_name(const char *word);
 
 #endif

@@ -205,6 +205,10 @@ void rows_list_doubts(const row_reader *const rows, mmpm_error *const note) {
         error_append(note, "; skipped the header '%s' on line %" PRIu64, layout->header,
                      layout->header_line);
     }
+    if (layout->may_be_grouped) {
+        error_append(note,
+                     "; the line is read as separate values, not as one with thousands separators");
+    }
     if (layout->skips_labels) {
         error_append(note, "; skipped the row labels in column 1");
     }

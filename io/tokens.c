@@ -11,8 +11,8 @@ static bool starts_with(const char *const text, const char *const prefix) {
     return strncmp(text, prefix, strlen(prefix)) == 0;
 }
 
-/* Moves to the start of a token or the end of the line. C's #else is no comment: the numbers before
- * and after it are not one list. */
+/* Moves to the start of a token or the end of the line. Markdown's fence around pasted code counts
+ * as a comment. C's #else is no comment: the numbers before and after it are not one list. */
 static void skip_blanks(token_reader *const tokens) {
     for (const char *c = tokens->rest;; tokens->rest = c) {
         c += strspn(c, SPACES);
@@ -27,7 +27,8 @@ static void skip_blanks(token_reader *const tokens) {
         } else if (starts_with(c, "/*")) {
             tokens->in_comment = true;
             c += 2;
-        } else if (starts_with(c, "//") || (*c == '#' && !starts_with(c, "#el"))) {
+        } else if (starts_with(c, "//") || starts_with(c, "```") ||
+                   (*c == '#' && !starts_with(c, "#el"))) {
             tokens->in_remark = true;
         } else if (starts_with(c, "\u00A0")) {
             c += strlen("\u00A0");

@@ -48,6 +48,7 @@ static void doubts_and_refusals(void **const state) {
         {"1,2\n3\n", "line 2: the cell in column 2 is empty"},
         {"1,2\n3,4,5\n", "line 2: the row has 3 cells"},
         {"1,,2\n3,,4\n", "line 1: the cell in column 2 is empty"},
+        {"a,b,\n1,2,0\n", "column 3 has no name"},
         {"1,024\n", "ambiguous"},
         {"1,0.5\n", "round or scale it first (in column 2)"}};
     array_file file;

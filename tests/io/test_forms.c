@@ -73,6 +73,8 @@ static void lists(void **const state) {
         "1\n255,\n};",
         "std::array<uint8_t, 3> s{7, 100, 255};",
         "pub const S: [u8; 3] = [7u8, 100_u8, 0xFF];",
+        "```json\n[7, 100, 255]\n```\n",
+        "val s = intArrayOf(7, 100, 255)",
         "let s = vec![7, 100, 255];",
         "var s = [3]byte{7, 100, 255}",
         "s := []int{7, 100, 255}",
@@ -114,6 +116,7 @@ static void row_labels_are_not_data(void **const state) {
         "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",7,100,255\n\"2\",0,-42,9\n",
         "\"a\"\t\"b\"\t\"c\"\n\"1\"\t7\t100\t255\n\"2\"\t0\t-42\t9\n",
         "     [,1] [,2] [,3]\n[1,]    7  100  255\n[2,]    0  -42    9\n",
+        "Unnamed: 0,a,b,c\n0,7,100,255\n1,0,-42,9\n",
         "a,b,c\n7,100,255\n0,-42,9\n",
         "  Weights\n7 100 255\n0 -42 9\n"};
     expect_each(series, COUNT_OF(series), NULL, "(3,)");
@@ -183,6 +186,8 @@ static void what_is_unclear_is_refused(void **const state) {
         {"a = [1, 2]\nb = [3, 4]\n", "line 2: 'b' follows the list"},
         {"[1] 5 6\n[1] 7\n", "follows the list"},
         {"x = 2 * np.array([1, 2, 3])", "line 1"},
+        {"x = bytes(8)", "line 1"},
+        {"x = np.ndarray((2, 3))", "line 1"},
         {"x = np.zeros((2, 3))", "line 1"},
         {"{\"a\":{\"0\":1},\"b\":{\"0\":4}}", "orient='values'"},
         {"[   0    1 ... 1998 1999]", "a printout left out"},
