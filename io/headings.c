@@ -15,35 +15,6 @@
     "these bytes are not text; for raw bytes, save an array with numpy.save('x.npy', "             \
     "numpy.fromfile(path, 'uint8'))"
 
-static mmpm_status copy_record(const text_record *const record, text_record *const copy,
-                               mmpm_error *const error) {
-    bytes_free(&copy->cells);
-    *copy = *record;
-    copy->cells = (byte_buffer){0};
-    return bytes_append(&copy->cells, record->cells.bytes, record->cells.length, error);
-}
-
-static mmpm_status take_sample(record_reader *const records, sample *const seen,
-                               mmpm_error *const error) {
-    bool after_blank = false;
-    while (seen->count < SAMPLE_RECORDS) {
-        const text_record *record = NULL;
-        TRY(records_next(records, &record, error));
-        if (record == NULL) {
-            break;
-        }
-        after_blank = after_blank || record->after_blank || record->filled == 0;
-        if (record->is_comment && seen->count == 0) {
-            TRY(copy_record(record, &seen->comment, error));
-        } else if (!record->is_comment && record->filled > 0) {
-            TRY(copy_record(record, &seen->records[seen->count], error));
-            seen->records[seen->count++].after_blank = after_blank;
-            after_blank = false;
-        }
-    }
-    return MMPM_OK;
-}
-
 static bool has_number(const text_record *const record) {
     return record_tally(record, CELL_NUMBER) > 0;
 }
@@ -227,10 +198,7 @@ static mmpm_status check_skipped(const sample *const seen, const bool is_unended
 
 mmpm_status headings_find(record_reader *const records, const column_name column,
                           sample *const seen, mmpm_error *const error) {
-    *seen = (sample){.source = records->lines->source,
-                     .delimiter = records->delimiter,
-                     .is_series = records->footer_line != 0};
-    TRY(take_sample(records, seen, error));
+    TRY(sample_take(records, seen, error));
     TRY(labels_prepare(seen, error));
     if (column.name != NULL && seen->count > 0) {
         find_named(seen, column.name);
@@ -240,11 +208,4 @@ mmpm_status headings_find(record_reader *const records, const column_name column
     }
     find_unnamed(seen, column.number);
     return check_skipped(seen, records->lines->is_unended, error);
-}
-
-void sample_free(sample *const seen) {
-    bytes_free(&seen->comment.cells);
-    for (size_t i = 0; i < SAMPLE_RECORDS; i++) {
-        bytes_free(&seen->records[i].cells);
-    }
 }

@@ -1,26 +1,14 @@
-/* The first records of a text file, and which of them are titles and the header. */
+/* Which of the first records of a text file are titles and the header. */
 #ifndef MMPM_IO_HEADINGS_H
 #define MMPM_IO_HEADINGS_H
 
 #include "io/columns.h"
-#include "io/records.h"
-
-typedef struct sample {
-    const byte_source *source;
-    char delimiter;
-    bool is_series;      /* as pandas prints one */
-    text_record comment; /* the last before any record: numpy.savetxt puts its header there */
-    text_record records[SAMPLE_RECORDS];
-    size_t count;
-    const text_record *header; /* or NULL */
-    size_t data;               /* the index of the first record of data; `count` if none */
-} sample;
+#include "io/sample.h"
 
 /* The header is the record that has the column's name, if that is not NULL. Call sample_free
  * whether or not this succeeds. */
 mmpm_status headings_find(record_reader *records, column_name column, sample *seen,
                           mmpm_error *error);
-void sample_free(sample *seen);
 
 /* The index, from 0, of the one column of the header that has the name. */
 mmpm_status headings_column(const sample *seen, const char *name, size_t *column,

@@ -5,7 +5,7 @@
 #ifndef MMPM_IO_LABELS_H
 #define MMPM_IO_LABELS_H
 
-#include "io/headings.h"
+#include "io/sample.h"
 
 /* Gives a header that is one cell short its empty first cell, and marks a header above row labels
  * as one even if its names are only numbers. Call it before the header is looked for. */

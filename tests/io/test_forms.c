@@ -69,8 +69,8 @@ static void lists(void **const state) {
         "box: list[int] = bytes([7, 100, 255])",
         "x <- c(7L, 100L, 255L)",
         "[1]   7 100\n[3] 255\n",
-        "#include <stdint.h>\n/* 2\n rows */ static const uint8_t s[3] = {\n 7u, 0x64, // "
-        "1\n255,\n};",
+        "static const uint8_t s[3] = { 7, 100, 255 };\n",
+        "#include <a.h>\n/* 2\n rows */ int s[] = {\n 7u, 0x64, // 1\n255,\n};",
         "std::array<uint8_t, 3> s{7, 100, 255};",
         "pub const S: [u8; 3] = [7u8, 100_u8, 0xFF];",
         "```json\n[7, 100, 255]\n```\n",
