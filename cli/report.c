@@ -194,6 +194,9 @@ void print_params(const mmpm_params *const params) {
                 prediction.log2_p_fail, spec.norm);
     print_field("evaluation key", "%s", bytes_text(prediction.eval_key_bytes).text);
     print_field("ciphertext", "%s", bytes_text(prediction.ciphertext_bytes).text);
+    print_field("a value in a file", "%.3g bytes when fresh, %.3g when packed, in a long array",
+                prediction.seeded_value_bytes, prediction.packed_value_bytes);
+    print_field("public key", "%s", bytes_text(prediction.public_key_bytes).text);
 }
 
 json_t *json_join(json_t *const first, json_t *const second) {

@@ -209,6 +209,9 @@ json_t *params_json(const mmpm_params *const params) {
         PREDICTED(ring_key_bytes, byte_count),
         PREDICTED(evaluator_bytes, byte_count),
         PREDICTED(ciphertext_bytes, byte_count),
+        PREDICTED(seeded_value_bytes, finite_real),
+        PREDICTED(packed_value_bytes, finite_real),
+        PREDICTED(public_key_bytes, byte_count),
     };
     for (size_t i = 0; i < COUNT_OF(predicted); i++) {
         failures |= json_object_set_new(object, predicted[i].name, predicted[i].value);
