@@ -2,18 +2,18 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/numbers.h"
-#include "base/shape.h"
 #include "base/structs.h"
 #include "engine/batch/batch.h"
+#include "engine/bootstrap/forecast.h"
 #include "engine/bootstrap/tile.h"
 #include "engine/plan/cost.h"
-#include "engine/plan/noise.h"
 #include "sched/sched.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* A thread reports progress, and can be cancelled, after at most about this much work. */
 static const double TILE_WORK = 2e6;
@@ -27,14 +27,11 @@ typedef struct call {
     _Atomic uint64_t nanoseconds[ACTIVITIES];
 } call;
 
-static void add_route(call *const self, const mmpm_route route) {
-    workload_add(&self->load, route);
-    self->work += cost_pass(self->load.spec, route);
-    self->serial_work += cost_serial(self->load.spec, route);
-}
-
-static size_t thread_items(const call *const self) {
-    return (size_t)fmax(1, fmin(MOST_ITEMS, TILE_WORK / self->work));
+/* Counts a pass that adds `work`. Sharing and products save little of its stages of one row. */
+static void add_work(call *const self, const mmpm_route route, const double work) {
+    const mmpm_spec *const spec = self->load.spec;
+    self->work += work;
+    self->serial_work += fmin(work, cost_serial(spec, route));
 }
 
 static size_t shared_bytes(const void *const context, const uint32_t width) {
@@ -54,10 +51,12 @@ static void run_tile(void *const context, const gang_view *const gang, const siz
 static sched_job describe(call *const self, const size_t count) {
     const mmpm_spec *const spec = self->load.spec;
     const size_t spectra = params_step_keys(spec) > 1 ? params_digits(spec) : 0;
-    self->load.items = thread_items(self);
+    self->load.items = (size_t)fmax(1, fmin(MOST_ITEMS, TILE_WORK / self->work));
+    self->load.inputs = max_size(count, 1);
     return (sched_job){
         .count = count,
         .tile = (uint32_t)self->load.items,
+        .tile_per_thread = (uint32_t)self->load.items,
         .rows = (uint32_t)self->load.rows,
         .item_bytes =
             (2 * self->load.rows + spectra * self->load.mixed_rows) * spec->N * sizeof(double),
@@ -71,7 +70,7 @@ static sched_job describe(call *const self, const size_t count) {
 }
 
 static mmpm_status run(const mmpm_evaluator *const evaluator, const mmpm_batch *const inputs,
-                       const evaluation *const tasks, const size_t count,
+                       evaluation *const tasks, const size_t count,
                        const mmpm_run_options *const options, mmpm_error *const error) {
     mmpm_run_options chosen;
     TRY(struct_read(options, &chosen, sizeof chosen, error));
@@ -79,12 +78,16 @@ static mmpm_status run(const mmpm_evaluator *const evaluator, const mmpm_batch *
     call self = {.evaluator = evaluator,
                  .job = {inputs, tasks, count},
                  .load = {.spec = &evaluator->params.spec}};
+    const mmpm_spec *const spec = self.load.spec;
+    tile_share_passes(tasks, count, &self.load);
     mmpm_route sign = {0};
     for (size_t i = 0; i < count; i++) {
-        add_route(&self, tasks[i].routes.table);
-        sign = tasks[i].routes.sign.rows > 0 ? tasks[i].routes.sign : sign;
+        const route_pair *const passes = &tasks[i].route.passes;
+        const double own_sign = sign.rows == 0 ? cost_pass(spec, passes->sign) : 0;
+        add_work(&self, passes->table, tile_added_work(spec, tasks, i) - own_sign);
+        sign = passes->sign.rows > 0 ? passes->sign : sign;
     }
-    add_route(&self, sign);
+    add_work(&self, sign, cost_pass(spec, sign));
     const sched_job job = describe(&self, inputs->count);
     sched_report report = {0};
     const double start = clock_now();
@@ -103,89 +106,27 @@ static mmpm_status run(const mmpm_evaluator *const evaluator, const mmpm_batch *
     return MMPM_OK;
 }
 
-static mmpm_status check_table(const mmpm_table *const table, const mmpm_table *const first,
-                               const uint64_t modulus, mmpm_error *const error) {
-    REQUIRE(table);
-    if (table->count != modulus) {
-        return FAIL(error, MMPM_ERROR_MISMATCH,
-                    "the table has %zu entries, but the ciphertexts' modulus is %" PRIu64
-                    "; give one entry for each possible input",
-                    table->count, modulus);
-    }
-    if (table->out_modulus != first->out_modulus || table->is_signed != first->is_signed) {
-        return FAIL(error, MMPM_ERROR_MISMATCH,
-                    "the tables for one batch differ in output modulus or signedness; create "
-                    "them all with the same ones");
-    }
-    return MMPM_OK;
-}
-
-/* The tables of one output. They serve the inputs in turn, from `first`. */
-typedef struct table_cycle {
-    const mmpm_table *const *tables;
-    size_t count;
-    size_t first;
-    bool per_piece; /* the next piece of the same array comes with other tables */
-} table_cycle;
-
-/* Plans one evaluation, and makes its output. */
-static mmpm_status prepare(const mmpm_batch *const inputs, const table_cycle cycle,
-                           evaluation *const task, mmpm_batch **const output,
-                           mmpm_error *const error) {
-    const mmpm_table *const *const tables = cycle.tables;
-    const mmpm_spec *const spec = &inputs->params.spec;
-    const encoding *const in = &inputs->encoding;
-    const int64_t lowest = encoding_lowest(in->modulus, in->is_signed);
-    encoding out = {.bounds = {INT64_MAX, INT64_MIN}, .word_bits = params_output_bits(spec)};
-    identity how = {{0}};
-    *task = (evaluation){.tables = tables,
-                         .table_count = cycle.count,
-                         .first_table = cycle.first,
-                         .negacyclic = spec->domain == MMPM_DOMAIN_FULL};
-    for (size_t i = 0; i < cycle.count; i++) {
-        TRY(check_table(tables[i], tables[0], in->modulus, error));
-        how = cycle.per_piece ? how : identity_with(how, &tables[i]->digest, sizeof how);
-        task->negacyclic &= tables[i]->antiperiodic;
-        table_widen(tables[i], (size_t)(in->bounds.min - lowest), (size_t)(in->bounds.max - lowest),
-                    &out.bounds);
-    }
-    const route_input input = {in->modulus, in->sigma * in->sigma, in->word_bits};
-    TRY(route_choose(spec, input, task->negacyclic, &task->routes, error));
-    out.modulus = tables[0]->out_modulus;
-    out.is_signed = tables[0]->is_signed;
-    const double variance = noise_output(spec, task->routes.table);
-    const double failure = task->routes.failure + noise_misread(spec, out.modulus, variance);
-    if (fmin(failure, 1) > params_target(spec)) {
-        return FAIL(error, MMPM_ERROR_NOISE,
-                    "these keys are too noisy for outputs modulo %" PRIu64 ": one would be wrong "
-                    "with probability 2^%.1f, and the target is 2^-%g; make keys for that output "
-                    "modulus",
-                    out.modulus, log2(fmin(failure, 1)), spec->p_fail);
-    }
-    encoding_set_looked_up(in, how, sqrt(variance), &out);
-    TRY(batch_new(&inputs->params, inputs->key_id, &out, inputs->count, output, error));
+static mmpm_status make_output(const mmpm_batch *const inputs, evaluation *const task,
+                               mmpm_batch **const output, mmpm_error *const error) {
+    TRY(batch_new(&inputs->params, inputs->key_id, &task->encoding, inputs->count, output, error));
     batch_follow(inputs, *output);
-    task->identity = out.identity;
     task->outputs = (*output)->words;
     return MMPM_OK;
 }
 
 /* Makes `count` outputs, the first through `cycle` and each other through the next tables. */
 static mmpm_status bootstrap(const mmpm_evaluator *const evaluator, const mmpm_batch *const inputs,
-                             table_cycle cycle, const size_t count,
+                             const table_cycle cycle, const size_t count,
                              const mmpm_run_options *const options, mmpm_batch **const outputs,
                              mmpm_error *const error) {
-    if (count == 0 || cycle.count == 0) {
-        return FAIL(error, MMPM_ERROR_ARGUMENT, "a bootstrap needs at least one table");
-    }
     TRY(batch_check_key(inputs, &evaluator->params, evaluator->key_id, error));
     TRY(batch_check_words(inputs, error));
-    evaluation *const tasks = calloc(count, sizeof *tasks);
+    evaluation *tasks = NULL;
+    TRY(evaluations_plan(&inputs->params.spec, &inputs->encoding, cycle, count, &tasks, error));
     mmpm_batch **const made = calloc(count, sizeof(mmpm_batch *));
-    mmpm_status status = tasks && made ? MMPM_OK : OUT_OF_MEMORY(error, "a list of tables");
+    mmpm_status status = made != NULL ? MMPM_OK : OUT_OF_MEMORY(error, "a list of outputs");
     for (size_t i = 0; i < count && status == MMPM_OK; i++) {
-        status = prepare(inputs, cycle, &tasks[i], &made[i], error);
-        cycle.tables += cycle.count;
+        status = make_output(inputs, &tasks[i], &made[i], error);
     }
     if (status == MMPM_OK) {
         status = run(evaluator, inputs, tasks, count, options, error);
@@ -198,7 +139,7 @@ static mmpm_status bootstrap(const mmpm_evaluator *const evaluator, const mmpm_b
         }
     }
     free(made);
-    free(tasks);
+    evaluations_free(tasks, count);
     return status;
 }
 
@@ -232,15 +173,40 @@ mmpm_status mmpm_bootstrap_channels(const mmpm_evaluator *const evaluator,
                                     const mmpm_run_options *const options,
                                     mmpm_batch **const output, mmpm_error *const error) {
     REQUIRE(evaluator && inputs && tables && output);
-    const mmpm_shape *const shape = &inputs->shape;
-    if (shape->dimensions > 1 && shape->lengths[shape->dimensions - 1] != count) {
-        return FAIL(error, MMPM_ERROR_MISMATCH,
-                    "there are %zu tables for ciphertexts of shape %s; give one for each index of "
-                    "the last axis",
-                    count, shape_shown(shape).text);
-    }
-    const table_cycle cycle = {tables, count, inputs->first % max_size(count, 1), false};
+    table_cycle cycle;
+    TRY(cycle_of_channels(inputs, tables, count, &cycle, error));
     return bootstrap(evaluator, inputs, cycle, 1, options, output, error);
+}
+
+mmpm_status mmpm_bootstrap_predict(const mmpm_params *const params, const mmpm_batch *const inputs,
+                                   const mmpm_table *const *const tables, const size_t count,
+                                   const bool channels, mmpm_forecast *const forecasts,
+                                   mmpm_error *const error) {
+    REQUIRE((params || inputs) && tables && forecasts && (count == 0 || tables[0]));
+    TRY(struct_check(forecasts, error));
+    table_cycle cycle = {tables, channels ? count : 1, 0, false};
+    if (channels && inputs != NULL) {
+        TRY(cycle_of_channels(inputs, tables, count, &cycle, error));
+    }
+    const mmpm_spec *const spec = inputs != NULL ? &inputs->params.spec : &params->spec;
+    encoding kind = {0};
+    if (inputs != NULL) {
+        kind = inputs->encoding;
+    } else if (count > 0) {
+        TRY(forecast_nominal_inputs(spec, tables[0], &kind, error));
+    }
+    const size_t outputs = channels ? 1 : count;
+    evaluation *tasks = NULL;
+    TRY(evaluations_plan(spec, &kind, cycle, outputs, &tasks, error));
+    tile_share_passes(tasks, outputs, &(workload){.spec = spec});
+    const size_t size = forecasts->size;
+    for (size_t i = 0; i < outputs; i++) {
+        const mmpm_forecast forecast = forecast_of(spec, tasks, i);
+        void *const place = memcpy((char *)forecasts + i * size, &size, sizeof size);
+        struct_write(&forecast, sizeof forecast, place);
+    }
+    evaluations_free(tasks, outputs);
+    return MMPM_OK;
 }
 
 mmpm_status mmpm_bootstrap_memory(const mmpm_params *const params, const uint64_t count,
@@ -255,8 +221,11 @@ mmpm_status mmpm_bootstrap_memory(const mmpm_params *const params, const uint64_
     mmpm_run_options chosen;
     TRY(struct_read(options, &chosen, sizeof chosen, error));
     call self = {.load = {.spec = spec}};
-    add_route(&self, spec->sign_route);
-    add_route(&self, spec->route);
+    const mmpm_route passes[] = {spec->sign_route, spec->route};
+    for (size_t i = 0; i < COUNT_OF(passes); i++) {
+        workload_add(&self.load, passes[i]);
+        add_work(&self, passes[i], cost_pass(spec, passes[i]));
+    }
     const sched_job job = describe(&self, count);
     uint64_t working = 0;
     TRY(sched_memory(&job, &chosen, &working, error));

@@ -7,10 +7,19 @@
 
 #include "engine/bootstrap/worker.h"
 
-/* Sets the result of each of `count` items to an encryption of the cell of its table that its
- * input's phase lies in. Called by every thread of the gang, which owns the items of its
- * gang_share. */
-void look_up(worker *self, size_t count, mmpm_route route);
+/* Item i * tables + k is table k of input i. The items of one input differ in their tables, their
+ * seeds and their inputs' bodies, but not in the masks. */
+typedef struct pass {
+    size_t inputs;
+    size_t tables;
+    mmpm_route route;
+    bool products;
+} pass;
+
+/* Sets the result of each item to an encryption of the cell of its table that its input's phase
+ * lies in. Called by every thread of the gang, which writes and reads its gang_share of the items.
+ */
+void look_up(worker *self, const pass *work);
 
 /* Its last part: sets each item's result to the constant term of its row, under s. */
 void switch_back(worker *self, size_t count);

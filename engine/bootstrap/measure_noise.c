@@ -5,9 +5,11 @@
 #include "base/pages.h"
 #include "base/structs.h"
 #include "engine/bootstrap/fold.h"
+#include "engine/bootstrap/forecast.h"
 #include "engine/bootstrap/key_switch.h"
 #include "engine/bootstrap/modulus_switch.h"
 #include "engine/bootstrap/rotate.h"
+#include "engine/bootstrap/sample_table.h"
 #include "engine/bootstrap/tile.h"
 #include "engine/kernels/torus.h"
 #include "engine/keys/lwe.h"
@@ -26,7 +28,9 @@ typedef struct experiment {
     const mmpm_secret_key *secret;
     worker thread;
     mmpm_stage wanted;
-    const mmpm_table *table; /* for a whole bootstrap */
+    /* For a whole bootstrap. */
+    encoding inputs;
+    evaluation *task;
     item *one;
     uint64_t draws;
 } experiment;
@@ -167,46 +171,27 @@ static double try_switch(experiment *const self) {
                   lwe_dot(mask, secrets.from, shape.from));
 }
 
-/* The table is random, and the error is taken from the nearest message. */
+/* The error is taken from the nearest message. */
 static double try_bootstrap(experiment *const self) {
     const mmpm_spec *const spec = self->thread.spec;
     uint64_t *const words = self->thread.items[1].input;
-    uint64_t *const output = self->thread.items[1].result;
     draw(self, words, (spec->n + 1) * sizeof *words);
-    const uint64_t message = words[spec->n] % spec->modulus;
+    const mmpm_bounds bounds = self->inputs.bounds;
+    const uint64_t message = (uint64_t)bounds.min + words[spec->n] % bounds_span(bounds);
     words[spec->n] = lwe_dot(words, self->secret->s, spec->n) +
                      lwe_encode(message, params_scale(spec, spec->modulus));
-    const evaluation task = {.tables = &self->table,
-                             .table_count = 1,
-                             .routes = {spec->sign_route, spec->route, 0},
-                             .outputs = output};
+    self->task->outputs = self->thread.items[1].result;
     const mmpm_batch input = {
-        .params = {*spec}, .encoding.modulus = spec->modulus, .count = 1, .words = words};
-    bootstrap_tile(&self->thread, &(bootstrap_job){&input, &task, 1}, 0, 1);
-    const uint64_t scale = params_scale(spec, spec->out_modulus);
-    const uint64_t phase = lwe_phase(self, output);
+        .params = {*spec}, .encoding = self->inputs, .count = 1, .words = words};
+    bootstrap_tile(&self->thread, &(bootstrap_job){&input, self->task, 1}, 0, 1);
+    const uint64_t scale = params_scale(spec, self->task->encoding.modulus);
+    const uint64_t phase = lwe_phase(self, self->task->outputs);
     return square(phase - lwe_encode(lwe_decode(phase, scale), scale));
 }
 
-static mmpm_status random_table(experiment *const self, mmpm_table **const table,
-                                mmpm_error *const error) {
-    const mmpm_spec *const spec = self->thread.spec;
-    int64_t *const values = malloc(spec->modulus * sizeof *values);
-    if (values == NULL) {
-        return OUT_OF_MEMORY(error, "a table");
-    }
-    draw(self, values, spec->modulus * sizeof *values);
-    for (size_t m = 0; m < spec->modulus; m++) {
-        values[m] = (int64_t)((uint64_t)values[m] % spec->out_modulus);
-    }
-    const mmpm_status status =
-        table_create(values, spec->modulus, spec->out_modulus, MMPM_SIGN_UNSIGNED, table, error);
-    free(values);
-    return status;
-}
-
 /* The variance of a stage, or 0 if the parameters lack it. */
-static double predict(const mmpm_spec *const spec, const mmpm_stage wanted) {
+static double predict(const experiment *const self, const mmpm_spec *const spec) {
+    const mmpm_stage wanted = self->wanted;
     switch (wanted) {
     case MMPM_STAGE_MODULUS_SWITCH:
         return noise_modulus_switch(spec, INFINITY) /
@@ -224,7 +209,7 @@ static double predict(const mmpm_spec *const spec, const mmpm_stage wanted) {
     case MMPM_STAGE_SHORT_SWITCH:
         return noise_short_switch(spec, INFINITY);
     default:
-        return noise_output(spec, spec->route);
+        return sample_takes(spec, wanted, &self->task->route) ? self->task->route.variance : 0;
     }
 }
 
@@ -233,51 +218,33 @@ static double (*const TRIALS[])(experiment *) = {
     [MMPM_STAGE_ROTATION] = try_rotation,
     [MMPM_STAGE_FOLD] = try_fold,
     [MMPM_STAGE_KEY_SWITCH] = try_switch,
-    [MMPM_STAGE_BOOTSTRAP] = try_bootstrap,
     [MMPM_STAGE_SHORT_SWITCH] = try_switch,
     [MMPM_STAGE_ROTATION_APART] = try_rotation,
     [MMPM_STAGE_FOLD_APART] = try_fold,
 };
 
-static mmpm_status run_trials(experiment *const self, const uint32_t trials,
-                              mmpm_noise *const noise, mmpm_error *const error) {
-    const mmpm_stage wanted = self->wanted;
-    mmpm_table *table = NULL;
-    if (wanted == MMPM_STAGE_BOOTSTRAP) {
-        TRY(random_table(self, &table, error));
-    }
-    self->table = table;
+static void run_trials(experiment *const self, const uint32_t trials, mmpm_noise *const noise) {
     double sum = 0;
     double squares = 0;
     for (uint32_t trial = 0; trial < trials; trial++) {
-        const double value = TRIALS[wanted](self);
+        const double value = self->task != NULL ? try_bootstrap(self) : TRIALS[self->wanted](self);
         sum += value;
         squares += value * value;
     }
-    mmpm_table_free(table);
     const double mean = sum / trials;
     const mmpm_noise result = {
-        .predicted = predict(self->thread.spec, wanted),
+        .predicted = predict(self, self->thread.spec),
         .measured = mean,
         .standard_error = sqrt(fmax(squares / trials - mean * mean, 0) / (trials - 1)),
     };
     struct_write(&result, sizeof result, noise);
-    return MMPM_OK;
 }
 
-mmpm_status measure_noise(const mmpm_secret_key *const secret,
-                          const mmpm_evaluator *const evaluator, const mmpm_stage wanted,
-                          const uint32_t trials, mmpm_noise *const noise, mmpm_error *const error) {
-    TRY(struct_check(noise, error));
+static mmpm_status run_experiment(experiment *const self, const mmpm_evaluator *const evaluator,
+                                  const uint32_t trials, mmpm_noise *const noise,
+                                  mmpm_error *const error) {
     const mmpm_spec *const spec = &evaluator->params.spec;
-    if ((uint32_t)wanted >= sizeof TRIALS / sizeof *TRIALS || trials < 2) {
-        return FAIL(error, MMPM_ERROR_ARGUMENT, "measuring needs a known stage and two trials");
-    }
-    if (memcmp(secret->key_id, evaluator->key_id, MMPM_ID_BYTES) != 0 ||
-        !spec_equal(&secret->params.spec, spec)) {
-        return FAIL(error, MMPM_ERROR_MISMATCH, "the two keys belong to different key sets");
-    }
-    if (predict(spec, wanted) == 0) {
+    if (predict(self, spec) == 0) {
         return FAIL(error, MMPM_ERROR_UNSUPPORTED,
                     "these parameters have no such stage to measure");
     }
@@ -285,6 +252,7 @@ mmpm_status measure_noise(const mmpm_secret_key *const secret,
     workload load = {.spec = spec, .items = 2};
     workload_add(&load, spec->route);
     workload_add(&load, spec->sign_route);
+    tile_share_passes(self->task, self->task != NULL, &load);
     load.rows = max_size(load.rows, 2 * min_size(load.rows, spec->N));
     const size_t shared = worker_shared_bytes(&load, 1);
     const size_t bytes = shared + worker_scratch_bytes(&load);
@@ -293,12 +261,46 @@ mmpm_status measure_noise(const mmpm_secret_key *const secret,
         return OUT_OF_MEMORY(error, "a measurement");
     }
     const gang_view alone = {.size = 1, .shared = memory, .scratch = memory + shared};
-    experiment self = {
-        .secret = secret, .wanted = wanted, .thread = worker_start(evaluator, &load, &alone, 2)};
-    self.one = self.thread.items;
-    const mmpm_status status = run_trials(&self, trials, noise, error);
+    self->thread = worker_start(evaluator, &load, &alone, 2);
+    self->one = self->thread.items;
+    run_trials(self, trials, noise);
     /* An input was built from its inner product with the secret. */
     sodium_memzero(memory, bytes);
     pages_free(memory, bytes);
+    return MMPM_OK;
+}
+
+/* A table that comes with its piece of an array is not followed, so it takes the key's own route.
+ */
+static mmpm_status plan_bootstrap(experiment *const self, const mmpm_spec *const spec,
+                                  mmpm_table **const table, mmpm_error *const error) {
+    TRY(sample_table(spec, self->wanted, table, error));
+    TRY(forecast_nominal_inputs(spec, *table, &self->inputs, error));
+    const table_cycle cycle = {(const mmpm_table *const *)table, 1, 0,
+                               self->wanted == MMPM_STAGE_BOOTSTRAP};
+    return evaluations_plan(spec, &self->inputs, cycle, 1, &self->task, error);
+}
+
+mmpm_status measure_noise(const mmpm_secret_key *const secret,
+                          const mmpm_evaluator *const evaluator, const mmpm_stage wanted,
+                          const uint32_t trials, mmpm_noise *const noise, mmpm_error *const error) {
+    TRY(struct_check(noise, error));
+    const mmpm_spec *const spec = &evaluator->params.spec;
+    if ((uint32_t)wanted > MMPM_STAGE_PRODUCTS_RANDOM || trials < 2) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "measuring needs a known stage and two trials");
+    }
+    if (memcmp(secret->key_id, evaluator->key_id, MMPM_ID_BYTES) != 0 ||
+        !spec_equal(&secret->params.spec, spec)) {
+        return FAIL(error, MMPM_ERROR_MISMATCH, "the two keys belong to different key sets");
+    }
+    experiment self = {.secret = secret, .wanted = wanted};
+    mmpm_table *table = NULL;
+    mmpm_status status =
+        sample_is_whole(wanted) ? plan_bootstrap(&self, spec, &table, error) : MMPM_OK;
+    if (status == MMPM_OK) {
+        status = run_experiment(&self, evaluator, trials, noise, error);
+    }
+    evaluations_free(self.task, 1);
+    free(table);
     return status;
 }

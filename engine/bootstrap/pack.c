@@ -195,7 +195,7 @@ static void unpack_some(void *const context, const size_t task, void *const scra
     const gang_view alone = gang_of_one(&job->load, scratch);
     worker self = worker_start(job->evaluator, &job->load, &alone, count);
     for (size_t i = 0; i < count; i++) {
-        self.items[i].table = (cells){.bias = 0};
+        self.items[i].table = cells_constant(0, 1);
         isolate(&self, job, job->first + start + i, self.items[i].row);
     }
     switch_back(&self, count);

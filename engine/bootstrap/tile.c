@@ -2,83 +2,144 @@
 
 #include "engine/bootstrap/bootstrap.h"
 #include "engine/keys/rounding.h"
+#include "engine/plan/cost.h"
 
-/* Loads this thread's inputs, divided by 2^halvings, and moves each to the middle of its cell. The
- * division is signed, so that the digits of the short switch keep their mean of zero. */
-static void load_inputs(const worker *const self, const uint64_t *const inputs, const size_t count,
-                        const uint32_t halvings, const uint64_t cell_count) {
-    const size_t words = (size_t)self->spec->n + 1;
-    const span mine = gang_share(self->gang, count);
-    for (size_t i = mine.begin; i < mine.end; i++) {
-        for (size_t w = 0; w < words; w++) {
-            self->items[i].input[w] = (uint64_t)((int64_t)inputs[i * words + w] >> halvings);
+void tile_share_passes(evaluation *const tasks, const size_t count, workload *const load) {
+    for (size_t k = 0; k < count; k++) {
+        const table_route *const route = &tasks[k].route;
+        size_t earlier = 0;
+        for (size_t i = 0; i < k; i++) {
+            earlier += follow_alike(&tasks[i].route, route);
         }
-        self->items[i].input[words - 1] += (UINT64_C(1) << 62) / cell_count;
+        tasks[k].joins = earlier % MOST_TABLES > 0;
+        workload_add(load, route->passes.sign);
+        workload_add_tables(load, route->passes.table, route->products, earlier % MOST_TABLES + 1);
     }
+}
+
+double tile_added_work(const mmpm_spec *const spec, const evaluation *const tasks,
+                       const size_t index) {
+    const table_route *const route = &tasks[index].route;
+    const mmpm_route table = route->passes.table;
+    double work = follow_work(spec, route);
+    bool signed_before = false;
+    for (size_t i = 0; i < index; i++) {
+        signed_before |= tasks[i].route.passes.sign.rows > 0;
+    }
+    work -= signed_before ? cost_pass(spec, route->passes.sign) : 0;
+    for (uint32_t stage = 0; stage <= table.folds && tasks[index].joins; stage++) {
+        const bool one_row = stage_rows(spec, table, stage) == 1 || (stage == 0 && route->products);
+        const bool bundled = one_row || worker_stack(table, route->products) > 1;
+        work -= cost_switch(spec, SHORT_SWITCH) +
+                (bundled ? params_steps(spec) * cost_step(spec, 0, true) : 0);
+    }
+    return work;
+}
+
+/* Some inputs of a job. */
+typedef struct tile {
+    const bootstrap_job *job;
+    size_t first;
+    size_t count;
+} tile;
+
+static const uint64_t *input_words(const tile *const some, const size_t index) {
+    return some->job->inputs->words + (some->first + index) * batch_width(some->job->inputs);
+}
+
+/* Multiplies a ciphertext by the gain of the item's cells, and moves it to the middle of its own.
+ */
+static void load_input(const mmpm_spec *const spec, const uint64_t *const words,
+                       const item *const one) {
+    for (size_t w = 0; w <= spec->n; w++) {
+        one->input[w] = words[w] * one->table.gain;
+    }
+    one->input[spec->n] += cells_offset(&one->table);
 }
 
 /* Turns full-domain inputs into padded ones. Halving gives the phase m/2t + k/2, for an unknown k;
  * the sign pass finds k/2, and adding it removes it. */
-static void load_padded(worker *const self, const uint64_t *const inputs, const size_t count,
-                        const uint64_t modulus, const mmpm_route sign) {
-    const span mine = gang_share(self->gang, count);
-    load_inputs(self, inputs, count, 1, modulus);
-    for (size_t i = mine.begin; i < mine.end; i++) {
-        self->items[i].table = sign_cells();
-        self->items[i].seed = self->items[i].name;
-    }
-    look_up(self, count, sign);
-    for (size_t i = mine.begin; i < mine.end; i++) {
-        for (size_t w = 0; w <= self->spec->n; w++) {
-            self->items[i].input[w] += self->items[i].result[w];
-        }
-    }
-}
-
-/* The table's pass on the loaded inputs, and the final switch to the modulus q. */
-static void evaluate(worker *const self, const evaluation *const task, const size_t first,
-                     const size_t count) {
+static void sign_pass(worker *const self, const tile *const some, const mmpm_route route) {
     const mmpm_spec *const spec = self->spec;
-    const span mine = gang_share(self->gang, count);
+    const span mine = gang_share(self->gang, some->count);
     for (size_t i = mine.begin; i < mine.end; i++) {
         item *const one = &self->items[i];
-        const mmpm_table *const table =
-            task->tables[(task->first_table + first + i) % task->table_count];
-        const identity parts[] = {task->identity, table->digest};
-        one->table = table_cells(spec, table, task->negacyclic);
-        one->seed = identity_with(one->name, parts, sizeof parts);
+        /* The division is signed, so that the digits of the short switch keep their mean of zero.
+         */
+        for (size_t w = 0; w <= spec->n; w++) {
+            one->padded[w] = (uint64_t)((int64_t)input_words(some, i)[w] >> 1);
+        }
+        one->table = cells_constant(-1.0 / 4, 2 * some->job->inputs->encoding.modulus);
+        one->seed = one->name;
+        load_input(spec, one->padded, one);
     }
-    look_up(self, count, task->routes.table);
+    look_up(self, &(pass){some->count, 1, route, false});
     for (size_t i = mine.begin; i < mine.end; i++) {
-        uint64_t *const output = task->outputs + (first + i) * (spec->n + 1);
-        ciphertext_round(spec, self->items[i].result, spec->ciphertext_bits, output);
+        for (size_t w = 0; w <= spec->n; w++) {
+            self->items[i].padded[w] += self->items[i].result[w];
+        }
     }
+    worker_sync(self);
+}
+
+/* Line 8 of Algorithm 1. */
+static void modulus_switch_to_q(const mmpm_spec *const spec, const item *const one,
+                                uint64_t *const output) {
+    ciphertext_round(spec, one->result, spec->ciphertext_bits, output);
+}
+
+/* One pass through the tables of evaluations that are alike. Each has a seed of its own, so they
+ * share work but no noise. */
+static void table_pass(worker *const self, const tile *const some,
+                       const evaluation *const *const tasks, const size_t tables) {
+    const mmpm_spec *const spec = self->spec;
+    const table_route *const route = &tasks[0]->route;
+    const span mine = gang_share(self->gang, some->count * tables);
+    for (size_t j = mine.begin; j < mine.end; j++) {
+        const size_t i = j / tables;
+        const evaluation *const task = tasks[j % tables];
+        const size_t turn = (task->cycle.first + some->first + i) % task->cycle.count;
+        const identity parts[] = {task->encoding.identity, task->cycle.tables[turn]->digest};
+        item *const one = &self->items[j];
+        one->table = task->cells[turn];
+        one->seed = identity_with(self->items[i].name, parts, sizeof parts);
+        load_input(spec, route->passes.sign.rows > 0 ? self->items[i].padded : input_words(some, i),
+                   one);
+    }
+    look_up(self, &(pass){some->count, tables, route->passes.table, route->products});
+    for (size_t j = mine.begin; j < mine.end; j++) {
+        const size_t place = (some->first + j / tables) * (spec->n + 1);
+        modulus_switch_to_q(spec, &self->items[j], tasks[j % tables]->outputs + place);
+    }
+    worker_sync(self);
 }
 
 void bootstrap_tile(worker *const self, const bootstrap_job *const job, const size_t first,
                     const size_t count) {
-    const uint64_t *const inputs = job->inputs->words + first * (self->spec->n + 1);
-    const uint64_t modulus = job->inputs->encoding.modulus;
+    const tile some = {job, first, count};
     const span mine = gang_share(self->gang, count);
     for (size_t i = mine.begin; i < mine.end; i++) {
         self->items[i].name = batch_element_identity(job->inputs, first + i);
     }
+    worker_sync(self);
+    bool padded = false;
     const evaluation *const end = job->evaluations + job->evaluation_count;
     for (const evaluation *task = job->evaluations; task < end; task++) {
-        if (task->routes.sign.rows == 0) {
-            load_inputs(self, inputs, count, 0, modulus / (task->negacyclic ? 2 : 1));
-            evaluate(self, task, first, count);
+        /* The tables that need a sign pass share one. */
+        if (task->route.passes.sign.rows > 0 && !padded) {
+            sign_pass(self, &some, task->route.passes.sign);
+            padded = true;
         }
-    }
-    /* The tables that need a sign pass share one. */
-    bool padded = false;
-    for (const evaluation *task = job->evaluations; task < end; task++) {
-        if (task->routes.sign.rows > 0) {
-            if (!padded) {
-                load_padded(self, inputs, count, modulus, task->routes.sign);
-                padded = true;
+        if (task->joins) {
+            continue;
+        }
+        const evaluation *alike[MOST_TABLES] = {task};
+        size_t tables = 1;
+        for (const evaluation *other = task + 1; other < end && tables < MOST_TABLES; other++) {
+            if (follow_alike(&task->route, &other->route)) {
+                alike[tables++] = other;
             }
-            evaluate(self, task, first, count);
         }
+        table_pass(self, &some, alike, tables);
     }
 }

@@ -3,25 +3,20 @@
 #define MMPM_ENGINE_BOOTSTRAP_TILE_H
 
 #include "engine/batch/batch.h"
+#include "engine/bootstrap/evaluation.h"
 #include "engine/bootstrap/worker.h"
-#include "engine/plan/route.h"
-
-/* One output for every input. */
-typedef struct evaluation {
-    const mmpm_table *const *tables;
-    size_t table_count;
-    size_t first_table; /* input i uses table (first_table + i) % table_count */
-    identity identity;  /* of the outputs */
-    bool negacyclic;
-    route_pair routes; /* evaluations with a sign route all have the same one */
-    uint64_t *outputs;
-} evaluation;
 
 typedef struct bootstrap_job {
     const mmpm_batch *inputs;
     const evaluation *evaluations;
     size_t evaluation_count;
 } bootstrap_job;
+
+/* Decides which evaluations of a call share a pass, and makes room for their passes. */
+void tile_share_passes(evaluation *tasks, size_t count, workload *load);
+
+/* The work that evaluation `index` adds, for one input, to that of those before it. */
+double tile_added_work(const mmpm_spec *spec, const evaluation *tasks, size_t index);
 
 /* Called by every thread of the gang, for the same `count` inputs from `first`. */
 void bootstrap_tile(worker *self, const bootstrap_job *job, size_t first, size_t count);

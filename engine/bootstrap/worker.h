@@ -4,12 +4,14 @@
 
 #include "base/gang.h"
 #include "base/numbers.h"
+#include "engine/batch/lineage.h"
 #include "engine/bootstrap/evaluator.h"
-#include "engine/bootstrap/table.h"
+#include "engine/bootstrap/test_vector.h"
 #include "engine/plan/stages.h"
 
 enum {
-    MOST_ITEMS = 16, /* that one thread carries; they share one walk through the switch key */
+    MOST_ITEMS = 16, /* inputs that one thread carries; they share a walk through a switch key */
+    MOST_TABLES = 8, /* that share one pass */
     CACHED_ROWS = 8, /* that advance through each step's keys together: 256 KB at N = 2048 */
     SWITCH_BLOCK_ROWS = 128, /* of a switch key, that are sorted by digit together */
 };
@@ -29,16 +31,18 @@ static inline size_t fold_rows(const uint32_t window) {
     return window == 0 ? 0 : FOLD_STACK + log2_floor(window) + 1;
 }
 
-/* One ciphertext of a tile. */
+/* One look-up of a pass: an input of the tile, and a table. */
 typedef struct item {
     cells table;
-    identity name;       /* what sets it apart from the other inputs */
-    identity seed;       /* of the current pass: it chooses the encryptions of zero that start it */
-    uint64_t *input;     /* of the current pass: n + 1 words */
-    uint64_t *result;    /* of the current pass */
+    identity seed;       /* chooses the encryptions of zero that start the pass */
+    uint64_t *input;     /* n + 1 words */
+    uint64_t *result;    /* likewise */
     uint64_t *amounts;   /* for item_amounts */
-    double *row;         /* the accumulator, whenever it has one row */
+    double *row;         /* the accumulator, whenever it has one row; the next item's follows */
     uint64_t *extracted; /* its constant term: N + 1 words under z */
+    /* Item i also keeps these for input i, from pass to pass. */
+    identity name;    /* what sets it apart from the other inputs */
+    uint64_t *padded; /* what the sign pass made of it */
 } item;
 
 /* A stage's amounts: one for each coefficient of the rotations' secret, then the body's. */
@@ -52,16 +56,19 @@ typedef enum activity { ROTATING, FOLDING, REFINING, SWITCHING, WAITING, ACTIVIT
 /* What decides the size of a gang's memory. */
 typedef struct workload {
     const mmpm_spec *spec;
-    size_t items;
-    /* The most in any route. */
+    size_t items;  /* inputs for each thread of a gang */
+    size_t inputs; /* in the whole call; 0 for as many as a gang can take */
+    /* The most in any pass. */
+    size_t tables;
     size_t rows;
     size_t mixed_rows; /* those that are not apart */
     uint32_t folds;
     uint32_t window;
 } workload;
 
-/* Makes room for a route. */
+/* Make room for a pass of one table, or of several. */
 void workload_add(workload *load, mmpm_route route);
+void workload_add_tables(workload *load, mmpm_route route, bool products, size_t tables);
 
 typedef struct worker {
     const mmpm_evaluator *evaluator;
@@ -74,11 +81,12 @@ typedef struct worker {
     double *rows_beside; /* for a step of theirs: the other buffer, or the digits' spectra */
     double *gang_memory; /* for a rotation or a fold that the gang divides */
     /* This thread's. */
-    double *rotation_memory;
     double *kernel_scratch;
     double *beside;      /* for a step of one row, or a walk in place */
     double *fold_memory; /* fold_rows(window) rows */
+    double *rotation_memory;
     double *bundle;      /* one RGSW key */
+    double *factor;      /* the spectra of a row that products multiply */
     uint64_t *remainder; /* of a modulus switch */
     switch_term *switch_terms;
     uint8_t *switch_sums;
@@ -89,9 +97,12 @@ typedef struct worker {
 size_t worker_shared_bytes(const workload *load, uint32_t width);
 size_t worker_scratch_bytes(const workload *load);
 
-/* Lays out the gang's memory, and sets up this thread's share of `count` items. */
+/* Lays out the gang's memory, and sets up this thread's share of the items of `count` inputs. */
 worker worker_start(const mmpm_evaluator *evaluator, const workload *load, const gang_view *gang,
                     size_t count);
+
+/* How many tables of one input share an accumulator, while each has the route's several rows. */
+size_t worker_stack(mmpm_route route, bool products);
 
 /* How many accumulators of this many rows a gang of that size rotates together. */
 size_t worker_group(size_t rows, uint32_t width);

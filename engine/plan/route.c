@@ -253,13 +253,13 @@ mmpm_status route_choose(const mmpm_spec *const spec, const route_input input,
     if (!own_fits || negacyclic || input.modulus != spec->modulus) {
         const double widening = fmax(1, (double)input.modulus / (double)spec->modulus);
         double least = own_fits ? own_cost : DETOUR_FACTOR * widening * own_cost;
+        /* Speed is no reason for an output noisier than the key was planned for. */
+        const double most = own_fits ? noise_output(spec, spec->route) : noise_most_output(spec);
         mmpm_route shape = {0};
         do {
             route_pair trial;
-            /* Speed is no reason for an output noisier than the key was planned for. */
             if (route_fit(spec, input, negacyclic, shape, budget, &trial) &&
-                route_cost(spec, &trial) < least &&
-                (!own_fits || noise_pass(spec, trial.table) <= noise_pass(spec, spec->route))) {
+                route_cost(spec, &trial) < least && noise_output(spec, trial.table) <= most) {
                 least = route_cost(spec, &trial);
                 best = trial;
                 found = true;
@@ -270,7 +270,7 @@ mmpm_status route_choose(const mmpm_spec *const spec, const route_input input,
         return FAIL(error, MMPM_ERROR_NOISE,
                     "keys for modulus %" PRIu64 " cannot bootstrap values modulo %" PRIu64
                     " with noise 2^%.1f: the failure probability would be 2^%.1f, and the target "
-                    "is 2^-%g; use smaller weights, or make keys with a larger norm or modulus",
+                    "is 2^-%g",
                     spec->modulus, input.modulus, log2(input.variance) / 2, log2(own_failure),
                     spec->p_fail);
     }

@@ -67,8 +67,8 @@ bool route_fit_table(const mmpm_spec *spec, route_input input, route_edges edges
 double route_cost(const mmpm_spec *spec, const route_pair *routes);
 
 /* The key's own routes if they suit the input, else the cheapest that meet the key's failure
- * target; MMPM_ERROR_NOISE, with the remedy, if none does. `negacyclic` asks for the full domain's
- * single pass. */
+ * target; MMPM_ERROR_NOISE, with the cause but no remedy, if none does. `negacyclic` asks for the
+ * full domain's single pass. */
 mmpm_status route_choose(const mmpm_spec *spec, route_input input, bool negacyclic,
                          route_pair *routes, mmpm_error *error);
 

@@ -37,7 +37,13 @@ typedef enum mmpm_stage {
     MMPM_STAGE_BOOTSTRAP = 4,
     MMPM_STAGE_SHORT_SWITCH = 5,
     MMPM_STAGE_ROTATION_APART = 6,
-    MMPM_STAGE_FOLD_APART = 7 /* the table pass's first */
+    MMPM_STAGE_FOLD_APART = 7, /* the table pass's first */
+    /* Whole bootstraps by routes that follow the table, for keys that take them. */
+    MMPM_STAGE_BOUNDED = 8,           /* a random table, on a sixteenth of the inputs */
+    MMPM_STAGE_COARSE = 9,            /* one that is constant on blocks of 16 */
+    MMPM_STAGE_PRODUCTS_SMOOTH = 10,  /* a sigmoid to 8 bits */
+    MMPM_STAGE_PRODUCTS_STEPPED = 11, /* about 16 steps, to 5 bits */
+    MMPM_STAGE_PRODUCTS_RANDOM = 12   /* a random table to 5 bits */
 } mmpm_stage;
 
 typedef struct mmpm_noise {

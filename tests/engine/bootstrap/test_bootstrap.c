@@ -161,7 +161,10 @@ static void the_margin_is_exact(void **state) {
         for (size_t m = 0; m < modulus; m++) {
             identity[m] = (int64_t)m;
         }
-        inputs[1] = 1;
+        /* The value does not change past either end of the table. */
+        for (size_t k = 0; k < INPUTS; k++) {
+            inputs[k] = 1 + inputs[k] % ((int64_t)modulus - 2);
+        }
         mmpm_batch *fresh = rig_encrypt(&keys, inputs, INPUTS, 0);
         mmpm_batch *pushed = rig_push(&keys, fresh, 9.05 / 16);
         mmpm_batch *outputs = rig_bootstrap(&keys, pushed, identity, 0, NULL);

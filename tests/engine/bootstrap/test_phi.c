@@ -111,7 +111,8 @@ static void the_constant_term_of_row_0_is_the_entry_looked_up(void **state) {
         for (uint32_t m = 0; m < DEGREE * r; m++) {
             messages[m] = m + 1;
         }
-        const cells table = {messages, DEGREE * r, 256, 0};
+        cells table = cells_of(messages, DEGREE * r, 0, 2 * DEGREE * r, 256);
+        table.centre = 0;
         for (uint64_t c = 0; c < 2 * r * DEGREE; c++) {
             const double expected = (c < DEGREE * r ? 1 : -1) / 256.0 * messages[c % (DEGREE * r)];
             const phi_entry entry = phi(DEGREE, r, c, 0);

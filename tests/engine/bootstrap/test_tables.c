@@ -1,6 +1,5 @@
 /* What a call can ask for: several tables, a table each, negacyclic and signed ones, other moduli.
  */
-#include "engine/bootstrap/table.h"
 #include "tests/support/rig.h"
 #include "tests/support/toy.h"
 
@@ -46,7 +45,10 @@ static int tear_down(void **state) {
 static void negacyclic_tables_are_detected(void **state) {
     const fixture *f = *state;
     for (size_t k = 0; k < TABLES; k++) {
-        assert_int_equal(f->tables[k]->antiperiodic, k % 2);
+        mmpm_forecast forecast = MMPM_INIT(mmpm_forecast);
+        SUCCEEDS(mmpm_bootstrap_predict(NULL, f->inputs, (const mmpm_table *const *)f->tables + k,
+                                        1, false, &forecast, &error));
+        assert_int_equal(forecast.sign_route.rows == 0, k % 2);
     }
 }
 
