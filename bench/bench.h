@@ -11,9 +11,10 @@
 
 typedef struct study_options {
     const char *config;    /* CONFIG.ini */
-    const char *directory; /* --out; a dry run needs none */
+    const char *directory; /* --out; NULL for CONFIG-results in the working directory */
     bool dry_run;          /* --dry-run: list the points with predicted time and memory */
     bool restart;          /* --restart: discard the results in the directory, of whatever config */
+    bool repeat_disturbed; /* --repeat-disturbed: measure such points again */
     FILE *out;
     FILE *log;
 } study_options;
@@ -24,7 +25,7 @@ typedef struct study_options {
 mmpm_status study_run(const study_options *options, mmpm_error *error);
 
 /* The suites, for help text. */
-#define BENCH_SUITES "kernels,bootstrap,scaling,noise,paper,soak"
+#define BENCH_SUITES "kernels,bootstrap,scaling,noise,paper,soak,arrays"
 #define BENCH_DEFAULT_SUITES "kernels,bootstrap"
 
 /* Lists are as the user typed them. NULL or zero asks for the default. */

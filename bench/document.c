@@ -21,27 +21,27 @@ static quantity_text spell_real(const double value, const char *const unit) {
     return result;
 }
 
-/* In the largest unit, each `step` times the one before, that leaves a whole part. */
-static quantity_text spell_scaled(double value, const double step, const char *const units[4]) {
+/* In the largest unit, each 1000 times the one before, that leaves a whole part. */
+static quantity_text spell_scaled(double value, const char *const units[4]) {
     size_t unit = 0;
-    for (; unit < 3 && value >= step; unit++) {
-        value /= step;
+    for (; unit < 3 && value >= 999.5; unit++) {
+        value /= 1000;
     }
     return spell_real(value, units[unit]);
 }
 
 quantity_text spell(const double value, const quantity kind) {
     static const char *const times[] = {" ns", " µs", " ms", " s"};
-    static const char *const sizes[] = {" KiB", " MiB", " GiB", " TiB"};
+    static const char *const sizes[] = {" kB", " MB", " GB", " TB"};
     quantity_text result = {""};
     if (!isfinite(value)) {
         return result;
     }
     switch (kind) {
     case AS_SECONDS:
-        return value == 0 ? spell_real(0, " s") : spell_scaled(value * 1e9, 1000, times);
+        return value == 0 ? spell_real(0, " s") : spell_scaled(value * 1e9, times);
     case AS_BYTES:
-        return spell_scaled(value / 1024, 1024, sizes);
+        return value < 999.5 ? spell_real(value, " B") : spell_scaled(value / 1000, sizes);
     case AS_PERCENT:
         (void)snprintf(result.text, sizeof result.text, "%.1f%%", 100 * value);
         return result;

@@ -31,6 +31,10 @@ bool fields_agree(const json_t *const a, const json_t *const b, const char *cons
     return first == second || json_equal(first, second);
 }
 
+bool same_build(const json_t *const a, const json_t *const b) {
+    return fields_agree(a, b, "version") && fields_agree(a, b, "compiler");
+}
+
 json_t *number(const double value) { return isfinite(value) ? json_real(value) : json_null(); }
 
 json_t *whole_number(const double value) {

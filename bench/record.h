@@ -17,6 +17,9 @@ bool field_is(const json_t *record, const char *key, const char *text);
 /* Whether two records have the same value for the key, or both lack it. */
 bool fields_agree(const json_t *a, const json_t *b, const char *key);
 
+/* Whether two points or hosts name the same version and compiler. */
+bool same_build(const json_t *a, const json_t *b);
+
 /* For the "o" of a format: a real, or null if the number is not finite. */
 json_t *number(double value);
 

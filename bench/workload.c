@@ -7,22 +7,17 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-/* POSIX fixes the sequence of nrand48, so a seed means the same everywhere. Nothing here is secret.
- */
 static void start_random(workload *const work, const uint64_t seed, const unsigned short purpose) {
     work->random[0] = (unsigned short)seed;
     work->random[1] = (unsigned short)(seed >> 16);
     work->random[2] = purpose;
 }
 
-static uint64_t draw_below(workload *const work, const uint64_t limit) {
-    return ((uint64_t)nrand48(work->random) * limit) >> 31;
-}
-
 static void draw_seed(workload *const work, uint8_t seed[MMPM_SEED_BYTES]) {
     for (size_t i = 0; i < MMPM_SEED_BYTES; i++) {
-        seed[i] = (uint8_t)draw_below(work, 256);
+        seed[i] = (uint8_t)draw_below(work->random, 256);
     }
 }
 
@@ -53,34 +48,35 @@ mmpm_status workload_expand(workload *const work, mmpm_evaluator_options options
     return MMPM_OK;
 }
 
-mmpm_status workload_tabulate(workload *const work, const uint64_t seed, const bool identity,
+static void release_tables(workload *const work) {
+    for (size_t k = 0; k < work->table_count; k++) {
+        mmpm_table_free(work->tables[k]);
+        free(work->entries[k].values);
+        work->tables[k] = NULL;
+        work->entries[k] = (table_entries){0};
+    }
+}
+
+mmpm_status workload_tabulate(workload *const work, const uint64_t seed, const recipe *const made,
                               mmpm_error *const error) {
-    mmpm_spec spec = MMPM_INIT(mmpm_spec);
-    mmpm_params_spec(mmpm_secret_key_params(work->secret), &spec);
     start_random(work, seed, 2);
-    mmpm_table_free(work->table);
-    work->table = NULL;
-    free(work->entries);
-    work->modulus = spec.modulus;
-    work->entries = calloc(spec.modulus, sizeof *work->entries);
-    if (work->entries == NULL) {
-        return OUT_OF_MEMORY(error, "a table");
+    release_tables(work);
+    work->table_count = recipe_tables(made);
+    for (uint32_t k = 0; k < work->table_count; k++) {
+        table_entries *const entries = &work->entries[k];
+        TRY(recipe_entries(made, mmpm_secret_key_params(work->secret), k, work->random, entries,
+                           error));
+        TRY(mmpm_table_create(entries->values, entries->count, entries->out_modulus,
+                              entries->out_sign, &work->tables[k], error));
     }
-    for (uint64_t i = 0; i < spec.modulus; i++) {
-        const uint64_t place = identity ? i : draw_below(work, i + 1);
-        work->entries[i] = work->entries[place];
-        work->entries[place] = (int64_t)(i % spec.out_modulus);
-    }
-    return mmpm_table_create(work->entries, spec.modulus, spec.out_modulus, MMPM_SIGN_UNSIGNED,
-                             &work->table, error);
+    return recipe_bounds(made, work->entries[0].count, &work->bounds, error);
 }
 
 void workload_release(workload *const work) {
     mmpm_secret_key_free(work->secret);
     mmpm_eval_key_free(work->eval);
     mmpm_evaluator_free(work->evaluator);
-    mmpm_table_free(work->table);
-    free(work->entries);
+    release_tables(work);
     *work = (workload){0};
 }
 
@@ -89,7 +85,8 @@ mmpm_status sample_encrypt(workload *const work, const size_t count, sample *con
     *inputs = (sample){.count = count};
     mmpm_prediction prediction = MMPM_INIT(mmpm_prediction);
     mmpm_params_predict(mmpm_secret_key_params(work->secret), &prediction);
-    const double bytes = 2.0 * (double)count * (double)prediction.ciphertext_bytes;
+    const double bytes =
+        (double)((1 + work->table_count) * count) * (double)prediction.ciphertext_bytes;
     if (bytes > (double)mmpm_memory_available()) {
         return FAIL(error, MMPM_ERROR_MEMORY,
                     "%zu inputs and their outputs need %s, more than is available; use fewer",
@@ -100,14 +97,28 @@ mmpm_status sample_encrypt(workload *const work, const size_t count, sample *con
         return OUT_OF_MEMORY(error, "inputs");
     }
     for (size_t i = 0; i < count; i++) {
-        inputs->values[i] = (int64_t)draw_below(work, work->modulus);
+        inputs->values[i] = (int64_t)draw_below(work->random, (uint64_t)work->bounds.max + 1);
     }
     uint8_t seed[MMPM_SEED_BYTES];
     draw_seed(work, seed);
-    const mmpm_encrypt_options options = {.size = sizeof options, .threads = 1, .seed = seed};
+    const mmpm_encrypt_options options = {
+        .size = sizeof options, .threads = 1, .bounds = &work->bounds, .seed = seed};
     mmpm_batch *batch = NULL;
     TRY(mmpm_encrypt(work->secret, inputs->values, count, &options, &batch, error));
     inputs->batch = batch;
+    return MMPM_OK;
+}
+
+mmpm_status sample_copy(const sample *const whole, const size_t count, sample *const copy,
+                        mmpm_error *const error) {
+    *copy = (sample){.count = count, .values = calloc(count, sizeof *copy->values)};
+    if (copy->values == NULL) {
+        return OUT_OF_MEMORY(error, "inputs");
+    }
+    memcpy(copy->values, whole->values, count * sizeof *copy->values);
+    mmpm_batch *batch = NULL;
+    TRY(mmpm_batch_like(whole->batch, mmpm_batch_words(whole->batch), count, &batch, error));
+    copy->batch = batch;
     return MMPM_OK;
 }
 
@@ -134,29 +145,58 @@ static mmpm_status check(const workload *const work, const sample *const held, c
     }
     sum->wrong++;
     if (status == MMPM_OK) {
-        held->values[index] = value; /* so that a chain counts one failure once */
+        held->values[index] = value;
+    }
+    return MMPM_OK;
+}
+
+mmpm_status sample_check(const workload *const work, const sample *const held, tally *const sum,
+                         mmpm_error *const error) {
+    for (size_t i = 0; i < held->count; i++) {
+        TRY(check(work, held, i, sum, error));
+    }
+    return MMPM_OK;
+}
+
+/* The first table comes last, so that `results` ends up with its values. */
+static mmpm_status check_tables(const workload *const work, const sample *const inputs,
+                                mmpm_batch *const *const outputs, sample *const results,
+                                tally *const sum, mmpm_error *const error) {
+    if (results->values == NULL) {
+        return OUT_OF_MEMORY(error, "results");
+    }
+    for (size_t k = work->table_count; k-- > 0;) {
+        for (size_t i = 0; i < inputs->count; i++) {
+            results->values[i] = work->entries[k].values[inputs->values[i]];
+        }
+        TRY(sample_check(work, &(sample){inputs->count, results->values, outputs[k]}, sum, error));
     }
     return MMPM_OK;
 }
 
 mmpm_status sample_bootstrap(const workload *const work, sample *const held,
-                             mmpm_run_options options, mmpm_stats *const stats, tally *const sum,
+                             mmpm_run_options options, timed_run *const run, tally *const sum,
                              mmpm_error *const error) {
-    *stats = (mmpm_stats)MMPM_INIT(mmpm_stats);
+    *run = (timed_run){.stats = MMPM_INIT(mmpm_stats)};
     options.size = sizeof options;
-    options.stats = stats;
-    const mmpm_table *const table = work->table;
-    mmpm_batch *outputs = NULL;
+    options.stats = &run->stats;
+    mmpm_batch *outputs[RECIPE_MOST_TABLES] = {NULL};
+    load_mark mark;
+    load_begin(&mark);
     const double start = clock_now();
-    TRY(mmpm_bootstrap(work->evaluator, held->batch, &table, 1, &options, &outputs, error));
-    stats->seconds = clock_now() - start; /* as a caller sees it, set-up included */
-    mmpm_batch_free(held->batch);
-    held->batch = outputs;
-    for (size_t i = 0; i < held->count; i++) {
-        held->values[i] = work->entries[held->values[i]];
-        TRY(check(work, held, i, sum, error));
+    TRY(mmpm_bootstrap(work->evaluator, held->batch, (const mmpm_table *const *)work->tables,
+                       work->table_count, &options, outputs, error));
+    run->stats.seconds = clock_now() - start;
+    run->load = load_since(&mark, &run->stats);
+
+    sample results = {held->count, calloc(held->count, sizeof *results.values), outputs[0]};
+    const mmpm_status status = check_tables(work, held, outputs, &results, sum, error);
+    for (size_t k = 1; k < work->table_count; k++) {
+        mmpm_batch_free(outputs[k]);
     }
-    return MMPM_OK;
+    sample_release(held);
+    *held = results;
+    return status;
 }
 
 void sample_release(sample *const held) {
@@ -166,11 +206,11 @@ void sample_release(sample *const held) {
 }
 
 mmpm_status workload_run(workload *const work, const size_t count, const mmpm_run_options options,
-                         mmpm_stats *const stats, tally *const sum, mmpm_error *const error) {
+                         timed_run *const run, tally *const sum, mmpm_error *const error) {
     sample held;
     mmpm_status status = sample_encrypt(work, count, &held, error);
     if (status == MMPM_OK) {
-        status = sample_bootstrap(work, &held, options, stats, sum, error);
+        status = sample_bootstrap(work, &held, options, run, sum, error);
     }
     sample_release(&held);
     return status;

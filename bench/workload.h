@@ -1,6 +1,9 @@
-/* Throwaway keys and a table, with bootstraps that are timed, decrypted and checked. */
+/* Throwaway keys and tables, with bootstraps that are timed, decrypted and checked. */
 #ifndef MMPM_BENCH_WORKLOAD_H
 #define MMPM_BENCH_WORKLOAD_H
+
+#include "bench/load.h"
+#include "bench/recipe.h"
 
 #include <jansson.h>
 #include <mmpm/mmpm.h>
@@ -11,9 +14,10 @@ typedef struct workload {
     mmpm_eval_key *eval;
     mmpm_evaluator *evaluator;
     double keygen_seconds;
-    mmpm_table *table;
-    int64_t *entries;
-    uint64_t modulus;
+    size_t table_count;
+    mmpm_table *tables[RECIPE_MOST_TABLES];
+    table_entries entries[RECIPE_MOST_TABLES];
+    mmpm_bounds bounds; /* of the inputs */
     unsigned short random[3];
 } workload;
 
@@ -31,6 +35,12 @@ typedef struct tally {
     double squared_noise; /* of the right ones */
 } tally;
 
+/* One call. Its time is as a caller sees it, set-up included. */
+typedef struct timed_run {
+    mmpm_stats stats;
+    run_load load;
+} timed_run;
+
 mmpm_status workload_keygen(workload *work, const mmpm_params *params, uint64_t seed,
                             bool allow_insecure, mmpm_error *error);
 
@@ -38,22 +48,29 @@ mmpm_status workload_keygen(workload *work, const mmpm_params *params, uint64_t 
 mmpm_status workload_expand(workload *work, mmpm_evaluator_options options, bool keep,
                             mmpm_error *error);
 
-/* Restarts the random inputs and replaces the table: the identity, or a random permutation. */
-mmpm_status workload_tabulate(workload *work, uint64_t seed, bool identity, mmpm_error *error);
+/* Restarts the random inputs and replaces the tables. */
+mmpm_status workload_tabulate(workload *work, uint64_t seed, const recipe *made, mmpm_error *error);
 
 void workload_release(workload *work);
 
 /* Random inputs. Release the sample even after a failure. */
 mmpm_status sample_encrypt(workload *work, size_t count, sample *inputs, mmpm_error *error);
 
-/* Replaces the sample by its bootstrap, and adds the check of that to `sum`. */
+/* The first `count` of a sample. Release the copy even after a failure. */
+mmpm_status sample_copy(const sample *whole, size_t count, sample *copy, mmpm_error *error);
+
+/* Adds the check of a batch against the values that it should hold to `sum`. A wrong result takes
+ * its value's place, so that a chain counts one failure once. */
+mmpm_status sample_check(const workload *work, const sample *held, tally *sum, mmpm_error *error);
+
+/* Adds the check of every table's outputs to `sum`, and replaces the sample by the first's. */
 mmpm_status sample_bootstrap(const workload *work, sample *held, mmpm_run_options options,
-                             mmpm_stats *stats, tally *sum, mmpm_error *error);
+                             timed_run *run, tally *sum, mmpm_error *error);
 
 void sample_release(sample *held);
 
-/* All three, on fresh inputs. */
-mmpm_status workload_run(workload *work, size_t count, mmpm_run_options options, mmpm_stats *stats,
+/* Encrypts fresh inputs, bootstraps them and checks the results. */
+mmpm_status workload_run(workload *work, size_t count, mmpm_run_options options, timed_run *run,
                          tally *sum, mmpm_error *error);
 
 void tally_add(tally *sum, tally more);

@@ -1,7 +1,8 @@
-/* Line and bar charts, drawn as SVG by gnuplot. */
+/* What a line or bar chart shows. */
 #ifndef MMPM_BENCH_REPORT_CHART_H
 #define MMPM_BENCH_REPORT_CHART_H
 
+#include "bench/document.h"
 #include "bench/study/series.h"
 
 enum { CHART_MOST_CURVES = 40, CHART_MOST_POINTS = 256 };
@@ -9,21 +10,30 @@ enum { CHART_MOST_CURVES = 40, CHART_MOST_POINTS = 256 };
 typedef enum curve_style {
     CURVE_MEASURED,
     CURVE_ELSEWHERE, /* printed or predicted: dashed, with hollow points */
-    CURVE_GUIDE      /* an ideal: a thin grey line */
+    CURVE_GUIDE      /* an ideal: a pale band behind the others */
 } curve_style;
+
+typedef struct chart_point {
+    double x;
+    double y;
+    double low; /* the ends of its error bar; both 0 for none */
+    double high;
+    bool disturbed;
+} chart_point;
 
 typedef struct curve {
     series_name name;
     curve_style style;
     size_t count;
-    double x[CHART_MOST_POINTS];
-    double y[CHART_MOST_POINTS];
+    chart_point points[CHART_MOST_POINTS]; /* in the order of x */
 } curve;
 
 typedef struct chart {
     const char *title;
     const char *x_label;
     const char *y_label;
+    quantity y_quantity; /* seconds, bytes or a count */
+    bool log_x;
     bool log_y;
     /* In a bar chart each curve is one bar, and its y values are the lengths of these parts. */
     const char *const *parts;
@@ -34,12 +44,17 @@ typedef struct chart {
     curve curves[CHART_MOST_CURVES];
 } chart;
 
-/* Adds to the named curve, which is made if it is new. Leaves out what cannot be drawn. */
-void chart_add(chart *plot, const char *name, curve_style style, double x, double y);
+/* Adds to the named curve, which is made if it is new. Leaves out what cannot be drawn, and what
+ * the curve already has. */
+void chart_add(chart *plot, const char *name, curve_style style, chart_point point);
 
-/* Writes NAME.gp, which holds the data too, and has gnuplot make NAME.svg of it. `*svg` is the svg
- * element, to be freed. MMPM_ERROR_UNSUPPORTED means that gnuplot is missing or failed. */
-mmpm_status chart_draw(const chart *plot, const char *directory, const char *name, char **svg,
-                       mmpm_error *error);
+/* The least and the greatest coordinates, error bars included. */
+typedef struct chart_extent {
+    double left;
+    double right;
+    double bottom;
+    double top;
+} chart_extent;
+chart_extent chart_measure(const chart *plot);
 
 #endif

@@ -52,8 +52,8 @@ static double gain_at(const json_t *const records, const json_t *const large_rec
         for (size_t k = 0; k < json_array_size(records); k++) {
             const json_t *const small = json_array_get(records, k);
             if (fields_agree(small, large, "kernel") && fields_agree(small, large, "batch") &&
-                fields_agree(small, large, "function") && cpus_of(small) == cpus_of(large) &&
-                cpus_of(small) < fewest) {
+                fields_agree(small, large, "function") && same_build(small, large) &&
+                cpus_of(small) == cpus_of(large) && cpus_of(small) < fewest) {
                 fewest = cpus_of(small);
                 gain =
                     field_number(large, "median_seconds") / field_number(small, "median_seconds");

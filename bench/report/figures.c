@@ -4,8 +4,9 @@
 #include "base/numbers.h"
 #include "bench/directory.h"
 #include "bench/record.h"
-#include "bench/report/chart.h"
 #include "bench/report/comparison.h"
+#include "bench/report/gnuplot.h"
+#include "bench/report/script.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -17,41 +18,44 @@ static const char *const STAGE_KEYS[] = {"rotate_seconds", "fold_seconds", "refi
 static const char *const STAGE_NAMES[] = {"rotation", "fold", "refinement", "key switch",
                                           "waiting"};
 
-static void add_measured(chart *const plot, const json_t *const record, const series_axis axis,
-                         const double y) {
-    const double x = field_number(record, axis == ALONG_BITS ? "bits" : "threads");
-    chart_add(plot, series_of(record, axis).text, CURVE_MEASURED, x, y);
-}
+const char *const FIGURE_SUFFIXES[] = {".gp", ".svg", ".pdf"};
+
+/* Threads that reach past this are spread over a logarithmic axis. */
+enum { MOST_LINEAR_THREADS = 8 };
 
 static void add_time(chart *const plot, const json_t *const record) {
-    add_measured(plot, record, ALONG_BITS, field_number(record, "seconds_per_ciphertext"));
+    const double batch = field_number(record, "batch");
+    chart_add(plot, series_of(record, ALONG_BITS).text, CURVE_MEASURED,
+              (chart_point){
+                  field_number(record, "bits"), field_number(record, "seconds_per_ciphertext"),
+                  field_number(record, "min_seconds") / batch,
+                  field_number(record, "max_seconds") / batch, field_flag(record, "disturbed")});
 }
 
-/* Series that differ only in how they run have the same keys, and would hide each other. */
+/* Points that differ only in how they run have the same keys, and so share a curve. */
 static void add_keys(chart *const plot, const json_t *const record) {
-    const double mebibytes = field_number(record, "eval_key_bytes") / 0x1p20;
-    if (comparison_platform(record) == NULL) {
-        add_measured(plot, record, ALONG_BITS, mebibytes);
-        return;
-    }
-    const double bits = field_number(record, "bits");
-    const series_name name = comparison_name(record, "ours");
-    for (size_t i = 0; i < plot->count; i++) {
-        for (size_t k = 0; k < plot->curves[i].count; k++) {
-            if (plot->curves[i].x[k] == bits && strcmp(plot->curves[i].name.text, name.text) == 0) {
-                return;
-            }
-        }
-    }
-    chart_add(plot, name.text, CURVE_MEASURED, bits, mebibytes);
+    const series_name name = comparison_platform(record) == NULL ? series_of(record, ALONG_KEYS)
+                                                                 : comparison_name(record, "ours");
+    chart_add(plot, name.text, CURVE_MEASURED,
+              (chart_point){.x = field_number(record, "bits"),
+                            .y = field_number(record, "eval_key_bytes")});
+}
+
+static void add_scaled_speedup(chart *const plot, const json_t *const record, const double scale) {
+    chart_add(plot, series_of(record, ALONG_THREADS).text, CURVE_MEASURED,
+              (chart_point){field_number(record, "threads"),
+                            scale * field_number(record, "speedup"),
+                            scale * field_number(record, "min_speedup"),
+                            scale * field_number(record, "max_speedup"),
+                            field_flag(record, "speedup_disturbed")});
 }
 
 static void add_speedup(chart *const plot, const json_t *const record) {
-    add_measured(plot, record, ALONG_THREADS, field_number(record, "speedup"));
+    add_scaled_speedup(plot, record, 1);
 }
 
 static void add_efficiency(chart *const plot, const json_t *const record) {
-    add_measured(plot, record, ALONG_THREADS, 100 * field_number(record, "efficiency"));
+    add_scaled_speedup(plot, record, 100 / field_number(record, "threads"));
 }
 
 static void add_stages(chart *const plot, const json_t *const record) {
@@ -60,18 +64,23 @@ static void add_stages(chart *const plot, const json_t *const record) {
         total += field_number(record, STAGE_KEYS[k]);
     }
     char name[sizeof(series_name)];
-    (void)snprintf(name, sizeof name, "%.0f. %.280s", field_number(record, "point"),
+    (void)snprintf(name, sizeof name, "%.0f. %s%.270s", field_number(record, "point"),
+                   field_flag(record, "disturbed") ? "(disturbed) " : "",
                    series_of(record, ALONG_NOTHING).text);
     for (size_t k = 0; k < COUNT_OF(STAGE_KEYS); k++) {
-        chart_add(plot, name, CURVE_MEASURED, (double)k,
-                  100 * field_number(record, STAGE_KEYS[k]) / total);
+        chart_add(
+            plot, name, CURVE_MEASURED,
+            (chart_point){.x = (double)k, .y = 100 * field_number(record, STAGE_KEYS[k]) / total});
     }
 }
 
 static void add_prediction(chart *const plot, const json_t *const record) {
-    chart_add(plot, field_text(record, "series"), CURVE_ELSEWHERE, field_number(record, "threads"),
-              field_number(record, "predicted_speedup"));
+    chart_add(plot, field_text(record, "series"), CURVE_ELSEWHERE,
+              (chart_point){.x = field_number(record, "threads"),
+                            .y = field_number(record, "predicted_speedup")});
 }
+
+#define BARS ". Bars reach from the slowest run to the fastest"
 
 static const struct {
     const char *name;
@@ -81,14 +90,14 @@ static const struct {
     const char *caption;
     void (*add)(chart *plot, const json_t *record);
 } KINDS[FIGURE_KINDS] = {
-    [FIGURE_TIME] = {"time", "Time against plaintext size", "plaintext bits",
-                     "seconds per ciphertext", "Median time per ciphertext", add_time},
-    [FIGURE_KEYS] = {"keys", "Key size against plaintext size", "plaintext bits",
-                     "evaluation key (MiB)", "Size of the evaluation key", add_keys},
+    [FIGURE_TIME] = {"time", "Time against plaintext size", "plaintext bits", "time per ciphertext",
+                     "Median time per ciphertext" BARS, add_time},
+    [FIGURE_KEYS] = {"keys", "Key size against plaintext size", "plaintext bits", "evaluation key",
+                     "Size of the evaluation key", add_keys},
     [FIGURE_SPEEDUP] = {"speedup", "Measured speed-up", "threads", "speed-up",
-                        "Throughput over that of one thread", add_speedup},
+                        "Throughput divided by that of one thread" BARS, add_speedup},
     [FIGURE_EFFICIENCY] = {"efficiency", "Measured parallel efficiency", "threads",
-                           "efficiency (%)", "Speed-up divided by threads", add_efficiency},
+                           "efficiency (%)", "Speed-up divided by threads" BARS, add_efficiency},
     [FIGURE_STAGES] = {"stages", "Time by stage", "share of all threads' time (%)", "",
                        "Where each point spends its time", add_stages},
     [FIGURE_PREDICTION] = {"prediction", "Predicted speed-up: a model, not a measurement",
@@ -99,13 +108,13 @@ static const struct {
 const char *figure_name(const figure_kind kind) { return KINDS[kind].name; }
 
 static void add_ideal(chart *const plot, const bool is_efficiency) {
-    double most = 0;
-    for (size_t i = 0; i < plot->count; i++) {
-        most = fmax(most, plot->curves[i].x[plot->curves[i].count - 1]);
-    }
+    const double most = chart_measure(plot).right;
+    plot->log_x = most > MOST_LINEAR_THREADS;
+    plot->log_y = plot->log_x && !is_efficiency;
     if (most > 0) {
-        chart_add(plot, "ideal", CURVE_GUIDE, 1, is_efficiency ? 100 : 1);
-        chart_add(plot, "ideal", CURVE_GUIDE, most, is_efficiency ? 100 : most);
+        chart_add(plot, "ideal", CURVE_GUIDE, (chart_point){.x = 1, .y = is_efficiency ? 100 : 1});
+        chart_add(plot, "ideal", CURVE_GUIDE,
+                  (chart_point){.x = most, .y = is_efficiency ? 100 : most});
     }
 }
 
@@ -121,8 +130,10 @@ static void add_printed(chart *const plot, const json_t *const records, const fi
             }
             chart_add(
                 plot, comparison_name(ours, kind == FIGURE_TIME ? "paper's machine" : "paper").text,
-                CURVE_ELSEWHERE, bits,
-                kind == FIGURE_TIME ? seconds : paper_key_bytes(platform, bits, large) / 0x1p20);
+                CURVE_ELSEWHERE,
+                (chart_point){.x = bits,
+                              .y = kind == FIGURE_TIME ? seconds
+                                                       : paper_key_bytes(platform, bits, large)});
         }
     }
 }
@@ -132,7 +143,8 @@ static void fill(chart *const plot, const json_t *const results, const figure_ki
     plot->title = KINDS[kind].title;
     plot->x_label = KINDS[kind].x_label;
     plot->y_label = KINDS[kind].y_label;
-    plot->log_y = kind == FIGURE_TIME || kind == FIGURE_KEYS;
+    plot->y_quantity = kind == FIGURE_TIME ? AS_SECONDS : kind == FIGURE_KEYS ? AS_BYTES : AS_COUNT;
+    plot->log_y = plot->y_quantity != AS_COUNT;
     plot->parts = kind == FIGURE_STAGES ? STAGE_NAMES : NULL;
     plot->part_count = COUNT_OF(STAGE_NAMES);
     plot->insecure = field_flag(results, "insecure");
@@ -159,13 +171,15 @@ mmpm_status figures_draw(const char *const directory, const json_t *const result
     for (figure_kind kind = 0; kind < FIGURE_KINDS && status == MMPM_OK; kind++) {
         /* A plot of earlier results must not pass for one of these. */
         if (access(directory_join(directory, KINDS[kind].name, ".gp").text, F_OK) == 0) {
-            (void)unlink(directory_join(directory, KINDS[kind].name, ".svg").text);
-            (void)unlink(directory_join(directory, KINDS[kind].name, ".gp").text);
+            for (size_t i = COUNT_OF(FIGURE_SUFFIXES); i-- > 0;) {
+                (void)unlink(directory_join(directory, KINDS[kind].name, FIGURE_SUFFIXES[i]).text);
+            }
         }
         fill(plot, results, kind);
         drawn->cut[kind] = plot->cut;
+        drawn->parted[kind] = script_parts_curves(plot);
         if (plot->count > 0) {
-            status = chart_draw(plot, directory, KINDS[kind].name, &drawn->svg[kind], error);
+            status = gnuplot_draw(plot, directory, KINDS[kind].name, &drawn->svg[kind], error);
         }
         if (status == MMPM_ERROR_UNSUPPORTED) {
             drawn->trouble = *error;
@@ -180,9 +194,10 @@ void figures_place(const document page, const figures *const drawn, const figure
     if (drawn->svg[kind] == NULL) {
         return;
     }
-    char caption[160];
+    char caption[256];
     char file_name[32];
-    (void)snprintf(caption, sizeof caption, "%s.%s", KINDS[kind].caption,
+    (void)snprintf(caption, sizeof caption, "%s.%s%s", KINDS[kind].caption,
+                   drawn->parted[kind] ? " Curves that coincide are drawn side by side." : "",
                    drawn->cut[kind] ? " Not everything fits; the tables are complete." : "");
     (void)snprintf(file_name, sizeof file_name, "%s.svg", KINDS[kind].name);
     document_figure(page, caption, file_name, drawn->svg[kind]);

@@ -20,10 +20,12 @@ typedef enum figure_kind {
 typedef struct figures {
     char *svg[FIGURE_KINDS]; /* NULL for one that has no data, or could not be drawn */
     bool cut[FIGURE_KINDS];
-    mmpm_error trouble; /* with gnuplot, which stops nothing else */
+    bool parted[FIGURE_KINDS]; /* equal curves are drawn side by side */
+    mmpm_error trouble;        /* with gnuplot, which stops nothing else */
 } figures;
 
-/* Of its files, NAME.gp and NAME.svg. */
+/* A figure's files have its name and each of these endings; the script is the first. */
+extern const char *const FIGURE_SUFFIXES[3];
 const char *figure_name(figure_kind kind);
 
 mmpm_status figures_draw(const char *directory, const json_t *results, figures *drawn,

@@ -24,11 +24,12 @@ static mmpm_status put_points(const document page, const json_t *const records,
         json_t *const record = json_array_get(records, i);
         if (status == NULL || field_is(record, "status", status)) {
             json_t *const row = json_copy(record);
-            outcome =
-                json_array_append_new(rows, row) != 0
-                    ? OUT_OF_MEMORY(error, "a report")
-                    : record_set(row, error, "{ss+}", "name", series_of(record, ALONG_NOTHING).text,
-                                 field_flag(record, "insecure") ? " (insecure)" : "");
+            outcome = json_array_append_new(rows, row) != 0
+                          ? OUT_OF_MEMORY(error, "a report")
+                          : record_set(row, error, "{ss++}", "name",
+                                       series_of(record, ALONG_NOTHING).text,
+                                       field_flag(record, "insecure") ? " (insecure)" : "",
+                                       field_flag(record, "disturbed") ? " (disturbed)" : "");
         }
     }
     document_table(page, all, count + 2, rows);
@@ -47,6 +48,29 @@ void report_insecure(const document page, const json_t *const results) {
     }
 }
 
+static void warn_of_other_builds(const document page, const json_t *const results) {
+    const json_t *const records = json_object_get(results, "points");
+    const json_t *other = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < json_array_size(records); i++) {
+        const json_t *const record = json_array_get(records, i);
+        if (field_is(record, "status", "done") &&
+            !same_build(record, json_object_get(results, "host"))) {
+            other = record;
+            count++;
+        }
+    }
+    if (count > 0) {
+        document_warning(page,
+                         "Another build measured %zu of the points, such as point %.0f: mmpm %s, "
+                         "built with %s. No speed-up compares two builds; --restart measures all "
+                         "points with this one.",
+                         count, field_number(other, "point"),
+                         shown(field_text(other, "version")).text,
+                         shown(field_text(other, "compiler")).text);
+    }
+}
+
 void report_summary(const document page, const json_t *const results) {
     const results_counts counts = results_count(json_object_get(results, "points"));
     document_paragraph(page,
@@ -59,6 +83,15 @@ void report_summary(const document page, const json_t *const results) {
                              ? "more than the failure probability of their parameters explains"
                              : "no more than the failure probability of their parameters explains");
     }
+    if (counts.disturbed > 0) {
+        document_warning(
+            page,
+            "Other work on the machine disturbed %zu of the points. Their times are too "
+            "long, and speed-ups that involve them are wrong. When the machine is "
+            "quiet, run the same command with --repeat-disturbed.",
+            counts.disturbed);
+    }
+    warn_of_other_builds(page, results);
 }
 
 mmpm_status report_dry_run(const document page, const json_t *const results,
@@ -113,6 +146,8 @@ static const column TIME_COLUMNS[] = {
     {"median_seconds", "median", AS_SECONDS},
     {"min_seconds", "least", AS_SECONDS},
     {"max_seconds", "most", AS_SECONDS},
+    {"cpu_seconds", "CPU time", AS_SECONDS},
+    {"load_average", "load", AS_REAL},
     {"throughput", "per second", AS_REAL},
     {"speedup", "speed-up", AS_REAL},
     {"efficiency", "efficiency", AS_PERCENT},
@@ -153,7 +188,8 @@ static const struct {
     const char *note;
 } SECTIONS[] = {
     {"Time", FIGURE_TIME, FIGURE_EFFICIENCY, TIME_COLUMNS, COUNT_OF(TIME_COLUMNS),
-     "Times are for a whole batch, key switch included."},
+     "Times are for a whole batch, key switch included. CPU time is that of the median run, summed "
+     "over its threads. Load is the system's one-minute average before the point ran."},
     {"Stages", FIGURE_STAGES, FIGURE_STAGES, STAGE_COLUMNS, COUNT_OF(STAGE_COLUMNS),
      "Times are those of the median run, summed over its threads."},
     {"Keys and noise", FIGURE_KEYS, FIGURE_KEYS, KEY_COLUMNS, COUNT_OF(KEY_COLUMNS),

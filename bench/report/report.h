@@ -12,7 +12,8 @@ mmpm_status report_write(const char *directory, const json_t *results, FILE *log
 
 mmpm_status report_dry_run(document page, const json_t *results, mmpm_error *error);
 
-/* How many points were measured and skipped, and how many results were wrong. */
+/* How many points were measured and skipped, how many results were wrong, and which times are in
+ * doubt. */
 void report_summary(document page, const json_t *results);
 
 /* A warning, if any point is insecure. */

@@ -99,6 +99,7 @@ static mmpm_status choose_threads(const planner *const state, planned_point *con
                     "FFTW's threads cannot run inside ours; set threads or fft_threads to 1");
     }
     planned->batch = point_batch(point, planned->evaluator.threads);
+    planned->oversubscribed = planned->evaluator.threads * fft_threads > state->all.threads;
     host_teams formed = {.teams = 1};
     if (state->all.teams > 1) {
         TRY(host_form_teams(planned->evaluator.threads, &formed, error));
@@ -117,7 +118,7 @@ static mmpm_status describe(const planned_point *const planned, const size_t ind
     TRY(record_set(record, error, "{ss* ss ss ss ss}", "paper",
                    point->paper == NULL ? NULL : point->paper->name, "ring",
                    point->large_ring ? "large" : "small", "function",
-                   point->identity ? "identity" : "random", "kernel",
+                   recipe_function(&point->look_up), "kernel",
                    KERNEL_NAMES[planned->evaluator.kernel], "schedule",
                    SCHEDULE_NAMES[point->schedule]));
     return record_set(record, error, "{si si si si si}", "threads", (int)planned->evaluator.threads,
@@ -126,13 +127,29 @@ static mmpm_status describe(const planned_point *const planned, const size_t ind
                       (int)point->warmup);
 }
 
+/* A table that does not fit the point's sizes is a corner to skip, and a malformed one a fault. */
+static mmpm_status describe_look_up(const planned_point *const planned, mmpm_error *const error) {
+    const recipe *const made = &planned->point->look_up;
+    unsigned short random[3] = {0};
+    table_entries entries = {0};
+    const mmpm_status status = recipe_entries(made, planned->params, 0, random, &entries, error);
+    free(entries.values);
+    if (status != MMPM_OK) {
+        return status == MMPM_ERROR_RANGE ? plan_skip(planned->record, error, "%s", error->message)
+                                          : status;
+    }
+    return record_set(planned->record, error, "{si so sI}", "tables", (int)recipe_tables(made),
+                      "table_bits", number(log2((double)entries.out_modulus)), "input_values",
+                      (json_int_t)(made->input_values == 0 ? entries.count : made->input_values));
+}
+
 static mmpm_status check_budgets(const planner *const state, const planned_point *const planned,
                                  const double seconds, const double bytes,
                                  mmpm_error *const error) {
     const study_point *const point = planned->point;
     const uint32_t cpus = planned->evaluator.threads * planned->evaluator.fft_threads;
     const uint32_t runs = point->warmup + point->repetitions;
-    if (cpus > state->all.threads && !point->oversubscribe) {
+    if (planned->oversubscribed && !point->oversubscribe) {
         return plan_skip(planned->record, error,
                          "needs %u CPUs, and there are %u; oversubscribe = yes runs it anyway",
                          cpus, state->all.threads);
@@ -172,6 +189,9 @@ static mmpm_status predict_cost(planner *const state, const planned_point *const
     run.threads = planned->evaluator.threads;
     uint64_t bytes = 0;
     TRY(mmpm_bootstrap_memory(planned->params, planned->batch, &run, &bytes, error));
+    const uint32_t tables = recipe_tables(&planned->point->look_up);
+    bytes +=
+        (uint64_t)field_number(planned->record, "ciphertext_bytes") * planned->batch * (tables - 1);
     const model_job job = model_job_of(planned->params, planned->batch, run);
     const bool crowded = planned->point->oversubscribe && run.threads > state->all.threads;
     const uint32_t cores = crowded ? state->all.threads : run.threads;
@@ -181,7 +201,7 @@ static mmpm_status predict_cost(planner *const state, const planned_point *const
         return plan_skip(planned->record, error, "%s", error->message);
     }
     TRY(status);
-    const double seconds = model_seconds(&work_alone, &job, cores, cores);
+    const double seconds = tables * model_seconds(&work_alone, &job, cores, cores);
     TRY(record_set(planned->record, error, "{so sI}", "predicted_seconds", number(seconds),
                    "predicted_bytes", (json_int_t)bytes));
     return check_budgets(state, planned, seconds, (double)bytes, error);
@@ -203,7 +223,9 @@ static mmpm_status plan_point(planner *const state, const size_t index, mmpm_err
                     "anyway, put allow_insecure = yes in [study]",
                     field_number(planned->record, "security_bits"));
     }
-    return predict_cost(state, planned, error);
+    TRY(describe_look_up(planned, error));
+    return field_is(planned->record, "status", "skipped") ? MMPM_OK
+                                                          : predict_cost(state, planned, error);
 }
 
 static mmpm_status plan_points(planner *const state, mmpm_error *const error) {

@@ -12,6 +12,7 @@ typedef struct planned_point {
     mmpm_evaluator_options evaluator;
     uint32_t teams;
     uint32_t batch;
+    bool oversubscribed; /* it has more threads than there are CPUs */
 } planned_point;
 
 /* Start it at zero. */

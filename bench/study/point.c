@@ -29,14 +29,20 @@ typedef enum point_key {
     KEY_TIME_BUDGET,
     KEY_MEMORY_BUDGET,
     KEY_OVERSUBSCRIBE,
+    KEY_RETRIES,
+    KEY_TABLE_BITS,
+    KEY_TABLES,
+    KEY_INPUT_VALUES,
     KEY_OF_SETTINGS
 } point_key;
 
 static const char *const KEYS[KEY_OF_SETTINGS] = {
-    "paper",    "ring",        "function",      "kernel",           "threads",     "fft_threads",
-    "schedule", "gang",        "batch",         "batch_per_thread", "repetitions", "warmup",
-    "seed",     "time_budget", "memory_budget", "oversubscribe",
+    "paper",         "ring",     "function",   "kernel",      "threads",
+    "fft_threads",   "schedule", "gang",       "batch",       "batch_per_thread",
+    "repetitions",   "warmup",   "seed",       "time_budget", "memory_budget",
+    "oversubscribe", "retries",  "table_bits", "tables",      "input_values",
 };
+_Static_assert(SETTINGS_CAPACITY + KEY_OF_SETTINGS <= POINT_MOST_KEYS, "every key has room");
 
 static point_key find_key(const char *const key) {
     point_key found = 0;
@@ -51,6 +57,7 @@ study_point point_defaults(void) {
                          .batch = 1,
                          .repetitions = 3,
                          .warmup = 1,
+                         .retries = 3,
                          .seed = 1,
                          .time_budget = INFINITY,
                          .memory_budget = INFINITY};
@@ -149,7 +156,15 @@ mmpm_status point_set(study_point *const point, const char *const key, const cha
     case KEY_RING:
         return parse_either(text, "small", "large", &point->large_ring, error);
     case KEY_FUNCTION:
-        return parse_either(text, "random", "identity", &point->identity, error);
+        return recipe_set_function(&point->look_up, text, error);
+    case KEY_TABLE_BITS:
+        return parse_count(text, 1, MOST_BITS, &point->look_up.table_bits, error);
+    case KEY_TABLES:
+        return parse_count(text, 1, RECIPE_MOST_TABLES, &point->look_up.tables, error);
+    case KEY_INPUT_VALUES:
+        return parse_count(text, 1, MOST_MODULUS, &point->look_up.input_values, error);
+    case KEY_RETRIES:
+        return parse_count(text, 0, MOST_RUNS, &point->retries, error);
     case KEY_THREADS:
         return parse_threads(text, &point->threads, error);
     case KEY_FFT_THREADS:

@@ -3,9 +3,10 @@
 #define MMPM_BENCH_STUDY_POINT_H
 
 #include "bench/paper.h"
+#include "bench/recipe.h"
 #include "io/settings.h"
 
-enum { POINT_MOST_KEYS = SETTINGS_CAPACITY + 16 };
+enum { POINT_MOST_KEYS = SETTINGS_CAPACITY + 24 };
 
 typedef struct study_point {
     const char *label;
@@ -14,8 +15,8 @@ typedef struct study_point {
     json_t *swept;   /* those with several values in its sweep */
     settings parameters;
     const paper_platform *paper;
+    recipe look_up;
     bool large_ring;
-    bool identity;
     bool oversubscribe;
     mmpm_kernel kernel;
     mmpm_schedule schedule;
@@ -26,6 +27,7 @@ typedef struct study_point {
     uint32_t batch_per_thread; /* replaces `batch` unless it is 0 */
     uint32_t repetitions;
     uint32_t warmup;
+    uint32_t retries; /* extra runs, for those that were disturbed */
     uint32_t seed;
     double time_budget;   /* seconds */
     double memory_budget; /* bytes */
@@ -36,7 +38,7 @@ study_point point_defaults(void);
 /* Lists the keys of a point, and returns how many there are. */
 size_t point_keys(const char *names[POINT_MOST_KEYS]);
 
-/* Checks the value of one of those keys and applies it. */
+/* Checks the value of one of those keys and applies it. The point may borrow the text. */
 mmpm_status point_set(study_point *point, const char *key, const char *text, mmpm_error *error);
 
 /* A number with a unit, such as "20 GB". */

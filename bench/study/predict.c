@@ -26,6 +26,9 @@ static mmpm_status predict_series(const study_plan *const plan, const model_cost
                                   const char *const name, const json_t *const base,
                                   json_t *const curve, mmpm_error *const error) {
     const planned_point *const planned = &plan->points[(size_t)field_number(base, "point") - 1];
+    if (planned->params == NULL) {
+        return MMPM_OK; /* Another build measured what this one cannot plan. */
+    }
     const uint32_t cores = plan->study->predict_cores;
     const double scale = field_number(base, "throughput") /
                          model_throughput(costs, planned, planned->evaluator.threads, cores);

@@ -19,8 +19,9 @@
 #define REMEDY "; choose another --out, or add --restart to discard it"
 
 mmpm_status results_lock(const char *const directory, int *const lock, mmpm_error *const error) {
-    if (directory == NULL || directory[0] == '\0') {
-        return FAIL(error, MMPM_ERROR_ARGUMENT, "a study needs --out DIR for its results");
+    if (directory[0] == '\0') {
+        return FAIL(error, MMPM_ERROR_ARGUMENT,
+                    "--out is empty; name a directory, or leave it out");
     }
     directory_path path = directory_join(directory, "", "");
     for (char *slash = strchr(path.text, '/'); slash != NULL; slash = strchr(slash + 1, '/')) {
@@ -43,25 +44,31 @@ mmpm_status results_lock(const char *const directory, int *const lock, mmpm_erro
     return MMPM_OK;
 }
 
+mmpm_status results_stamp(json_t *const record, const json_t *const host, mmpm_error *const error) {
+    return json_object_get(record, "version") != NULL
+               ? MMPM_OK
+               : record_set(record, error, "{ss ss}", "version", field_text(host, "version"),
+                            "compiler", field_text(host, "compiler"));
+}
+
 /* Budgets decide whether a point runs and not what it measures, so they may change. */
 static bool options_within(json_t *const some, const json_t *const others) {
     const char *key = NULL;
     json_t *value = NULL;
     json_object_foreach(some, key, value) {
         if (strstr(key, "_budget") == NULL && strcmp(key, "oversubscribe") != 0 &&
-            !fields_agree(some, others, key)) {
+            strcmp(key, "retries") != 0 && !fields_agree(some, others, key)) {
             return false;
         }
     }
     return true;
 }
 
-/* A point without parameters has no n, and so equals none. */
+/* By the config alone, since another build may plan other parameters for the same request. */
 static bool same_point(const json_t *const a, const json_t *const b) {
     json_t *const ours = json_object_get(a, "options");
     json_t *const theirs = json_object_get(b, "options");
-    return fields_agree(a, b, "label") && field_number(a, "n") == field_number(b, "n") &&
-           fields_agree(a, b, "eval_key_bytes") && options_within(ours, theirs) &&
+    return fields_agree(a, b, "label") && options_within(ours, theirs) &&
            options_within(theirs, ours);
 }
 
@@ -78,19 +85,27 @@ static json_t *find_unmeasured(const json_t *const records, const json_t *const 
     return NULL;
 }
 
+/* The record keeps its place in this config, and all else comes from the measurement. */
 static mmpm_status take_over(json_t *const record, json_t *const earlier, mmpm_error *const error) {
-    static const char *const stale[] = {"point",  "options", "swept",
-                                        "reason", "speedup", "efficiency"};
-    for (size_t i = 0; i < COUNT_OF(stale); i++) {
-        (void)json_object_del(earlier, stale[i]);
+    static const char *const place[] = {"point", "options", "swept"};
+    static const char *const derived[] = {"speedup", "efficiency", "min_speedup", "max_speedup",
+                                          "speedup_disturbed"};
+    int failed = 0;
+    for (size_t i = 0; i < COUNT_OF(place); i++) {
+        failed |= json_object_set(earlier, place[i], json_object_get(record, place[i]));
     }
-    (void)json_object_del(record, "reason");
-    return json_object_update(record, earlier) == 0 ? MMPM_OK : OUT_OF_MEMORY(error, "results");
+    for (size_t i = 0; i < COUNT_OF(derived); i++) {
+        (void)json_object_del(earlier, derived[i]);
+    }
+    failed |= json_object_clear(record);
+    failed |= json_object_update(record, earlier);
+    return failed == 0 ? MMPM_OK : OUT_OF_MEMORY(error, "results");
 }
 
 static mmpm_status merge(const char *const path, const json_t *const earlier,
-                         const json_t *const results, mmpm_error *const error) {
-    static const char *const traits[] = {"cpu", "threads", "version", "compiler"};
+                         const bool keep_disturbed, const json_t *const results,
+                         mmpm_error *const error) {
+    static const char *const traits[] = {"cpu", "threads"};
     const json_t *const records = json_object_get(earlier, "points");
     if (!field_is(earlier, "format", RESULTS_FORMAT) || !json_is_array(records)) {
         return FAIL(error, MMPM_ERROR_EXISTS, "%.300s is damaged or is not a study's" REMEDY, path);
@@ -113,7 +128,10 @@ static mmpm_status merge(const char *const path, const json_t *const earlier,
                         "%.300s holds a point that this config lacks (%s)" REMEDY, path,
                         shown(series_of(measured, ALONG_NOTHING).text).text);
         }
-        TRY(take_over(record, measured, error));
+        if (keep_disturbed || !field_flag(measured, "disturbed")) {
+            TRY(results_stamp(measured, json_object_get(earlier, "host"), error));
+            TRY(take_over(record, measured, error));
+        }
     }
     return MMPM_OK;
 }
@@ -131,20 +149,22 @@ static mmpm_status check_unused(const char *const directory, mmpm_error *const e
         TRY(check_absent(directory_join(directory, names[i], ""), error));
     }
     for (figure_kind kind = 0; kind < FIGURE_KINDS; kind++) {
-        TRY(check_absent(directory_join(directory, figure_name(kind), ".svg"), error));
-        TRY(check_absent(directory_join(directory, figure_name(kind), ".gp"), error));
+        for (size_t i = 0; i < COUNT_OF(FIGURE_SUFFIXES); i++) {
+            TRY(check_absent(directory_join(directory, figure_name(kind), FIGURE_SUFFIXES[i]),
+                             error));
+        }
     }
     return MMPM_OK;
 }
 
-mmpm_status results_resume(const char *const directory, json_t *const results,
-                           mmpm_error *const error) {
+mmpm_status results_resume(const char *const directory, const bool keep_disturbed,
+                           json_t *const results, mmpm_error *const error) {
     const directory_path path = directory_join(directory, "results.json", "");
     if (access(path.text, F_OK) != 0) {
         return check_unused(directory, error);
     }
     json_t *const earlier = json_load_file(path.text, 0, NULL);
-    const mmpm_status status = merge(path.text, earlier, results, error);
+    const mmpm_status status = merge(path.text, earlier, keep_disturbed, results, error);
     json_decref(earlier);
     return status;
 }
@@ -174,6 +194,7 @@ results_counts results_count(const json_t *const records) {
         counts.insecure += field_flag(record, "insecure");
         if (field_is(record, "status", "done")) {
             counts.done++;
+            counts.disturbed += field_flag(record, "disturbed");
             counts.checked += field_number(record, "checked");
             counts.wrong += field_number(record, "wrong");
             counts.suspect += !tally_is_plausible(record);

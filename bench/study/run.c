@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "bench/bench.h"
 
+#include "bench/directory.h"
 #include "bench/host.h"
 #include "bench/record.h"
 #include "bench/report/report.h"
@@ -10,6 +11,7 @@
 #include "bench/study/results.h"
 #include "bench/study/series.h"
 
+#include <string.h>
 #include <unistd.h>
 
 enum { ALWAYS_SAVED = 200 };
@@ -89,6 +91,10 @@ static mmpm_status run_point(runner *const state, const planned_point *const pla
     if (status == MMPM_OK) {
         status = measure_point(planned, &state->work, error);
     }
+    if (status == MMPM_OK) {
+        status =
+            results_stamp(planned->record, json_object_get(state->plan.results, "host"), error);
+    }
     /* What this machine cannot do says nothing about the other points. */
     if (status == MMPM_ERROR_UNSUPPORTED || status == MMPM_ERROR_MEMORY ||
         status == MMPM_ERROR_NOISE) {
@@ -108,10 +114,11 @@ static void log_point(runner *const state, const json_t *const record) {
                            flag, field_text(record, "reason"));
         return;
     }
-    document_paragraph(log, "[%zu/%zu] %s%s: %s, %.0f wrong of %.0f", state->finished, total,
+    document_paragraph(log, "[%zu/%zu] %s%s: %s, %.0f wrong of %.0f%s", state->finished, total,
                        name.text, flag,
                        spell(field_number(record, "median_seconds"), AS_SECONDS).text,
-                       field_number(record, "wrong"), field_number(record, "checked"));
+                       field_number(record, "wrong"), field_number(record, "checked"),
+                       field_flag(record, "disturbed") ? "; disturbed by other work" : "");
 }
 
 /* A save rewrites every point, so in a very large study it gets at most a tenth of the time. */
@@ -169,7 +176,7 @@ static mmpm_status run_study(runner *const state, mmpm_error *const error) {
     }
     TRY(results_lock(options->directory, &state->lock, error));
     if (!options->restart) {
-        TRY(results_resume(options->directory, results, error));
+        TRY(results_resume(options->directory, !options->repeat_disturbed, results, error));
     }
     report_insecure((document){options->log, MEDIUM_TERMINAL}, results);
     TRY(run_points(state, error));
@@ -179,8 +186,24 @@ static mmpm_status run_study(runner *const state, mmpm_error *const error) {
     return conclude(state, error);
 }
 
+/* configs/quick.ini has its results in quick-results, and standard input in study-results. */
+static directory_path default_directory(const char *const config) {
+    const char *const slash = strrchr(config, '/');
+    const char *const name = slash != NULL              ? slash + 1
+                             : strcmp(config, "-") == 0 ? "study"
+                                                        : config;
+    const char *const dot = strrchr(name, '.');
+    const size_t length = dot == NULL || dot == name ? strlen(name) : (size_t)(dot - name);
+    directory_path path;
+    (void)snprintf(path.text, sizeof path.text, "%.*s-results", (int)length, name);
+    return path;
+}
+
 mmpm_status study_run(const study_options *const options, mmpm_error *const error) {
-    runner state = {.options = options, .lock = -1};
+    const directory_path fallback = default_directory(options->config);
+    study_options settled = *options;
+    settled.directory = options->directory == NULL ? fallback.text : options->directory;
+    runner state = {.options = &settled, .lock = -1};
     const mmpm_status status = run_study(&state, error);
     workload_release(&state.work);
     plan_release(&state.plan);

@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 #include "bench/document.h"
 #include "bench/record.h"
+#include "bench/study/point.h"
 #include "io/text.h"
 
 #include <math.h>
@@ -22,7 +23,8 @@ series_name series_of(const json_t *const record, const series_axis axis) {
     series_name name = {""};
     append(&name, "", field_text(record, "label"));
     const bool sized = isfinite(field_number(record, "bits"));
-    if (axis != ALONG_BITS && sized) {
+    const bool along_sizes = axis == ALONG_BITS || axis == ALONG_KEYS;
+    if (!along_sizes && sized) {
         append(&name, ", ", spell(field_number(record, "bits"), AS_COUNT).text);
         append(&name, " ", "bits");
     }
@@ -30,9 +32,10 @@ series_name series_of(const json_t *const record, const series_axis axis) {
     json_t *value = NULL;
     json_t *const swept = json_object_get(record, "swept");
     json_object_foreach(swept, key, value) {
-        const size_t implied = axis == ALONG_BITS ? COUNT_OF(sizes) : sized;
+        const size_t implied = along_sizes ? COUNT_OF(sizes) : sized;
         if (!span_among(span_of(key), sizes, implied) &&
-            (axis != ALONG_THREADS || strcmp(key, "threads") != 0)) {
+            (axis != ALONG_THREADS || strcmp(key, "threads") != 0) &&
+            (axis != ALONG_KEYS || point_key_shapes_params(key))) {
             append(&name, ", ", key);
             append(&name, "=", field_text(swept, key));
         }
@@ -75,10 +78,22 @@ static mmpm_status add_speedups(const json_t *const series, mmpm_error *const er
     }
     for (size_t i = 0; i < json_array_size(series); i++) {
         json_t *const record = json_array_get(series, i);
+        if (!same_build(record, base)) {
+            continue;
+        }
         const double speedup =
             field_number(record, "throughput") / field_number(base, "throughput");
         TRY(record_set(record, error, "{so so}", "speedup", number(speedup), "efficiency",
                        number(speedup / field_number(record, "threads"))));
+        /* The slowest run against the base's fastest, and the reverse. */
+        const double scale = field_number(record, "batch") / field_number(base, "batch");
+        const double least =
+            field_number(base, "min_seconds") / field_number(record, "max_seconds");
+        const double most = field_number(base, "max_seconds") / field_number(record, "min_seconds");
+        const bool disturbed = field_flag(record, "disturbed") || field_flag(base, "disturbed");
+        TRY(record_set(record, error, "{so so sb}", "min_speedup",
+                       number(record == base ? 1 : scale * least), "max_speedup",
+                       number(record == base ? 1 : scale * most), "speedup_disturbed", disturbed));
     }
     return MMPM_OK;
 }

@@ -5,7 +5,12 @@
 #include <jansson.h>
 #include <mmpm/core.h>
 
-typedef enum series_axis { ALONG_NOTHING, ALONG_BITS, ALONG_THREADS } series_axis;
+typedef enum series_axis {
+    ALONG_NOTHING,
+    ALONG_BITS,
+    ALONG_THREADS,
+    ALONG_KEYS /* bits, and all that leaves the keys as they are */
+} series_axis;
 
 typedef struct series_name {
     char text[320];
@@ -20,7 +25,8 @@ json_t *series_gather(const json_t *records, series_axis axis);
 /* The record with the fewest threads. */
 const json_t *series_base(const json_t *series);
 
-/* Sets "speedup" and "efficiency" in each series along threads that has a point on one thread. */
+/* Sets the speed-up and its range in each series along threads that has a point on one thread. A
+ * point of another build than that one gets none. */
 mmpm_status series_add_speedups(const json_t *records, mmpm_error *error);
 
 #endif

@@ -70,7 +70,9 @@ static void put_line(FILE *const file, json_t *const columns, const json_t *cons
     const char *key = NULL;
     json_t *of_host = NULL;
     json_object_foreach(columns, key, of_host) {
-        const json_t *const value = json_object_get(json_is_true(of_host) ? host : record, key);
+        const json_t *const own = json_object_get(record, key);
+        const json_t *const value =
+            own == NULL && json_is_true(of_host) ? json_object_get(host, key) : own;
         (void)fputs(separator, file);
         separator = ",";
         if (record == NULL || json_is_string(value)) {
@@ -82,7 +84,7 @@ static void put_line(FILE *const file, json_t *const columns, const json_t *cons
     (void)fputc('\n', file);
 }
 
-/* Fills an ordered set of names, each with whether it is a field of the host. */
+/* Fills an ordered set of names, each with whether the host supplies it by default. */
 static bool list_columns(const json_t *const records, json_t *const columns) {
     int failed = 0;
     for (size_t i = 0; i < COUNT_OF(LEADING_COLUMNS); i++) {
@@ -98,6 +100,7 @@ static bool list_columns(const json_t *const records, json_t *const columns) {
         }
     }
     for (size_t i = 0; i < COUNT_OF(HOST_COLUMNS); i++) {
+        (void)json_object_del(columns, HOST_COLUMNS[i]); /* these come last */
         failed |= json_object_set(columns, HOST_COLUMNS[i], json_true());
     }
     return failed == 0;

@@ -70,7 +70,7 @@ static mmpm_status record_subject(const suite_run *const run, const subject *con
     TRY(record_set(record, error, "{so so so}", "keygen_seconds", number(keys->work.keygen_seconds),
                    "load_seconds", number(keys->load_seconds), "load_bytes",
                    whole_number(keys->load_bytes)));
-    return suite_judge(record, entrants_tally(sides, 2), error);
+    return suite_judge(record, sides, 2, error);
 }
 
 static mmpm_status measure_size(const suite_run *const run, const uint32_t bits, subject keys[2],

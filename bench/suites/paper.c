@@ -18,7 +18,7 @@ static mmpm_status measure_size(const suite_run *const run, const uint32_t bits,
         workload_keygen(work, params, SUITE_SEED, run->options->allow_insecure, error);
     mmpm_params_free(params);
     TRY(status);
-    TRY(workload_tabulate(work, SUITE_SEED, true, error));
+    TRY(workload_tabulate(work, SUITE_SEED, &(recipe){.kind = RECIPE_IDENTITY}, error));
     TRY(suite_expand(run, work, error));
     const double setup_peak = host_peak();
 
@@ -34,7 +34,7 @@ static mmpm_status measure_size(const suite_run *const run, const uint32_t bits,
                    "units", number(side.seconds / unit), "paper_seconds",
                    number(paper_seconds(workstation, bits, false)), "peak_bytes",
                    whole_number(reset ? fmax(setup_peak, side.peak_bytes) : NAN)));
-    return suite_judge(record, side.sum, error);
+    return suite_judge(record, &side, 1, error);
 }
 
 static mmpm_status measure_paper(const suite_run *const run, mmpm_error *const error) {
@@ -60,6 +60,8 @@ const suite PAPER_SUITE = {
     .explanation = "One full-domain bootstrap on the paper's workstation parameters. The peak\n"
                    "includes key generation.",
     .default_bits = "15",
+    .least_bits = PAPER_LEAST_BITS,
+    .most_bits = PAPER_LEAST_BITS + PAPER_SIZES - 1,
     .columns = COLUMNS,
     .column_count = COUNT_OF(COLUMNS),
     .measure = measure_paper,

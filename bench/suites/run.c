@@ -3,16 +3,16 @@
 #include "base/numbers.h"
 #include "bench/suites/suite.h"
 
-#include "bench/paper.h"
 #include "bench/sweep.h"
 
 #include <math.h>
 
 enum { DEFAULT_REPETITIONS = 3 };
 
-enum { SUITE_COUNT = 6 };
-static const suite *const SUITES[SUITE_COUNT] = {&KERNELS_SUITE, &BOOTSTRAP_SUITE, &SCALING_SUITE,
-                                                 &NOISE_SUITE,   &PAPER_SUITE,     &SOAK_SUITE};
+static const suite *const SUITES[] = {&KERNELS_SUITE, &BOOTSTRAP_SUITE, &SCALING_SUITE,
+                                      &NOISE_SUITE,   &PAPER_SUITE,     &SOAK_SUITE,
+                                      &ARRAYS_SUITE};
+enum { SUITE_COUNT = COUNT_OF(SUITES) };
 
 static mmpm_status choose_suites(const char *const text, bool chosen[SUITE_COUNT],
                                  mmpm_error *const error) {
@@ -36,9 +36,8 @@ static mmpm_status choose_suites(const char *const text, bool chosen[SUITE_COUNT
 
 static mmpm_status choose_sizes(const suite *const kind, const char *const text,
                                 suite_run *const run, mmpm_error *const error) {
-    const uint64_t least = kind == &PAPER_SUITE ? PAPER_LEAST_BITS : 1;
-    const uint64_t most =
-        kind == &PAPER_SUITE ? PAPER_LEAST_BITS + PAPER_SIZES - 1 : SUITE_MOST_BITS;
+    const uint64_t least = kind->least_bits == 0 ? 1 : kind->least_bits;
+    const uint64_t most = kind->most_bits == 0 ? SUITE_MOST_BITS : kind->most_bits;
     json_t *values = NULL;
     mmpm_status status = sweep_expand(text, &values, error);
     uint32_t seen = 0;
@@ -122,14 +121,23 @@ static mmpm_status run_suite(const suite *const kind, suite_run *const run, json
     TRY(record_set(figures, error, "{s[]}", kind->name));
     run->records = json_object_get(figures, kind->name);
     const mmpm_status status = kind->measure(run, error);
+    size_t disturbed = 0;
     for (size_t i = 0; i < json_array_size(run->records); i++) {
-        *failed += json_is_false(json_object_get(json_array_get(run->records, i), "passed"));
+        const json_t *const record = json_array_get(run->records, i);
+        *failed += json_is_false(json_object_get(record, "passed"));
+        disturbed += field_flag(record, "disturbed");
     }
     if (!run->options->json && json_array_size(run->records) > 0) {
         const document page = {run->options->out, MEDIUM_TERMINAL};
         document_heading(page, kind->explanation);
         document_table(page, kind->columns, kind->column_count, run->records);
         (void)fflush(page.file);
+    }
+    if (disturbed > 0) {
+        document_warning((document){run->options->log, MEDIUM_TERMINAL},
+                         "other work disturbed %zu of the %zu lines of the %s suite; measure again "
+                         "on a quiet machine",
+                         disturbed, json_array_size(run->records), kind->name);
     }
     return status;
 }

@@ -45,7 +45,7 @@ static mmpm_status record_job(const suite_run *const run, const job *const task,
                        number(sides[TENFOLD].seconds / seconds), "tenfold_memory_ratio",
                        number(sides[TENFOLD].peak_bytes / sides[AUTO].peak_bytes)));
     }
-    return suite_judge(record, entrants_tally(sides, ENTRANTS), error);
+    return suite_judge(record, sides, ENTRANTS, error);
 }
 
 static mmpm_status measure_job(const suite_run *const run, const job *const task,

@@ -25,9 +25,9 @@ static mmpm_status run_chains(const suite_run *const run, const workload *const 
     const mmpm_run_options options = {.threads = run->threads};
     for (uint64_t link = 1; link <= result->links; link++) {
         tally sum = {0};
-        mmpm_stats stats;
-        TRY(sample_bootstrap(work, held, options, &stats, &sum, error));
-        result->seconds += stats.seconds;
+        timed_run timed;
+        TRY(sample_bootstrap(work, held, options, &timed, &sum, error));
+        result->seconds += timed.stats.seconds;
         tally_add(&result->total, sum);
         if (link <= tenth) {
             tally_add(&result->first, sum);

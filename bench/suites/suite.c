@@ -48,7 +48,7 @@ mmpm_status suite_keygen(const uint32_t bits, mmpm_plan_options request, workloa
     const mmpm_status status = workload_keygen(work, params, SUITE_SEED, false, error);
     mmpm_params_free(params);
     TRY(status);
-    return workload_tabulate(work, SUITE_SEED, false, error);
+    return workload_tabulate(work, SUITE_SEED, &(recipe){0}, error);
 }
 
 mmpm_status suite_expand(const suite_run *const run, workload *const work,
@@ -65,9 +65,17 @@ mmpm_status suite_record(const suite_run *const run, const workload *const work,
                       KERNEL_NAMES[mmpm_evaluator_kernel(work->evaluator)]);
 }
 
-mmpm_status suite_judge(json_t *const record, const tally sum, mmpm_error *const error) {
-    TRY(tally_record(sum, record, error));
-    return record_set(record, error, "{sb}", "passed", tally_is_plausible(record));
+mmpm_status entrant_note(entrant *const side, const timed_run *const timed,
+                         mmpm_error *const error) {
+    if (side->seconds == 0 || timed->stats.seconds < side->seconds) {
+        host_teams all;
+        TRY(host_form_teams(0, &all, error));
+        side->seconds = timed->stats.seconds;
+        /* More threads than CPUs are meant to wait for each other. */
+        side->disturbed =
+            timed->stats.threads <= all.threads && load_disturbs(timed->load, side->seconds);
+    }
+    return MMPM_OK;
 }
 
 mmpm_status suite_race(const suite_run *const run, entrant *const entrants, const size_t count,
@@ -77,19 +85,24 @@ mmpm_status suite_race(const suite_run *const run, entrant *const entrants, cons
         for (entrant *side = entrants; side < entrants + count; side++) {
             TRY(host_unit(unit, error));
             const bool reset = host_reset_peak();
-            mmpm_stats stats;
-            TRY(workload_run(side->work, side->count, side->options, &stats, &side->sum, error));
-            side->seconds = round == 0 ? stats.seconds : fmin(side->seconds, stats.seconds);
+            timed_run timed;
+            TRY(workload_run(side->work, side->count, side->options, &timed, &side->sum, error));
             side->peak_bytes = reset ? fmax(side->peak_bytes, host_peak()) : NAN;
+            TRY(entrant_note(side, &timed, error));
         }
     }
     return host_unit(unit, error);
 }
 
-tally entrants_tally(const entrant *const entrants, const size_t count) {
+mmpm_status suite_judge(json_t *const record, const entrant *const entrants, const size_t count,
+                        mmpm_error *const error) {
     tally sum = {0};
+    bool disturbed = false;
     for (size_t i = 0; i < count; i++) {
         tally_add(&sum, entrants[i].sum);
+        disturbed |= entrants[i].disturbed;
     }
-    return sum;
+    TRY(tally_record(sum, record, error));
+    return record_set(record, error, "{sb sb so}", "passed", tally_is_plausible(record),
+                      "disturbed", disturbed, "load_average", number(load_average()));
 }

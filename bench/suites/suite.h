@@ -21,14 +21,16 @@ typedef struct suite_run {
 typedef struct suite {
     const char *name;
     const char *explanation;
-    const char *default_bits;
+    const char *default_bits; /* NULL if its sizes are fixed */
+    uint32_t least_bits;      /* 0 for 1 */
+    uint32_t most_bits;       /* 0 for SUITE_MOST_BITS */
     const column *columns;
     size_t column_count;
     mmpm_status (*measure)(const suite_run *run, mmpm_error *error);
 } suite;
 
 extern const suite KERNELS_SUITE, BOOTSTRAP_SUITE, SCALING_SUITE, NOISE_SUITE, PAPER_SUITE,
-    SOAK_SUITE;
+    SOAK_SUITE, ARRAYS_SUITE;
 
 /* A line of progress. */
 void suite_log(const suite_run *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
@@ -56,23 +58,26 @@ mmpm_status suite_expand(const suite_run *run, workload *work, mmpm_error *error
 mmpm_status suite_record(const suite_run *run, const workload *work, json_t **record,
                          mmpm_error *error);
 
-/* Adds the tally, and whether the record's failure probability explains it. */
-mmpm_status suite_judge(json_t *record, tally sum, mmpm_error *error);
-
-/* One side of a comparison. A race fills in its last three fields. */
+/* One side of a comparison. A race fills in its last four fields. */
 typedef struct entrant {
     workload *work;
     size_t count;
     mmpm_run_options options;
     double seconds; /* the best */
+    bool disturbed; /* in that run */
     double peak_bytes;
     tally sum;
 } entrant;
+
+/* Keeps the run's time if it is the entrant's first or best. */
+mmpm_status entrant_note(entrant *side, const timed_run *timed, mmpm_error *error);
 
 /* Runs U and the entrants in turn, round after round, so that a noisy spell hits them all. */
 mmpm_status suite_race(const suite_run *run, entrant *entrants, size_t count, double *unit,
                        mmpm_error *error);
 
-tally entrants_tally(const entrant *entrants, size_t count);
+/* Adds the entrants' tally, whether the record's failure probability explains it, and whether any
+ * of their times was disturbed. */
+mmpm_status suite_judge(json_t *record, const entrant *entrants, size_t count, mmpm_error *error);
 
 #endif

@@ -27,8 +27,9 @@ static const option BENCH_OPTIONS[] = {
      .min = 1, .max = MOST_THREADS},
     {"repetitions", OPTION_INTEGER, "R", "a time is the best of R runs (default: 3)", .min = 1,
      .max = 1000},
-    {"count", OPTION_INTEGER, "C", "ciphertexts in a batch, noise trials or soak bootstraps",
-     .min = 1, .max = UINT32_MAX},
+    {"count", OPTION_INTEGER, "C",
+     "ciphertexts in a batch, noise trials, soak bootstraps or array rows", .min = 1,
+     .max = UINT32_MAX},
     {"allow-insecure", OPTION_FLAG, .help = "allow the paper suite's insecure parameters"},
     FLAG_JSON,
     END_OF_OPTIONS,
@@ -51,6 +52,7 @@ static mmpm_status run_study(const arguments *const given, mmpm_error *const err
         .directory = argument_text(given, "out"),
         .dry_run = argument_given(given, "dry-run"),
         .restart = argument_given(given, "restart"),
+        .repeat_disturbed = argument_given(given, "repeat-disturbed"),
         .out = stdout,
         .log = stderr,
     };
@@ -59,18 +61,22 @@ static mmpm_status run_study(const arguments *const given, mmpm_error *const err
 
 static const option RUN_OPTIONS[] = {
     {"config", OPTION_INPUT, "CONFIG.ini", "the study to run", .traits = REQUIRED | OPERAND},
-    {"out", OPTION_TEXT, "DIR", .help = "the directory for results, plots and the report"},
+    {"out", OPTION_TEXT, "DIR",
+     .help = "the directory for results, plots and the report (default: CONFIG-results)"},
     {"dry-run", OPTION_FLAG, .help = "only list the points, with predicted time and memory"},
     {"restart", OPTION_FLAG, .help = "discard the results that are already in the directory"},
+    {"repeat-disturbed", OPTION_FLAG, .help = "measure again the points that other work disturbed"},
     END_OF_OPTIONS,
 };
 
 const command RUN = {
     .name = "run",
     .summary = "run the experiments of a config file",
-    .usage = "CONFIG.ini --out DIR [OPTIONS]",
+    .usage = "CONFIG.ini [OPTIONS]",
     .description = "Runs every point of a study and writes its results and report. Results are "
-                   "saved after each point, so the same command resumes an interrupted study.",
+                   "saved after each point, so the same command resumes an interrupted study. A "
+                   "point that other work on the machine disturbs is repeated, and flagged if that "
+                   "does not help.",
     .example = "mmpm run study.ini --out results",
     .options = RUN_OPTIONS,
     .run = run_study,

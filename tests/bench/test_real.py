@@ -42,7 +42,7 @@ class Configs(StudyCase):
         subprocess.run([sys.executable, script, self.out, "--docs", self.home], check=True)
         page = (self.home / "paper.md").read_text(encoding="utf-8")
         self.assertIn("| 6 | 2 | 1.36 s | 3.70 s | 2.71 |", page)
-        self.assertRegex(page, r"\| 6 \| 256 MiB \+ 2.35 GiB \|.*\| 512 MiB \+ 4.70 GiB \|")
+        self.assertRegex(page, r"\| 6 \| 268 MB \+ 2.52 GB \|.*\| 537 MB \+ 5.04 GB \|")
         self.assertTrue((self.home / "plots/paper-n512-keys.svg").exists())
 
 
@@ -58,6 +58,14 @@ class Bench(StudyCase):
         self.assertEqual(list(self.home.iterdir()), [])
         self.assertGreater(bootstrap["load_seconds"], 0)
         self.assertIsInstance(soak["last_bytes"], int)
+
+    def test_a_product_is_checked_and_compared_with_a_sample_of_look_ups(self):
+        flags = ["--suite", "arrays", "--bits", 8, "--count", 3, "--repetitions", 1, "--threads", 1]
+        (layer,) = json.loads(self.mmpm("bench", "--json", *flags).stdout)["arrays"]
+        self.assertEqual((layer["look_ups"], layer["timed_look_ups"]), (96, 16))
+        self.assertEqual((layer["checked"], layer["wrong"]), (96 + 16, 0))
+        share = layer["matmul_seconds"] / (6 * layer["timed_look_up_seconds"])
+        self.assertAlmostEqual(layer["matmul_share"] / share, 1)
 
     def test_a_row_step_is_given_in_units_and_as_a_share_of_the_peak(self):
         flags = ["--suite", "kernels", "--kernel", "fftw", "--repetitions", 1]

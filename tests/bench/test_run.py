@@ -2,8 +2,11 @@
 
 import html.parser
 import json
+import os
+import re
 import shutil
 import subprocess
+import sys
 import unittest
 from xml.etree import ElementTree
 
@@ -94,6 +97,28 @@ class Sweeps(ToyCase):
         self.assertEqual(self.column("sign_rows"), [4, 1])
         self.assertEqual(self.column("wrong"), [0, 0])
 
+    def test_each_kind_of_look_up_is_checked(self):
+        self.study(
+            "batch = 5\n[sweep kinds]\nfunction = blocks:4, sigmoid, threshold:3\ntables = 1, 3\n"
+            "[sweep narrow]\ntable_bits = 2\n[sweep bounded]\nfunction = square\n"
+            "input_values = 4, 5, 17\n"
+        )
+        self.assertEqual(self.column("function")[1:6:2], ["blocks:4", "sigmoid", "threshold:3"])
+        self.assertEqual(self.column("checked"), [20, 60] * 3 + [20, 20, None, None])
+        self.assertEqual(self.column("wrong")[:8], [0] * 8)
+        self.assertEqual(self.column("table_bits")[5:8], [4, 2, 4])
+        self.assertEqual(self.column("input_values")[6:8], [16, 4])
+        self.assertIn("input_values is 17", self.column("reason")[-1])
+
+    def test_without_out_the_directory_is_named_after_the_config(self):
+        (self.home / "configs").mkdir()
+        (self.home / "configs/a.b.ini").write_text(TOY)
+        for expected in ("[1/1]", "resuming: 1 of 1"):
+            done = self.mmpm("run", "configs/a.b.ini", PATH="/nonexistent")
+            self.assertIn(expected, done.stderr)
+        self.assertIn("a.b-results/report.html", done.stdout)
+        self.assertTrue((self.home / "a.b-results/report.html").exists())
+
     def test_wrong_results_are_counted_and_shown(self):
         done = self.study("[sweep]\nbits = 7\nrows = 1\nbatch = 100\n")
         self.assertGreater(self.column("wrong")[0], 0)
@@ -115,6 +140,9 @@ class Faults(ToyCase):
             ("[sweep]\nbatch = 1\nbatch = 2\n", 2, "batch"),
             ("[sweep]\nbits = 3..30\n", 1, "21"),
             ("[sweep]\ntime_budget = 5\n", 1, "such as 20 s"),
+            ("[sweep]\nfunction = sigmod\n", 1, "did you mean 'sigmoid'"),
+            ("[sweep]\nfunction = blocks\n", 1, "such as blocks:16"),
+            ("[sweep]\nfunction = clamp:1\n", 0, "clamp:LOW:HIGH"),
             ("[sweep]\ntitle = x\n", 1, "move it to [study]"),
             ("[sweeep]\n", 0, "did you mean 'sweep'"),
             ("[sweep]\nseed = 1..1000\nbatch = 1..1000\n", 0, "at most 10000 points"),
@@ -143,13 +171,55 @@ class Faults(ToyCase):
         )
         self.assertEqual(self.column("status"), ["skipped"] * 4 + ["done"])
         memory, time, cpus, kernel, _ = self.column("reason")
-        self.assertRegex(memory, r"needs [\d.]+ .iB of memory, and memory_budget")
+        self.assertRegex(memory, r"needs [\d.]+ .B of memory, and memory_budget")
         self.assertRegex(time, r"needs a predicted [\d.]+ m?s, and time_budget is 1.00 ms")
         self.assertIn("needs 1024 CPUs", cpus)
         self.assertIn(kernel, "".join(Page(self.read("report.html")).text))
 
 
+class Disturbance(ToyCase):
+    def test_a_point_that_shares_its_cpu_is_repeated_and_flagged(self):
+        allowed = os.sched_getaffinity(0)
+        self.addCleanup(os.sched_setaffinity, 0, allowed)
+        os.sched_setaffinity(0, {min(allowed)})
+        sweep = "[sweep]\nthreads = 1, 2\nbatch = 300\nrepetitions = 1\nwarmup = 0\nretries = 2\n"
+        with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as rival:
+            try:
+                done = self.study(sweep)
+            finally:
+                rival.kill()
+        # The second point has more threads than CPUs, which wait whatever else runs.
+        self.assertEqual(self.column("disturbed"), [True, False])
+        self.assertEqual(self.column("retried"), [2, 0])
+        self.assertEqual(self.column("speedup_disturbed"), [True, True])
+        self.assertEqual(self.column("checked"), [300, 300])
+        first = self.results()["points"][0]
+        self.assertTrue(0 < first["cpu_seconds"] < first["median_seconds"])
+        self.assertIsInstance(first["load_average"], float)
+        for text in (done.stdout, self.read("report.html"), self.read("report.md")):
+            self.assertIn("disturbed 1 of the points", text)
+        self.assertIn("4 bits, threads=1 (insecure) (disturbed) |", self.read("report.md"))
+        self.assertIn("disturbed by other work", self.read("speedup.gp"))
+
+        before = self.column("median_seconds")
+        self.assertIn("resuming: 2 of 2", self.study(sweep).stderr)
+        self.assertIn("resuming: 1 of 2", self.study(sweep, "--repeat-disturbed").stderr)
+        self.assertNotEqual(self.column("median_seconds")[0], before[0])
+        self.assertEqual(self.column("median_seconds")[1], before[1])
+
+
 class Resuming(ToyCase):
+    def test_another_builds_points_stay_and_are_not_compared(self):
+        self.study("[sweep a]\n")
+        (self.out / "results.json").write_text(
+            re.sub(r'"version": "[^"]*"', '"version": "0.9.0"', self.read("results.json"))
+        )
+        done = self.study("[sweep a]\nthreads = 1, 2\n")
+        self.assertRegex(done.stdout, "Another build measured 1 .* mmpm 0.9.0")
+        versions = [row["version"] for row in self.rows()]
+        self.assertEqual(versions, ["0.9.0", self.results()["host"]["version"]])
+        self.assertEqual(self.column("speedup"), [1, None])
+
     def test_a_killed_study_keeps_its_points(self):
         endless = "[sweep first]\n[sweep endless]\nbatch = 5000\nrepetitions = 10000\n"
         (self.home / "long.ini").write_text(TOY + endless)
@@ -190,7 +260,7 @@ class Resuming(ToyCase):
 
     def test_files_that_are_no_studys_are_never_replaced(self):
         self.out.mkdir()
-        for name in ["report.md", "results.csv", "time.svg", "prediction.gp"]:
+        for name in ["report.md", "results.csv", "time.svg", "keys.pdf", "prediction.gp"]:
             (self.out / name).write_text("mine")
             self.assertIn(f"{name} would be replaced", self.study("", fails=True).stderr)
             self.assertEqual([path.read_text() for path in self.out.iterdir()], ["mine"])
@@ -212,6 +282,27 @@ class Reports(ToyCase):
     def test_a_single_point_is_drawn_without_complaint(self):
         self.assertNotIn("empty y range", self.study("", plots=True).stderr)
         self.assertIn("<svg", self.read("time.svg"))
+
+    @needs_gnuplot
+    def test_plots_have_error_bars_part_equal_curves_and_come_as_pdf(self):
+        done = self.study(
+            "bits = 3, 4\n[sweep a]\n[sweep b]\n", head=TOY.replace("bits = 4\nn", "n"), plots=True
+        )
+        self.assertNotIn("gnuplot", done.stderr)
+        point = self.results()["points"][0]
+        bar = " ".join(f"{point[f'{key}_seconds']:.6g}" for key in ("median", "min", "max"))
+        self.assertIn(f"\n3 {bar} ", self.read("time.gp"))
+        self.assertIn("with yerrorbars", self.read("time.gp"))
+        drawn = re.findall(r"using (\S+) with linespoints .* lw (\S+)", self.read("keys.gp"))
+        self.assertEqual([len(set(trait)) for trait in zip(*drawn, strict=True)], [2, 2])
+        self.assertIn("drawn side by side", self.read("report.md"))
+        self.assertRegex(self.read("keys.svg"), r">\d+ kB<")
+        for name in ("time", "keys", "stages"):
+            self.assertEqual((self.out / f"{name}.pdf").read_bytes()[:5], b"%PDF-")
+        for setting, title in (("pdf=1", ""), ("svg=1", "Time by stage (insecure parameters)")):
+            command = ["gnuplot", "-e", setting, self.out / "stages.gp", "-e", "show title"]
+            shown = subprocess.run(command, capture_output=True, check=True).stderr.decode()
+            self.assertIn(f'title is "{title}"', shown)
 
     @needs_gnuplot
     def test_text_from_a_config_stays_text(self):

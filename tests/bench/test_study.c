@@ -64,25 +64,83 @@ static void formulas_give_the_printed_sizes(void **const state) {
         size_t platform;
         double bits;
         bool large_ring;
-        const char *bootstrap;
-        const char *key_switch;
+        double bootstrap; /* in GiB, as the paper prints them */
+        double key_switch;
     } printed[] = {
-        {0, 5, false, "256 MiB", "2.35 GiB"},  {0, 11, false, "256 MiB", "2.35 GiB"},
-        {0, 6, true, "512 MiB", "4.70 GiB"},   {0, 7, true, "1.00 GiB", "9.39 GiB"},
-        {1, 15, false, "512 MiB", "4.69 GiB"}, {1, 6, true, "1.00 GiB", "9.38 GiB"},
-        {1, 7, true, "2.00 GiB", "18.8 GiB"},  {1, 8, true, "4.00 GiB", "37.5 GiB"},
-        {1, 9, true, "8.00 GiB", "75.1 GiB"},  {1, 10, true, "16.0 GiB", "150 GiB"},
-        {1, 11, true, "32.0 GiB", "300 GiB"},
+        {0, 5, false, 0.25, 2.35}, {0, 11, false, 0.25, 2.35}, {0, 6, true, 0.5, 4.70},
+        {0, 7, true, 1, 9.39},     {1, 15, false, 0.5, 4.69},  {1, 6, true, 1, 9.38},
+        {1, 7, true, 2, 18.8},     {1, 8, true, 4, 37.5},      {1, 9, true, 8, 75.1},
+        {1, 10, true, 16, 150},    {1, 11, true, 32, 300},
     };
     for (size_t i = 0; i < COUNT_OF(printed); i++) {
         const paper_platform *const platform = paper_platform_at(printed[i].platform);
-        const quantity_text first = spell(
-            paper_bootstrap_key_bytes(platform, printed[i].bits, printed[i].large_ring), AS_BYTES);
-        const quantity_text second = spell(
-            paper_switch_key_bytes(platform, printed[i].bits, printed[i].large_ring), AS_BYTES);
-        assert_string_equal(first.text, printed[i].bootstrap);
-        assert_string_equal(second.text, printed[i].key_switch);
+        const double first =
+            paper_bootstrap_key_bytes(platform, printed[i].bits, printed[i].large_ring);
+        const double second =
+            paper_switch_key_bytes(platform, printed[i].bits, printed[i].large_ring);
+        assert_string_equal(spell(first / 0x1p30, AS_REAL).text,
+                            spell(printed[i].bootstrap, AS_REAL).text);
+        assert_string_equal(spell(second / 0x1p30, AS_REAL).text,
+                            spell(printed[i].key_switch, AS_REAL).text);
     }
+}
+
+static void bytes_have_decimal_units(void **const state) {
+    (void)state;
+    assert_string_equal(spell(6.125, AS_BYTES).text, "6.12 B");
+    assert_string_equal(spell(10392, AS_BYTES).text, "10.4 kB");
+    assert_string_equal(spell(999900, AS_BYTES).text, "1.00 MB");
+    assert_string_equal(spell(0x1p30, AS_BYTES).text, "1.07 GB");
+}
+
+static table_entries entries_of(const char *const function, recipe made, const uint32_t index) {
+    mmpm_error error;
+    mmpm_params *params = NULL;
+    unsigned short random[3] = {(unsigned short)index};
+    table_entries entries;
+    assert_int_equal(mmpm_params_preset("paper-pc-6", &params, &error), MMPM_OK);
+    assert_int_equal(recipe_set_function(&made, function, &error), MMPM_OK);
+    assert_int_equal(recipe_entries(&made, params, index, random, &entries, &error), MMPM_OK);
+    mmpm_params_free(params);
+    assert_int_equal(entries.count, 64);
+    return entries;
+}
+
+/* The set of outputs, and the set of inputs whose output differs from the one before. */
+static void assert_table(const table_entries entries, const int outputs, const uint64_t edges) {
+    uint64_t seen = 0;
+    uint64_t found = 0;
+    for (size_t i = 0; i < entries.count; i++) {
+        assert_in_range(entries.values[i], 0, entries.out_modulus - 1);
+        seen |= UINT64_C(1) << entries.values[i];
+        found |= (uint64_t)(i > 0 && entries.values[i] != entries.values[i - 1]) << i;
+    }
+    assert_int_equal(__builtin_popcountll(seen), outputs);
+    assert_true(edges == 0 ? __builtin_popcountll(found) > 40 : found == edges);
+    free(entries.values);
+}
+
+static void each_kind_of_table_has_its_shape(void **const state) {
+    (void)state;
+    assert_table(entries_of("random", (recipe){0}, 0), 64, 0);
+    assert_table(entries_of("Random", (recipe){.table_bits = 3}, 1), 8, 0);
+    assert_table(entries_of("identity", (recipe){.table_bits = 2}, 0), 4, ~UINT64_C(1));
+    assert_table(entries_of("blocks:16", (recipe){0}, 0), 4, 0x0001000100010000);
+    assert_table(entries_of("threshold:9", (recipe){0}, 0), 2, 1 << 9);
+    assert_table(entries_of("threshold:9", (recipe){0}, 3), 2, 1 << 12);
+    assert_table(entries_of("square", (recipe){.input_values = 4}, 0), 4, 0xE);
+}
+
+static void time_without_a_cpu_disturbs_a_run(void **const state) {
+    (void)state;
+    assert_false(load_disturbs((run_load){.lost_seconds = 0.04}, 1));
+    assert_true(load_disturbs((run_load){.lost_seconds = 0.06}, 1));
+    assert_false(load_disturbs((run_load){.lost_seconds = 0.0005}, 0.001));
+    /* Two threads claim 100 seconds of work each, for which the process was not charged. */
+    load_mark mark;
+    load_begin(&mark);
+    const mmpm_stats stats = {.threads = 2, .seconds = 150, .rotate_seconds = 200};
+    assert_in_range((uint64_t)load_since(&mark, &stats).lost_seconds, 99, 100);
 }
 
 static mmpm_prediction predict_preset(const uint32_t bits, const bool large_ring) {
@@ -167,6 +225,9 @@ int main(void) {
         cmocka_unit_test(lists_and_ranges_expand),
         cmocka_unit_test(bad_lists_are_refused),
         cmocka_unit_test(formulas_give_the_printed_sizes),
+        cmocka_unit_test(bytes_have_decimal_units),
+        cmocka_unit_test(each_kind_of_table_has_its_shape),
+        cmocka_unit_test(time_without_a_cpu_disturbs_a_run),
         cmocka_unit_test(only_the_large_ring_grows_with_r),
         cmocka_unit_test(the_model_charges_each_cost),
         cmocka_unit_test(chance_explains_only_so_many_failures),
