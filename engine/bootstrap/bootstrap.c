@@ -245,5 +245,7 @@ void look_up(worker *const self, const pass *const work) {
     stages_of_rows(self, work, wide_stages);
     stages_of_one_row(self, work, (span){wide_stages, work->route.folds + 1});
     constant_term_extraction(self, work->inputs * work->tables);
-    key_switch_to_s(self, work);
+    if (!work->under_ring) {
+        key_switch_to_s(self, work);
+    }
 }

@@ -14,6 +14,7 @@ typedef struct pass {
     size_t tables;
     mmpm_route route;
     bool products;
+    bool under_ring; /* it ends with each item's `extracted`, before the key switch */
 } pass;
 
 /* Sets the result of each item to an encryption of the cell of its table that its input's phase

@@ -183,7 +183,7 @@ static double try_bootstrap(experiment *const self) {
     self->task->outputs = self->thread.items[1].result;
     const mmpm_batch input = {
         .params = {*spec}, .encoding = self->inputs, .count = 1, .words = words};
-    bootstrap_tile(&self->thread, &(bootstrap_job){&input, self->task, 1}, 0, 1);
+    bootstrap_tile(&self->thread, &(bootstrap_job){&input, self->task, 1, 0, false}, 0, 1);
     const uint64_t scale = params_scale(spec, self->task->encoding.modulus);
     const uint64_t phase = lwe_phase(self, self->task->outputs);
     return square(phase - lwe_encode(lwe_decode(phase, scale), scale));

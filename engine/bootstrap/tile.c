@@ -4,6 +4,8 @@
 #include "engine/keys/rounding.h"
 #include "engine/plan/cost.h"
 
+#include <string.h>
+
 void tile_share_passes(evaluation *const tasks, const size_t count, workload *const load) {
     for (size_t k = 0; k < count; k++) {
         const table_route *const route = &tasks[k].route;
@@ -73,7 +75,7 @@ static void sign_pass(worker *const self, const tile *const some, const mmpm_rou
         one->seed = one->name;
         load_input(spec, one->padded, one);
     }
-    look_up(self, &(pass){some->count, 1, route, false});
+    look_up(self, &(pass){.inputs = some->count, .tables = 1, .route = route});
     for (size_t i = mine.begin; i < mine.end; i++) {
         for (size_t w = 0; w <= spec->n; w++) {
             self->items[i].padded[w] += self->items[i].result[w];
@@ -98,7 +100,8 @@ static void table_pass(worker *const self, const tile *const some,
     for (size_t j = mine.begin; j < mine.end; j++) {
         const size_t i = j / tables;
         const evaluation *const task = tasks[j % tables];
-        const size_t turn = (task->cycle.first + some->first + i) % task->cycle.count;
+        const size_t turn =
+            (task->cycle.first + some->job->first + some->first + i) % task->cycle.count;
         const identity parts[] = {task->encoding.identity, task->cycle.tables[turn]->digest};
         item *const one = &self->items[j];
         one->table = task->cells[turn];
@@ -106,10 +109,16 @@ static void table_pass(worker *const self, const tile *const some,
         load_input(spec, route->passes.sign.rows > 0 ? self->items[i].padded : input_words(some, i),
                    one);
     }
-    look_up(self, &(pass){some->count, tables, route->passes.table, route->products});
+    const bool under_ring = some->job->under_ring;
+    look_up(self, &(pass){some->count, tables, route->passes.table, route->products, under_ring});
+    const size_t width = (size_t)(under_ring ? spec->N : spec->n) + 1;
     for (size_t j = mine.begin; j < mine.end; j++) {
-        const size_t place = (some->first + j / tables) * (spec->n + 1);
-        modulus_switch_to_q(spec, &self->items[j], tasks[j % tables]->outputs + place);
+        uint64_t *const output = tasks[j % tables]->outputs + (some->first + j / tables) * width;
+        if (under_ring) {
+            memcpy(output, self->items[j].extracted, width * sizeof *output);
+        } else {
+            modulus_switch_to_q(spec, &self->items[j], output);
+        }
     }
     worker_sync(self);
 }

@@ -10,6 +10,8 @@ typedef struct bootstrap_job {
     const mmpm_batch *inputs;
     const evaluation *evaluations;
     size_t evaluation_count;
+    size_t first;    /* the inputs that the evaluations' cycles served before these */
+    bool under_ring; /* an output is the N + 1 extracted words, which packing takes */
 } bootstrap_job;
 
 /* Decides which evaluations of a call share a pass, and makes room for their passes. */

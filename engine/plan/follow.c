@@ -42,6 +42,31 @@ static bool leaves_room(const mmpm_spec *const spec, uint64_t modulus, double va
     }
 }
 
+/* Whether an output may have this variance instead of the usual one. If it is too wide for any
+ * bootstrap by these keys, it need only be fit to decrypt. */
+static bool may_replace(const mmpm_spec *const spec, const uint64_t modulus, const double usual,
+                        const double variance) {
+    const route_input alone = {modulus, usual, params_output_bits(spec)};
+    route_pair routes;
+    return variance <= usual || leaves_room(spec, modulus, variance) ||
+           (follow_may_output(spec, modulus, variance) &&
+            route_choose(spec, alone, false, &routes, NULL) != MMPM_OK);
+}
+
+double follow_most_variance(const mmpm_spec *const spec, const uint64_t out_modulus) {
+    const double own = noise_output(spec, spec->route);
+    if (!follow_allowed(spec) || spec->fold_gadget.levels == 0) {
+        return own;
+    }
+    double low = own;
+    double high = 1;
+    while (high > low * 1.001) {
+        const double middle = sqrt(low * high);
+        *(may_replace(spec, out_modulus, own, middle) ? &low : &high) = middle;
+    }
+    return high;
+}
+
 double follow_work(const mmpm_spec *const spec, const table_route *const route) {
     const mmpm_route table = route->passes.table;
     return cost_pass(spec, route->passes.sign) +
@@ -64,19 +89,12 @@ typedef struct choice {
     table_route best;      /* with no rows until one is found */
 } choice;
 
-/* Outputs that are too wide for any bootstrap by these keys need only be fit to decrypt. */
 static bool acceptable(const choice *const self, const table_route *const route) {
     const mmpm_spec *const spec = self->spec;
     const uint64_t modulus = self->outline->out_modulus;
-    if (route->passes.failure + noise_misread(spec, modulus, route->variance) >
-        params_target(spec)) {
-        return false;
-    }
-    const route_input usual = {modulus, self->usual_variance, params_output_bits(spec)};
-    route_pair routes;
-    return route->variance <= self->usual_variance || leaves_room(spec, modulus, route->variance) ||
-           (follow_may_output(spec, modulus, route->variance) &&
-            route_choose(spec, usual, false, &routes, NULL) != MMPM_OK);
+    const double failure = route->passes.failure + noise_misread(spec, modulus, route->variance);
+    return failure <= params_target(spec) &&
+           may_replace(spec, modulus, self->usual_variance, route->variance);
 }
 
 static void try_shapes(choice *const self, const route_edges edges, const bool products) {
@@ -150,17 +168,4 @@ mmpm_status follow_table(const mmpm_spec *const spec, const route_input input,
     }
     *route = self.best;
     return MMPM_OK;
-}
-
-/* The output counts as fit for another bootstrap if it could be decrypted with twice its variance.
- */
-double follow_narrow_work(const mmpm_spec *const spec) {
-    const table_route own = {.passes = {spec->sign_route, spec->route, 0}};
-    const table_route by_products = {.passes = own.passes, .products = true};
-    const product_weights weights = products_random_weights(spec, spec->out_modulus);
-    const bool fits =
-        spec->route.apart && follow_may_output(spec, spec->out_modulus,
-                                               2 * products_variance(spec, spec->route, weights));
-    return fits ? fmin(follow_work(spec, &own), follow_work(spec, &by_products))
-                : follow_work(spec, &own);
 }

@@ -36,14 +36,13 @@ bool follow_may_output(const mmpm_spec *spec, uint64_t out_modulus, double varia
 mmpm_status follow_table(const mmpm_spec *spec, route_input input, const table_outline *outline,
                          table_route *route, mmpm_error *error);
 
+/* A variance that no output of this modulus exceeds, if its input was no noisier than planned. */
+double follow_most_variance(const mmpm_spec *spec, uint64_t out_modulus);
+
 /* Of its passes, for one input. */
 double follow_work(const mmpm_spec *spec, const table_route *route);
 
 /* Whether two outputs have the same amounts and rows, so that they can rotate together. */
 bool follow_alike(const table_route *a, const table_route *b);
-
-/* The work of a random table with the key's output modulus, on the input that it is planned for. It
- * searches nothing, so that the planner can ask it of every candidate. */
-double follow_narrow_work(const mmpm_spec *spec);
 
 #endif

@@ -33,11 +33,15 @@ typedef struct mmpm_run_options {
     mmpm_progress progress;
     void *context;
     mmpm_stats *stats; /* filled if not NULL */
+    bool packed;       /* makes packed outputs; any keys that can fold or pack will do */
 } mmpm_run_options;
 
 /* Evaluates each of `count` tables on every input: outputs[k] is the batch for tables[k]. For one
  * kernel, the words depend neither on the options, nor on how the inputs are split between calls,
- * nor on the other tables. Narrow bounds, coarse tables and narrow outputs take less work. */
+ * nor on the other tables. Narrow bounds, coarse tables and narrow outputs take less work.
+ *
+ * Here and in the next two functions the inputs may be packed. They may also be an outline: then
+ * the evaluator may be NULL, every check is made, and the outputs are outlines. */
 MMPM_API mmpm_status mmpm_bootstrap(const mmpm_evaluator *evaluator, const mmpm_batch *inputs,
                                     const mmpm_table *const *tables, size_t count,
                                     const mmpm_run_options *options, mmpm_batch **outputs,
@@ -78,7 +82,7 @@ typedef struct mmpm_forecast {
 
 /* What mmpm_bootstrap would do, in `count` forecasts; or with `channels`, what
  * mmpm_bootstrap_channels would, in one. It refuses what they would, and needs no key. Set the size
- * of the first forecast only.
+ * of the first forecast only. The figures are for outputs that are not packed.
  *
  * Give `inputs`, which may be empty or an outline, or else `params`. Those stand for the noisiest
  * inputs that they are planned for, over all that the first table covers. */

@@ -1,6 +1,5 @@
 /* Every input of random tables, at toy sizes, through the production code. */
-#include "tests/support/rig.h"
-#include "tests/support/toy.h"
+#include "tests/engine/bootstrap/routes.h"
 
 #include <stdlib.h>
 
@@ -14,7 +13,7 @@ static mmpm_spec with_steps(mmpm_spec spec, step_kind kind) {
 }
 
 static void check_all(mmpm_spec spec, double push) {
-    rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+    rig keys = routes_open_pinned(spec);
     rig_check_all(&keys, push);
     rig_close(&keys);
 }
@@ -70,7 +69,7 @@ static void rows_apart(void **state) {
         spec.route = (mmpm_route){count, 7, 16, true};
         spec.sign_route = spec.domain == MMPM_DOMAIN_FULL ? spec.route : (mmpm_route){0};
         spec = with_steps(i % 3 == 0 ? toy_shortened(spec, 6) : spec, i % STEP_KINDS);
-        rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+        rig keys = routes_open_pinned(spec);
         enum { INPUTS = 40 };
         int64_t *inputs = rig_values(INPUTS, spec.modulus, i);
         inputs[0] = (int64_t)spec.modulus - 1;
@@ -150,7 +149,7 @@ static void the_margin_is_exact(void **state) {
         mmpm_spec spec = toy_folded_spec(modulus, MMPM_DOMAIN_PADDED);
         spec.n = i % 2 == 0 ? 2 : 9;
         spec.route = route;
-        rig keys = rig_open(i % 2 == 0 ? spec : toy_shortened(spec, 2), MMPM_KERNEL_AUTO);
+        rig keys = routes_open_pinned(i % 2 == 0 ? spec : toy_shortened(spec, 2));
         enum { INPUTS = 96 };
         int64_t *inputs = rig_values(INPUTS, modulus, 1);
         inputs[1] = 0;

@@ -1,6 +1,5 @@
 /* The noise model against measurements: variances, and the failure rates of weakened parameters. */
-#include "tests/support/rig.h"
-#include "tests/support/toy.h"
+#include "tests/engine/bootstrap/routes.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -108,7 +107,7 @@ static void a_smooth_table_is_no_noisier(void **state) {
 /* Runs `count` inputs, `worn` by a first bootstrap or not, and holds the number of wrong results
  * between `least` times the prediction and the prediction, give or take four deviations. */
 static void check_rate(mmpm_spec spec, double log2_rate, bool worn, double least) {
-    rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+    rig keys = routes_open_pinned(spec);
     const double rate = exp2(keys.prediction.log2_p_fail);
     assert_true(fabs(log2(rate) - log2_rate) < 1);
     const size_t count = (size_t)((log2_rate > -8 ? 200 : 60) / rate);
