@@ -209,8 +209,9 @@ json_t *params_json(const mmpm_params *const params) {
         PREDICTED(ring_key_bytes, byte_count),
         PREDICTED(evaluator_bytes, byte_count),
         PREDICTED(ciphertext_bytes, byte_count),
-        PREDICTED(seeded_value_bytes, finite_real),
-        PREDICTED(packed_value_bytes, finite_real),
+        /* A name that ends in _bytes is of a whole number. */
+        {"seeded_bytes_per_value", finite_real(prediction.seeded_value_bytes)},
+        {"packed_bytes_per_value", finite_real(prediction.packed_value_bytes)},
         PREDICTED(public_key_bytes, byte_count),
     };
     for (size_t i = 0; i < COUNT_OF(predicted); i++) {

@@ -1,7 +1,9 @@
 #include "engine/plan/candidate.h"
 
 #include "engine/plan/cost.h"
+#include "engine/plan/follow.h"
 #include "engine/plan/noise.h"
+#include "engine/plan/products.h"
 #include "engine/plan/route.h"
 #include "engine/plan/switches.h"
 
@@ -69,6 +71,29 @@ static double least_sign_cost(const plan_goal *const goal, const mmpm_spec *cons
            (folds > 0 ? folds - 0.5 : 0) * cost_rotation(spec);
 }
 
+/* Whether a table whose differences have this share of a random one's power can go by products. Its
+ * output counts as fit for another bootstrap if it could be decrypted with twice its variance. */
+static bool products_fit(const mmpm_spec *const spec, const double share) {
+    const product_weights random = products_random_weights(spec, spec->out_modulus);
+    const product_weights weights = {share * random.body, share * random.mask};
+    return follow_may_output(spec, spec->out_modulus,
+                             2 * products_variance(spec, spec->route, weights));
+}
+
+/* Of the table's pass on the spec's route. For narrow outputs it is a geometric mean over two kinds
+ * of table. Most are smooth, so those count twice as much as random ones. A smooth table of
+ * t' outputs multiplies the variance by at most t'^2/2, and a random one by N t'^2/6. */
+static double table_work(const plan_goal *const goal, const mmpm_spec *const spec) {
+    const double own = cost_pass(spec, spec->route);
+    if (goal->most_random == 0) {
+        return own;
+    }
+    const bool smooth_fits = spec->route.apart && products_fit(spec, 3.0 / spec->N);
+    const double smooth = smooth_fits ? fmin(own, products_cost(spec, spec->route)) : own;
+    const double random = smooth_fits && products_fit(spec, 1) ? smooth : own;
+    return random <= goal->most_random ? smooth * cbrt(random / smooth) : INFINITY;
+}
+
 /* Whether the table's pass could cost less than `work`, after a sign pass without noise. That takes
  * far less time to find out than the sign pass takes to fit. */
 static bool table_pass_may_fit(const plan_goal *const goal, mmpm_spec spec, const mmpm_route shape,
@@ -76,19 +101,22 @@ static bool table_pass_may_fit(const plan_goal *const goal, mmpm_spec spec, cons
     const route_input halved = {spec.modulus, noise_nominal_input(&spec) / 4, 64};
     route_pair routes;
     spec.domain = MMPM_DOMAIN_PADDED;
-    return route_fit(&spec, halved, false, shape, goal->budget, &routes) &&
-           cost_pass(&spec, routes.table) < work;
+    if (!route_fit(&spec, halved, false, shape, goal->budget, &routes)) {
+        return false;
+    }
+    spec.domain = MMPM_DOMAIN_FULL;
+    spec.route = routes.table;
+    return table_work(goal, &spec) < work;
 }
 
 double candidate_complete(const plan_goal *const goal, const double bound, mmpm_spec *const spec) {
     const double weight = candidate_weight(spec);
-    const double table_work = bound / weight - least_sign_cost(goal, spec);
+    const double most_work = bound / weight - least_sign_cost(goal, spec);
     mmpm_route shape = spec->route;
     shape.rows = goal->rows;
     spec->route.rows = shape.rows > 0 ? shape.rows : route_fewest_rows(spec, shape, spec->modulus);
-    if (cost_pass(spec, spec->route) >= table_work ||
-        noise_output(spec, spec->route) > goal->most_noise ||
-        (spec->domain == MMPM_DOMAIN_FULL && !table_pass_may_fit(goal, *spec, shape, table_work))) {
+    if (table_work(goal, spec) >= most_work || noise_output(spec, spec->route) > goal->most_noise ||
+        (spec->domain == MMPM_DOMAIN_FULL && !table_pass_may_fit(goal, *spec, shape, most_work))) {
         return INFINITY;
     }
     /* The rows change the folds' noise, which may change the rows. */
@@ -106,7 +134,7 @@ double candidate_complete(const plan_goal *const goal, const double bound, mmpm_
         spec->route = routes.table;
         spec->sign_route = routes.sign;
         if (same || noise_nominal_output(spec) <= sum) {
-            return weight * route_cost(spec, &routes);
+            return weight * (cost_pass(spec, routes.sign) + table_work(goal, spec));
         }
     }
     return INFINITY;
@@ -116,7 +144,7 @@ bool candidate_may_beat(const plan_goal *const goal, const mmpm_spec *const spec
                         const double bound) {
     mmpm_spec least = *spec;
     least.n = (uint32_t)min_size(spec->n, FIRST_N);
-    const double rows = (double)divide_up(spec->modulus, spec->N);
+    const double rows = goal->most_random > 0 ? 1 : (double)divide_up(spec->modulus, spec->N);
     const double step = fmin(cost_step(spec, rows, true), cost_step(spec, PRUNED * rows, false));
     const double work = params_steps(&least) * step + spec->route.folds * cost_rotation(&least);
     return (spec->route.folds + 1) * noise_rotation(&least) <= goal->most_noise &&

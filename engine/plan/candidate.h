@@ -10,6 +10,9 @@ typedef struct plan_goal {
     double budget;     /* the failure probability allowed */
     double deviations; /* the margin at which one normal tail uses it all */
     double most_noise; /* no output may have a larger variance */
+    /* If not 0, tables have the narrow output modulus and may go by products, and the pass of a
+     * random one may take this much work. */
+    double most_random;
 } plan_goal;
 
 /* `spec` carries the request. */

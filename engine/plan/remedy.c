@@ -14,7 +14,16 @@
 enum { NORMS_BELOW = 12 };
 
 /* What a spec does not record of its request. */
-enum { FORCED_N = 1, FORCED_PLAIN = 2, FORCED_FOLD = 4, FORCED_ROWS = 8, FORCED_SETS = 16 };
+enum { FORCED_N = 1, FORCED_PLAIN = 2, FORCED_FOLD = 4, FORCED_ROWS = 8 };
+static const uint32_t FORCED_SETS[] = {
+    0,
+    FORCED_N,
+    FORCED_PLAIN,
+    FORCED_PLAIN | FORCED_N,
+    FORCED_FOLD,
+    FORCED_ROWS,
+    FORCED_PLAIN | FORCED_ROWS,
+};
 
 static mmpm_plan_options request_with(const mmpm_spec *const spec, const uint32_t forced) {
     const bool own_noise = spec->log2_lwe_sigma != security_log2_sigma(spec->n, spec->switch_bits);
@@ -45,22 +54,24 @@ static bool is_plausible(const mmpm_spec *const spec, const uint32_t forced) {
            (spec->route.folds > 0 || (forced & FORCED_FOLD) == 0);
 }
 
-/* The least forced request that gives these keys. Those of another release, or of a config, come
- * from none, and are taken to have asked only for what they show. */
-static mmpm_plan_options request_behind(const mmpm_spec *const spec) {
-    for (uint32_t forced = 0; forced < FORCED_SETS; forced++) {
-        const mmpm_plan_options request = request_with(spec, forced);
+/* Finds the least forced request that gives these keys. False for those of another release or of a
+ * config, which come from none, and are taken to have asked only for what they show. */
+static bool request_behind(const mmpm_spec *const spec, mmpm_plan_options *const request) {
+    for (size_t i = 0; i < COUNT_OF(FORCED_SETS); i++) {
+        const uint32_t forced = FORCED_SETS[i];
+        *request = request_with(spec, forced);
         mmpm_spec found;
-        if (is_plausible(spec, forced) && search_plan(&request, &found)) {
+        if (is_plausible(spec, forced) && search_plan(request, &found)) {
             found.skewed_secret = spec->skewed_secret;
-            found.pack_gadget = spec->pack_gadget;
             if (spec_equal(&found, spec)) {
-                return request;
+                return true;
             }
         }
     }
     const bool plain = spec->secret == MMPM_SECRET_BINARY && is_plausible(spec, FORCED_PLAIN);
-    return request_with(spec, (plain ? FORCED_PLAIN : 0) | (spec->skewed_secret ? FORCED_N : 0));
+    *request =
+        request_with(spec, (plain ? FORCED_PLAIN : 0) | (spec->skewed_secret ? FORCED_N : 0));
+    return false;
 }
 
 typedef struct problem {
@@ -81,7 +92,16 @@ static uint32_t word_bits_under(const problem *const task, const mmpm_spec *cons
     return need->sources.given > 0 ? (uint32_t)min_size(left, need->word_bits) : left;
 }
 
-typedef enum verdict { TOO_NOISY, WOULD_DO, NO_PLAN } verdict;
+/* Their 2-norm, a little low so that a whole number with a rounding error counts as that number. */
+static double weights_of(const remedy_need *const need) {
+    return hypot(need->sources.fresh, need->sources.looked_up) * (1 - 1e-12);
+}
+
+static uint32_t whole_weights(const remedy_need *const need) {
+    return (uint32_t)fmin(ceil(weights_of(need)), LIMIT_MODULUS);
+}
+
+typedef enum verdict { TOO_NOISY, BELOW_WEIGHTS, WOULD_DO, NO_PLAN } verdict;
 
 static verdict try_norm(const problem *const task, const uint32_t norm) {
     const remedy_need *const need = task->need;
@@ -93,9 +113,9 @@ static verdict try_norm(const problem *const task, const uint32_t norm) {
     }
     /* A route that follows its table can trade rows for noise, up to the room for the key's norm.
      */
-    if (spec.route.rows > 1 && spec.route.folds > 0 &&
-        need->sources.looked_up * (1 - 1e-12) > spec.norm) {
-        return TOO_NOISY;
+    if (spec.route.rows > 1 && spec.fold_gadget.levels > 0 && need->sources.looked_up > 0 &&
+        weights_of(need) > spec.norm) {
+        return BELOW_WEIGHTS;
     }
     const double output = noise_output(&spec, spec.route) + noise_packing_allowance(&spec);
     const double sigma = hypot(need->sources.fresh * exp2(params_log2_fresh_sigma(&spec)),
@@ -113,16 +133,22 @@ static verdict try_norm(const problem *const task, const uint32_t norm) {
  * leaving it as it is. */
 static uint32_t least_norm(const problem *const task, const uint32_t most) {
     const uint32_t own = (uint32_t)task->request.norm;
+    const verdict first = try_norm(task, own);
+    if (first == WOULD_DO || first == NO_PLAN) {
+        return first == WOULD_DO ? own : 0;
+    }
+    const uint32_t least = first == BELOW_WEIGHTS ? whole_weights(task->need) : own + 1;
     uint32_t found = 0;
-    uint32_t low = own;
-    uint32_t high = (uint32_t)max_size(most, own) + 1;
+    uint32_t low = least;
+    uint32_t high = (uint32_t)max_size(most + 1, least);
     while (high - low > NORMS_BELOW) {
         const uint32_t middle = low + (high - low) / 2;
         const verdict result = try_norm(task, middle);
         found = result == WOULD_DO ? middle : found;
-        *(result == TOO_NOISY ? &low : &high) = middle;
+        *(result == WOULD_DO || result == NO_PLAN ? &high : &low) = middle;
     }
-    for (uint32_t norm = high - (uint32_t)min_size(high - own, NORMS_BELOW); norm < high; norm++) {
+    for (uint32_t norm = high - (uint32_t)min_size(high - least, NORMS_BELOW); norm < high;
+         norm++) {
         if (try_norm(task, norm) == WOULD_DO) {
             return norm;
         }
@@ -149,22 +175,24 @@ static void append_modulus(const char *const prefix, const uint64_t modulus,
     }
 }
 
+static bool differs(const mmpm_plan_options *const a, const mmpm_plan_options *const b) {
+    return a->modulus != b->modulus || a->out_modulus != b->out_modulus ||
+           a->log2_in_sigma != b->log2_in_sigma || a->norm != b->norm;
+}
+
 static void append_changes(const mmpm_plan_options *const before,
                            const mmpm_plan_options *const after, mmpm_error *const error) {
-    const bool wider = after->modulus != before->modulus;
-    const bool wider_out = after->out_modulus != before->out_modulus;
-    const bool noisier = after->log2_in_sigma != before->log2_in_sigma;
     error_append(error, "; keys planned with");
-    if (wider) {
+    if (after->modulus != before->modulus) {
         append_modulus("", after->modulus, error);
     }
-    if (wider_out) {
+    if (after->out_modulus != before->out_modulus) {
         append_modulus("out-", after->out_modulus, error);
     }
-    if (noisier) {
+    if (after->log2_in_sigma != before->log2_in_sigma) {
         error_append(error, " --log2-in-sigma %g", after->log2_in_sigma);
     }
-    if (after->norm != before->norm || !(wider || wider_out || noisier)) {
+    if (after->norm != before->norm || !differs(before, after)) {
         error_append(error, " --norm %.15g", after->norm);
     }
     error_append(error, " would do");
@@ -180,12 +208,13 @@ void remedy_append(const mmpm_spec *const spec, const remedy_need *const need,
     if (error == NULL) {
         return;
     }
-    const mmpm_plan_options before = request_behind(spec);
+    mmpm_plan_options before;
+    const bool planned = request_behind(spec, &before);
     problem task = {spec, need, before};
     widen_moduli(need, &task.request);
     const double given = need->sources.given;
-    const double weights = hypot(need->sources.fresh, need->sources.looked_up);
-    const uint32_t enough = (uint32_t)fmin(ceil(weights * (1 - 1e-12)), LIMIT_MODULUS);
+    const double weights = weights_of(need);
+    const uint32_t enough = whole_weights(need);
     /* Keys may happen to have room for an import, but only log2_in_sigma promises it. */
     uint32_t norm = given > 0 && weights == 0 ? 0 : least_norm(&task, enough);
     if (norm == 0 && given > 0) {
@@ -212,6 +241,9 @@ void remedy_append(const mmpm_spec *const spec, const remedy_need *const need,
         return;
     }
     task.request.norm = fmax(norm, before.norm);
+    if (planned && !differs(&before, &task.request)) {
+        return; /* These are the keys that refused, so the need understates the noise. */
+    }
     append_changes(&before, &task.request, error);
     if (given == 0 && need->sources.looked_up > 0 && norm < enough) {
         error_append(error, ", as would any planned for a norm of %u or more", enough);

@@ -1,4 +1,6 @@
-/* Each try_ function fixes some fields and passes the rest on. A branch ends as soon as its cost,
+/* The outer half of the search: the ring keys and the route's shape. secrets.c is the inner half.
+ *
+ * Each try_ function fixes some fields and passes the rest on. A branch ends as soon as its cost,
  * with whatever is still open taken at its best, cannot beat the best plan so far. */
 #include "engine/plan/search.h"
 
@@ -8,8 +10,8 @@
 #include "engine/plan/noise.h"
 #include "engine/plan/packing.h"
 #include "engine/plan/route.h"
+#include "engine/plan/secrets.h"
 #include "engine/plan/security.h"
-#include "engine/plan/switches.h"
 
 #include <math.h>
 
@@ -25,140 +27,15 @@ enum {
 /* Keys have room for the noise of packing, unless that costs more than this many times as much. */
 static const double PACKING_PRICE = 1.25;
 
+/* Keys that are faster for smooth narrow tables may be this much slower for random ones. */
+static const double RANDOM_PRICE = 1.3;
+
 /* Factors of the norm, for looks_up_its_outputs. */
 static const double ROOM_STEP = 1.125;
 static const double MOST_ROOM = 2;
 
-typedef struct search {
-    mmpm_plan_options request;
-    plan_goal goal;
-    final_limits limits;
-    uint32_t n_step;
-    final_switch finals[FINAL_SWITCHES]; /* for plans with a short secret, cheapest first */
-    size_t final_count;
-    short_switches shorts[LAST_N / N_STEP + 1]; /* by short_n / N_STEP, once they are needed */
-    double ideal_log2_sigma;                    /* for ideal_cost */
-    double cost;                                /* that a plan must beat to replace `best` */
-    mmpm_spec best;
-} search;
-
 static double typical_fold(const mmpm_spec *const spec) {
     return noise_fold(spec, fold_shape_of(spec->N, 1, TYPICAL_WINDOW));
-}
-
-static double passes(const mmpm_spec *const spec) {
-    return spec->domain == MMPM_DOMAIN_FULL ? 2 : 1;
-}
-
-static void consider(search *const state, mmpm_spec spec) {
-    const double cost = candidate_complete(&state->goal, state->cost, &spec);
-    if (cost < state->cost) {
-        state->best = spec;
-        state->cost = cost;
-    }
-}
-
-/* A final switch whose only noise is its key's. */
-static void set_ideal_switch(mmpm_spec *const spec, const double log2_sigma) {
-    spec->switch_bits = 64;
-    spec->switch_gadget = (mmpm_gadget){4, 15};
-    spec->log2_lwe_sigma = log2_sigma;
-}
-
-static double ideal_log2_sigma(mmpm_spec spec, const double noise) {
-    set_ideal_switch(&spec, 0);
-    return log2(noise / noise_key_switch(&spec)) / 2;
-}
-
-/* The spec's cost without its final switch, if that were as quiet as any listed. */
-static double ideal_cost(const search *const state, mmpm_spec spec) {
-    set_ideal_switch(&spec, state->ideal_log2_sigma);
-    const double waived = passes(&spec) * cost_switch(&spec, FINAL_SWITCH);
-    const double with = candidate_weight(&spec);
-    const double without = with - switch_share(&spec, FINAL_SWITCH);
-    const double bound = (state->cost / without + waived) * with;
-    return (candidate_complete(&state->goal, bound, &spec) / with - waived) * without;
-}
-
-static void try_final_switches(search *const state, mmpm_spec spec, const double ideal,
-                               const final_switch *const finals, const size_t count) {
-    for (const final_switch *one = finals; one < finals + count; one++) {
-        if (ideal + passes(&spec) * one->cost < state->cost) {
-            final_switch_apply(one, &spec);
-            consider(state, spec);
-        }
-    }
-}
-
-/* Rotations under s itself. */
-static void try_dimensions(search *const state, mmpm_spec spec) {
-    for (spec.n = state->limits.first_n; spec.n <= state->limits.last_n; spec.n += state->n_step) {
-        const double ideal = spec.n % spec.step_bits == 0 ? ideal_cost(state, spec) : INFINITY;
-        if (ideal >= state->cost) {
-            return;
-        }
-        final_switch finals[2 * MOST_SWITCH_LEVELS];
-        const size_t count = final_switches_to(&state->limits, spec, finals);
-        try_final_switches(state, spec, ideal, finals, count);
-    }
-}
-
-/* The same without its short switch, if that had no noise either. */
-static double silent_cost(const search *const state, mmpm_spec spec) {
-    spec.short_gadget = (mmpm_gadget){12, 2};
-    spec.log2_short_sigma = -INFINITY;
-    return ideal_cost(state, spec) -
-           cost_switch(&spec, SHORT_SWITCH) * (spec.route.folds + 1) * passes(&spec);
-}
-
-/* For the spec's short_n and its noise. False if a longer short secret would cost too much. */
-static bool try_short_switches(search *const state, mmpm_spec spec) {
-    short_switches *const gadgets = &state->shorts[spec.short_n / N_STEP];
-    if (gadgets->count == 0) {
-        *gadgets = short_switches_to(spec);
-    }
-    /* Only the gadgets from `first` are quiet enough for the route's shape. */
-    const double room = candidate_short_room(&state->goal, &spec);
-    size_t first = gadgets->count;
-    for (; first > 0; first--) {
-        spec.short_gadget =
-            (mmpm_gadget){gadgets->base_logs[first - 1], gadgets->levels[first - 1]};
-        if (noise_short_switch(&spec, INFINITY) > room) {
-            break;
-        }
-    }
-    if (first == gadgets->count) {
-        return room > 0;
-    }
-    const double stages = spec.route.folds + 1;
-    const double least = silent_cost(state, spec);
-    for (size_t k = first; k < gadgets->count; k++) {
-        spec.short_gadget = (mmpm_gadget){gadgets->base_logs[k], gadgets->levels[k]};
-        if (least + cost_switch(&spec, SHORT_SWITCH) * stages >= state->cost) {
-            break;
-        }
-        try_final_switches(state, spec, ideal_cost(state, spec), state->finals, state->final_count);
-    }
-    return least < state->cost;
-}
-
-/* Rotations under a short secret. A block secret comes with its length and noise. */
-static void try_short_secrets(search *const state, mmpm_spec spec) {
-    spec.n = state->finals[0].n;
-    if (spec.short_secret == MMPM_SHORT_SECRET_BLOCK) {
-        (void)try_short_switches(state, spec);
-        return;
-    }
-    spec.short_n = FIRST_N;
-    if (silent_cost(state, spec) >= state->cost) {
-        return;
-    }
-    for (; spec.short_n < min_size(spec.n, LAST_N); spec.short_n += state->n_step) {
-        spec.log2_short_sigma = security_log2_sigma(spec.short_n, SHORT_BITS);
-        if (!try_short_switches(state, spec)) {
-            return;
-        }
-    }
 }
 
 static void try_shapes(search *const state, mmpm_spec spec) {
@@ -169,12 +46,7 @@ static void try_shapes(search *const state, mmpm_spec spec) {
             return;
         }
         if (spec.route.folds > 0 || method != MMPM_METHOD_FOLD) {
-            if (spec.short_secret == MMPM_SHORT_SECRET_UNIFORM) {
-                try_dimensions(state, spec);
-            }
-            if (method != MMPM_METHOD_PLAIN) {
-                try_short_secrets(state, spec);
-            }
+            secrets_try(state, spec);
         }
     } while (route_next_shape(&spec, &spec.route));
 }
@@ -234,7 +106,9 @@ static void try_rotations(search *const state, mmpm_spec spec) {
 }
 
 static void try_rings(search *const state, mmpm_spec spec) {
-    for (spec.ring_bits = MOST_RING_BITS; spec.ring_bits >= LEAST_RING_BITS; spec.ring_bits -= 8) {
+    const uint32_t widths[] = {spec.ring_bits, LEAST_RING_BITS};
+    for (size_t i = 0; i < COUNT_OF(widths); i++) {
+        spec.ring_bits = widths[i];
         spec.log2_ring_sigma = security_log2_sigma(SEARCH_DEGREE, spec.ring_bits);
         try_rotations(state, spec);
     }
@@ -288,22 +162,6 @@ mmpm_spec search_first_spec(const mmpm_plan_options *const request) {
     return spec;
 }
 
-/* False if not even a final switch is quiet enough. */
-static bool search_start(const mmpm_plan_options *const request, search *const state) {
-    const mmpm_spec spec = search_first_spec(request);
-    *state = (search){.request = *request,
-                      .goal = candidate_goal(&spec, request->rows),
-                      .n_step = N_STEP,
-                      .cost = INFINITY};
-    state->limits = final_switch_limits(request, &spec, state->goal.most_noise);
-    state->final_count = final_switches_cheapest(&state->limits, spec, state->finals);
-    if (state->final_count == 0) {
-        return false;
-    }
-    state->ideal_log2_sigma = ideal_log2_sigma(spec, state->finals[state->final_count - 1].noise);
-    return true;
-}
-
 static bool has_plan(const search *const state) {
     return isfinite(state->cost) &&
            (state->request.log2_lwe_sigma != 0 || security_bits(&state->best) >= SECURE_BITS);
@@ -324,27 +182,41 @@ static void try_all(search *const state, const mmpm_spec spec) {
     try_rings(state, spec);
 }
 
+/* Once there is a plan for any table, looks for keys that are faster for narrow outputs. */
+static void try_products(search *const state, const mmpm_spec spec) {
+    mmpm_spec usual = state->best;
+    state->goal.most_random = RANDOM_PRICE * cost_pass(&usual, usual.route);
+    state->cost = fmin(state->cost, candidate_complete(&state->goal, INFINITY, &usual));
+    try_rings(state, spec);
+}
+
 bool search_is_possible(const mmpm_plan_options *const request) {
     search state;
-    if (search_start(request, &state)) {
-        try_quietest_ring(&state, search_first_spec(request));
+    const mmpm_spec spec = search_first_spec(request);
+    if (secrets_start(request, spec, &state)) {
+        try_quietest_ring(&state, spec);
     }
     return has_plan(&state);
 }
 
 static bool search_once(const mmpm_plan_options *const request, mmpm_spec *const found) {
     search state;
-    if (!search_start(request, &state)) {
+    const mmpm_spec spec = search_first_spec(request);
+    if (!secrets_start(request, spec, &state)) {
         return false;
     }
-    const mmpm_spec spec = search_first_spec(request);
+    mmpm_spec packing = spec;
+    packing.pack_gadget = (mmpm_gadget){8, 5}; /* any will do until the rest is known */
     if (spec.n <= spec.N) {
-        mmpm_spec packing = spec;
-        packing.pack_gadget = (mmpm_gadget){8, 5};
         try_all(&state, packing);
-        state.cost /= PACKING_PRICE;
     }
+    const double packing_cost = state.cost;
+    state.cost /= PACKING_PRICE;
     try_all(&state, spec);
+    state.cost = state.best.pack_gadget.levels > 0 ? packing_cost : state.cost;
+    if (state.best.route.rows > 1 && spec.out_modulus < spec.modulus) {
+        try_products(&state, state.best.pack_gadget.levels > 0 ? packing : spec);
+    }
     *found = state.best;
     if (found->pack_gadget.levels > 0) {
         found->pack_gadget = packing_gadget(found);

@@ -5,7 +5,7 @@ import re
 import unittest
 from pathlib import Path
 
-from harness import HEADER_BYTES, CommandTest, file_limit, flip, snapshot
+from harness import HEADER_BYTES, CommandTest, file_limit, flip, lines, snapshot
 
 KEYGEN = "keygen --config toy.ini --allow-insecure"
 
@@ -47,6 +47,23 @@ class Keys(CommandTest):
             warning = f"warning: {option}"
             self.assertNotIn(warning, self.mmpm(f"plan {size} {option} {last}").stderr)
             self.assertIn(warning, self.mmpm(f"plan {size} {option} {last + 1}").stderr)
+
+    def test_a_plan_predicts_the_routes_of_given_tables(self):
+        Path("t.txt").write_text(lines(x * x % 4093 for x in range(4096)))
+        usual = self.report("plan --bits 12")
+        self.assertNotIn("tables", usual)
+        square, step = self.report("plan --bits 12 --table t.txt --function threshold")["tables"]
+        self.assertEqual((square["rows"], step["rows"]), (usual["rows"], 1))
+        self.assertAlmostEqual(square["work"], usual["work"], 3)
+        for bounds in ("--max 100", "--min -50 --max 50"):
+            plan = self.report(f"plan --bits 12 --function abs {bounds}")
+            self.assertLess(plan["tables"][0]["work"], 0.7 * usual["work"])
+            self.assertAlmostEqual(
+                plan["predicted_seconds"], plan["tables"][0]["predicted_seconds"]
+            )
+        self.assertIn("one edge", self.mmpm("plan --bits 12 --signed --function threshold").stdout)
+        self.refused("plan --bits 12 --max 100", "give --table", status=2)
+        self.refused("plan --bits 12 --out-bits 4 --table t.txt", "t.txt")
 
     def test_a_block_secret_says_what_it_assumes(self):
         self.mmpm("keygen --bits 4 --short-secret block --secret k.sk --eval k.ek")

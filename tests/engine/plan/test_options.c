@@ -153,6 +153,35 @@ static void only_more_noise_keeps_a_block_secret_secure(void **const state) {
     FAILS(mmpm_params_plan(&request, &params, &error), MMPM_ERROR_ARGUMENT, "no short secret");
 }
 
+static double forecast_work(const mmpm_spec spec, const int64_t *const values,
+                            const uint64_t out_modulus) {
+    const mmpm_params params = {spec};
+    mmpm_table *table = NULL;
+    mmpm_forecast forecast = MMPM_INIT(mmpm_forecast);
+    SUCCEEDS(mmpm_table_create(values, spec.modulus, out_modulus, MMPM_SIGN_AUTO, &table, &error));
+    const mmpm_table *const tables[] = {table};
+    SUCCEEDS(mmpm_bootstrap_predict(&params, NULL, tables, 1, false, &forecast, &error));
+    mmpm_table_free(table);
+    return forecast.work;
+}
+
+/* Against the keys for any table: never much slower, and at some widths far faster. */
+static void keys_for_narrow_outputs_profit_from_products(void **const state) {
+    (void)state;
+    enum { T = 1 << 16 };
+    const mmpm_spec usual = rig_plan((mmpm_plan_options){.modulus = T});
+    double best = 1;
+    for (uint64_t out = 16; out <= 4096; out *= 4) {
+        const mmpm_spec narrow = rig_plan((mmpm_plan_options){.modulus = T, .out_modulus = out});
+        int64_t *const values = rig_values(T, out, 1);
+        const double ratio = forecast_work(narrow, values, out) / forecast_work(usual, values, out);
+        assert_true(ratio <= 1.3);
+        best = fmin(best, ratio);
+        free(values);
+    }
+    assert_true(best < 0.6);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_norm_admits_every_sum_of_that_norm),
@@ -161,6 +190,7 @@ int main(void) {
         cmocka_unit_test(a_forced_key_noise_gives_the_security_that_it_has),
         cmocka_unit_test(block_plans_keep_to_the_estimated_points),
         cmocka_unit_test(only_more_noise_keeps_a_block_secret_secure),
+        cmocka_unit_test(keys_for_narrow_outputs_profit_from_products),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

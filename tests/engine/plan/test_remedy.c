@@ -108,6 +108,12 @@ static void what_no_keys_can_do_is_said(void **const state) {
     }
 }
 
+static void the_keys_that_refused_are_never_advised(void **const state) {
+    (void)state;
+    const remedy_need need = {16, true, 0, 32, {.looked_up = 1}};
+    assert_string_equal(advice((mmpm_plan_options){.modulus = 16}, &need).message, "refused");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_norm_named_is_the_least_that_does),
@@ -115,6 +121,7 @@ int main(void) {
         cmocka_unit_test(wider_values_name_the_modulus),
         cmocka_unit_test(imports_name_their_noise),
         cmocka_unit_test(what_no_keys_can_do_is_said),
+        cmocka_unit_test(the_keys_that_refused_are_never_advised),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
