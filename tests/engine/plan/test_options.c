@@ -45,7 +45,7 @@ static void a_norm_admits_every_sum_of_that_norm(void **const state) {
         const double variance = noise_nominal_output(&spec);
         assert_true(variance >= spec.norm * spec.norm * noise_output(&spec, spec.route));
         assert_true(noise_misread(&spec, spec.out_modulus, variance) <= params_target(&spec));
-        for (uint32_t lost = 0; ldexp(1, (int)lost) <= spec.norm * spec.norm; lost++) {
+        for (uint32_t lost = 0; UINT64_C(1) << lost <= (uint64_t)(spec.norm * spec.norm); lost++) {
             const uint32_t bits = params_output_bits(&spec) - lost;
             assert_true(looks_up(&spec, (route_input){spec.modulus, variance, bits}));
             assert_true(spec.out_modulus > spec.modulus ||
@@ -59,7 +59,8 @@ static void input_noise_is_admitted_whatever_the_other_options(void **const stat
     (void)state;
     mmpm_plan_options request = {
         .modulus = 2, .secret = MMPM_SECRET_TERNARY, .n = 820, .log2_in_sigma = -6.8};
-    for (request.norm = 1; request.norm <= 16; request.norm *= 2) {
+    for (uint32_t norm = 1; norm <= 16; norm *= 2) {
+        request.norm = norm;
         const mmpm_spec spec = rig_plan(request);
         for (uint32_t bits = 5; bits <= 64; bits++) {
             assert_true(looks_up(&spec, (route_input){2, exp2(2 * -6.8), bits}));
