@@ -25,15 +25,16 @@ typedef struct study_options {
 mmpm_status study_run(const study_options *options, mmpm_error *error);
 
 /* The suites, for help text. */
-#define BENCH_SUITES "kernels,bootstrap,scaling,noise,paper,soak,arrays"
+#define BENCH_SUITES "kernels,bootstrap,scaling,noise,paper,soak,arrays,packing"
 #define BENCH_DEFAULT_SUITES "kernels,bootstrap"
 
 /* Lists are as the user typed them. NULL or zero asks for the default. */
 typedef struct bench_options {
-    const char *suites;   /* --suite: names with commas between them, or "all" */
-    const char *bits;     /* --bits: such as "4,8,11..15"; each suite has its own default */
-    mmpm_kernel kernel;   /* --kernel; by default the best, or each one where a suite compares */
-    uint32_t threads;     /* --threads; default 1 for the bootstrap suite, else all */
+    const char *suites; /* --suite: names with commas between them, or "all" */
+    const char *bits;   /* --bits: such as "4,8,11..15"; each suite has its own default */
+    mmpm_kernel kernel; /* --kernel; by default the best, or each one where a suite compares */
+    mmpm_short_secret short_secret; /* --short-secret, of the planned keys */
+    uint32_t threads;               /* --threads; default 1 for the bootstrap suite, else all */
     uint32_t repetitions; /* --repetitions: a time is the best of this many runs; default 3 */
     uint32_t count;       /* --count: ciphertexts in a batch, noise trials or soak bootstraps */
     bool allow_insecure;  /* --allow-insecure, which the paper suite needs */

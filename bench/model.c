@@ -31,12 +31,12 @@ mmpm_status model_measure(model_costs *const costs, mmpm_error *const error) {
     return MMPM_OK;
 }
 
-model_job model_job_of(const mmpm_params *const params, const uint32_t batch,
-                       const mmpm_run_options run) {
+model_job model_job_of(const mmpm_params *const params, const mmpm_forecast *const forecast,
+                       const uint32_t batch, const mmpm_run_options run) {
     mmpm_spec spec = MMPM_INIT(mmpm_spec);
     mmpm_params_spec(params, &spec);
     model_job job = {
-        .rows = spec.route.rows,
+        .rows = forecast->route.rows,
         .N = spec.N,
         .prediction = MMPM_INIT(mmpm_prediction),
         .batch = batch,
@@ -44,6 +44,8 @@ model_job model_job_of(const mmpm_params *const params, const uint32_t batch,
         .one_gang = run.schedule == MMPM_SCHEDULE_ROWS,
     };
     mmpm_params_predict(params, &job.prediction);
+    job.prediction.work = forecast->work;
+    job.prediction.serial_work = fmin(job.prediction.serial_work, forecast->work);
     return job;
 }
 

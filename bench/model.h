@@ -27,7 +27,8 @@ typedef struct model_job {
 /* Takes a second or two. */
 mmpm_status model_measure(model_costs *costs, mmpm_error *error);
 
-model_job model_job_of(const mmpm_params *params, uint32_t batch, mmpm_run_options run);
+model_job model_job_of(const mmpm_params *params, const mmpm_forecast *forecast, uint32_t batch,
+                       mmpm_run_options run);
 
 double model_seconds(const model_costs *costs, const model_job *job, uint32_t threads,
                      uint32_t cores_per_socket);

@@ -48,17 +48,6 @@ const char *recipe_function(const recipe *const made) {
     return made->call != NULL ? made->call : made->kind == RECIPE_IDENTITY ? "identity" : "random";
 }
 
-mmpm_status recipe_bounds(const recipe *const made, const uint64_t modulus,
-                          mmpm_bounds *const bounds, mmpm_error *const error) {
-    if (made->input_values > modulus) {
-        return FAIL(error, MMPM_ERROR_RANGE, "input_values is %u, but the modulus only %" PRIu64,
-                    made->input_values, modulus);
-    }
-    *bounds =
-        (mmpm_bounds){0, (int64_t)(made->input_values == 0 ? modulus : made->input_values) - 1};
-    return MMPM_OK;
-}
-
 /* A random permutation of the blocks, spread over the outputs if those are more. */
 static void shuffle(const uint64_t block, unsigned short random[3], table_entries *const entries) {
     const uint64_t blocks = (entries->count + block - 1) / block;
@@ -74,20 +63,11 @@ static void shuffle(const uint64_t block, unsigned short random[3], table_entrie
     }
 }
 
-mmpm_status recipe_entries(const recipe *const made, const mmpm_params *const params,
-                           const uint32_t index, unsigned short random[3],
-                           table_entries *const entries, mmpm_error *const error) {
-    mmpm_spec spec = MMPM_INIT(mmpm_spec);
-    mmpm_params_spec(params, &spec);
-    mmpm_bounds bounds;
-    TRY(recipe_bounds(made, spec.modulus, &bounds, error));
-    const table_shape shape = {
-        .modulus = spec.modulus,
-        .out_modulus = made->table_bits == 0 ? spec.out_modulus : UINT64_C(1) << made->table_bits,
-        .out_sign = MMPM_SIGN_UNSIGNED,
-        .bounds = &bounds};
-    TRY(made->kind == RECIPE_BUILT_IN ? table_from_function(made->call, &shape, entries, error)
-                                      : entries_create(&shape, 1, entries, error));
+static mmpm_status make_entries(const recipe *const made, const table_shape *const shape,
+                                const size_t index, unsigned short random[3],
+                                table_entries *const entries, mmpm_error *const error) {
+    TRY(made->kind == RECIPE_BUILT_IN ? table_from_function(made->call, shape, entries, error)
+                                      : entries_create(shape, 1, entries, error));
     if (made->kind == RECIPE_RANDOM) {
         shuffle(made->block == 0 ? 1 : made->block, random, entries);
         return MMPM_OK;
@@ -98,6 +78,53 @@ mmpm_status recipe_entries(const recipe *const made, const mmpm_params *const pa
     /* Table k is f(x - k), and f(0) below k. */
     for (size_t i = entries->count; i-- > 0;) {
         entries->values[i] = entries->values[i < index ? 0 : i - index];
+    }
+    return MMPM_OK;
+}
+
+mmpm_status recipe_tabulate(const recipe *const made, const mmpm_params *const params,
+                            unsigned short random[3], table_set *const set,
+                            mmpm_error *const error) {
+    mmpm_spec spec = MMPM_INIT(mmpm_spec);
+    mmpm_params_spec(params, &spec);
+    if (made->input_values > spec.modulus) {
+        return FAIL(error, MMPM_ERROR_RANGE, "input_values is %u, but the modulus only %" PRIu64,
+                    made->input_values, spec.modulus);
+    }
+    table_set_release(set);
+    set->count = made->tables == 0 ? 1 : made->tables;
+    set->inputs.max = (int64_t)(made->input_values == 0 ? spec.modulus : made->input_values) - 1;
+    const table_shape shape = {
+        .modulus = spec.modulus,
+        .out_modulus = made->table_bits == 0 ? spec.out_modulus : UINT64_C(1) << made->table_bits,
+        .out_sign = MMPM_SIGN_UNSIGNED,
+        .bounds = &set->inputs};
+    for (size_t k = 0; k < set->count; k++) {
+        TRY(make_entries(made, &shape, k, random, &set->entries[k], error));
+        TRY(mmpm_table_create_bounded(set->entries[k].values, set->inputs, shape.out_modulus,
+                                      shape.out_sign, &set->tables[k], error));
+    }
+    return MMPM_OK;
+}
+
+void table_set_release(table_set *const set) {
+    for (size_t k = 0; k < set->count; k++) {
+        mmpm_table_free(set->tables[k]);
+        free(set->entries[k].values);
+    }
+    *set = (table_set){0};
+}
+
+mmpm_status table_set_forecast(const table_set *const set, const mmpm_params *const params,
+                               const mmpm_batch *const inputs, mmpm_forecast *const forecast,
+                               mmpm_error *const error) {
+    mmpm_forecast each[RECIPE_MOST_TABLES] = {MMPM_INIT(mmpm_forecast)};
+    TRY(mmpm_bootstrap_predict(inputs == NULL ? params : NULL, inputs,
+                               (const mmpm_table *const *)set->tables, set->count, false, each,
+                               error));
+    *forecast = each[0];
+    for (size_t k = 1; k < set->count; k++) {
+        forecast->work += each[k].work;
     }
     return MMPM_OK;
 }

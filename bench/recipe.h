@@ -4,7 +4,7 @@
 
 #include "io/entries.h"
 
-#include <mmpm/params.h>
+#include <mmpm/bootstrap.h>
 
 enum { RECIPE_MOST_TABLES = 64 };
 
@@ -24,17 +24,23 @@ typedef struct recipe {
 mmpm_status recipe_set_function(recipe *made, const char *text, mmpm_error *error);
 const char *recipe_function(const recipe *made);
 
-static inline uint32_t recipe_tables(const recipe *const made) {
-    return made->tables == 0 ? 1 : made->tables;
-}
+/* The tables of one call, of which no two are alike. Start it at zero. */
+typedef struct table_set {
+    size_t count;
+    mmpm_table *tables[RECIPE_MOST_TABLES];
+    table_entries entries[RECIPE_MOST_TABLES];
+    mmpm_bounds inputs;
+} table_set;
 
-/* MMPM_ERROR_RANGE if the inputs do not fit the modulus. */
-mmpm_status recipe_bounds(const recipe *made, uint64_t modulus, mmpm_bounds *bounds,
-                          mmpm_error *error);
+/* Replaces the set. MMPM_ERROR_RANGE means that the inputs or the outputs do not fit. */
+mmpm_status recipe_tabulate(const recipe *made, const mmpm_params *params, unsigned short random[3],
+                            table_set *set, mmpm_error *error);
+void table_set_release(table_set *set);
 
-/* The entries of table `index` of a call; no two tables are alike. */
-mmpm_status recipe_entries(const recipe *made, const mmpm_params *params, uint32_t index,
-                           unsigned short random[3], table_entries *entries, mmpm_error *error);
+/* The first table's forecast, with the work of them all. `inputs` may be NULL. */
+mmpm_status table_set_forecast(const table_set *set, const mmpm_params *params,
+                               const mmpm_batch *inputs, mmpm_forecast *forecast,
+                               mmpm_error *error);
 
 /* POSIX fixes the sequence of nrand48, so a seed means the same everywhere. It is no secret. */
 uint64_t draw_below(unsigned short random[3], uint64_t limit);

@@ -48,35 +48,18 @@ mmpm_status workload_expand(workload *const work, mmpm_evaluator_options options
     return MMPM_OK;
 }
 
-static void release_tables(workload *const work) {
-    for (size_t k = 0; k < work->table_count; k++) {
-        mmpm_table_free(work->tables[k]);
-        free(work->entries[k].values);
-        work->tables[k] = NULL;
-        work->entries[k] = (table_entries){0};
-    }
-}
-
 mmpm_status workload_tabulate(workload *const work, const uint64_t seed, const recipe *const made,
                               mmpm_error *const error) {
     start_random(work, seed, 2);
-    release_tables(work);
-    work->table_count = recipe_tables(made);
-    for (uint32_t k = 0; k < work->table_count; k++) {
-        table_entries *const entries = &work->entries[k];
-        TRY(recipe_entries(made, mmpm_secret_key_params(work->secret), k, work->random, entries,
-                           error));
-        TRY(mmpm_table_create(entries->values, entries->count, entries->out_modulus,
-                              entries->out_sign, &work->tables[k], error));
-    }
-    return recipe_bounds(made, work->entries[0].count, &work->bounds, error);
+    return recipe_tabulate(made, mmpm_secret_key_params(work->secret), work->random, &work->set,
+                           error);
 }
 
 void workload_release(workload *const work) {
     mmpm_secret_key_free(work->secret);
     mmpm_eval_key_free(work->eval);
     mmpm_evaluator_free(work->evaluator);
-    release_tables(work);
+    table_set_release(&work->set);
     *work = (workload){0};
 }
 
@@ -86,7 +69,7 @@ mmpm_status sample_encrypt(workload *const work, const size_t count, sample *con
     mmpm_prediction prediction = MMPM_INIT(mmpm_prediction);
     mmpm_params_predict(mmpm_secret_key_params(work->secret), &prediction);
     const double bytes =
-        (double)((1 + work->table_count) * count) * (double)prediction.ciphertext_bytes;
+        (double)((1 + work->set.count) * count) * (double)prediction.ciphertext_bytes;
     if (bytes > (double)mmpm_memory_available()) {
         return FAIL(error, MMPM_ERROR_MEMORY,
                     "%zu inputs and their outputs need %s, more than is available; use fewer",
@@ -97,12 +80,12 @@ mmpm_status sample_encrypt(workload *const work, const size_t count, sample *con
         return OUT_OF_MEMORY(error, "inputs");
     }
     for (size_t i = 0; i < count; i++) {
-        inputs->values[i] = (int64_t)draw_below(work->random, (uint64_t)work->bounds.max + 1);
+        inputs->values[i] = (int64_t)draw_below(work->random, (uint64_t)work->set.inputs.max + 1);
     }
     uint8_t seed[MMPM_SEED_BYTES];
     draw_seed(work, seed);
     const mmpm_encrypt_options options = {
-        .size = sizeof options, .threads = 1, .bounds = &work->bounds, .seed = seed};
+        .size = sizeof options, .threads = 1, .bounds = &work->set.inputs, .seed = seed};
     mmpm_batch *batch = NULL;
     TRY(mmpm_encrypt(work->secret, inputs->values, count, &options, &batch, error));
     inputs->batch = batch;
@@ -122,40 +105,56 @@ mmpm_status sample_copy(const sample *const whole, const size_t count, sample *c
     return MMPM_OK;
 }
 
-/* One ciphertext at a time, since a result so wrong that it is out of range fails a whole call. */
-static mmpm_status check(const workload *const work, const sample *const held, const size_t index,
-                         tally *const sum, mmpm_error *const error) {
+static void count_result(const sample *const held, const size_t index, const int64_t value,
+                         const double noise, tally *const sum) {
+    const bool right = value == held->values[index];
+    tally_add(sum, (tally){1, !right, right ? noise * noise : 0});
+    held->values[index] = value;
+}
+
+/* A result so wrong that it is out of range fails a whole call, so each is decrypted alone. */
+static mmpm_status check_singly(const workload *const work, const sample *const held,
+                                tally *const sum, mmpm_error *const error) {
     mmpm_spec spec = MMPM_INIT(mmpm_spec);
     mmpm_params_spec(mmpm_batch_params(held->batch), &spec);
-    const uint64_t *const words = mmpm_batch_words(held->batch) + index * (spec.n + 1);
-    mmpm_batch *one = NULL;
-    TRY(mmpm_batch_like(held->batch, words, 1, &one, error));
-    int64_t value = -1;
-    double noise = 0;
-    const mmpm_decrypt_options options = {.size = sizeof options, .threads = 1, .errors = &noise};
-    const mmpm_status status = mmpm_decrypt(work->secret, one, &options, &value, error);
-    mmpm_batch_free(one);
-    if (status != MMPM_OK && status != MMPM_ERROR_RANGE) {
-        return status;
+    mmpm_batch *full = NULL;
+    mmpm_status status = mmpm_unpack(work->evaluator, held->batch, 1, &full, error);
+    for (size_t i = 0; i < held->count && status == MMPM_OK; i++) {
+        mmpm_batch *one = NULL;
+        int64_t value = 0;
+        double noise = 0;
+        const mmpm_decrypt_options options = {
+            .size = sizeof options, .threads = 1, .errors = &noise};
+        status = mmpm_batch_like(full, mmpm_batch_words(full) + i * (spec.n + 1), 1, &one, error);
+        status =
+            status == MMPM_OK ? mmpm_decrypt(work->secret, one, &options, &value, error) : status;
+        mmpm_batch_free(one);
+        if (status == MMPM_OK) {
+            count_result(held, i, value, noise, sum);
+        } else if (status == MMPM_ERROR_RANGE) {
+            tally_add(sum, (tally){.checked = 1, .wrong = 1});
+            status = MMPM_OK;
+        }
     }
-    sum->checked++;
-    if (status == MMPM_OK && value == held->values[index]) {
-        sum->squared_noise += noise * noise;
-        return MMPM_OK;
-    }
-    sum->wrong++;
-    if (status == MMPM_OK) {
-        held->values[index] = value;
-    }
-    return MMPM_OK;
+    mmpm_batch_free(full);
+    return status;
 }
 
 mmpm_status sample_check(const workload *const work, const sample *const held, tally *const sum,
                          mmpm_error *const error) {
-    for (size_t i = 0; i < held->count; i++) {
-        TRY(check(work, held, i, sum, error));
+    int64_t *const values = calloc(held->count, sizeof *values);
+    double *const noises = calloc(held->count, sizeof *noises);
+    const mmpm_decrypt_options options = {.size = sizeof options, .threads = 1, .errors = noises};
+    const mmpm_status status =
+        values == NULL || noises == NULL
+            ? OUT_OF_MEMORY(error, "results")
+            : mmpm_decrypt(work->secret, held->batch, &options, values, error);
+    for (size_t i = 0; i < held->count && status == MMPM_OK; i++) {
+        count_result(held, i, values[i], noises[i], sum);
     }
-    return MMPM_OK;
+    free(values);
+    free(noises);
+    return status == MMPM_ERROR_RANGE ? check_singly(work, held, sum, error) : status;
 }
 
 /* The first table comes last, so that `results` ends up with its values. */
@@ -165,9 +164,9 @@ static mmpm_status check_tables(const workload *const work, const sample *const 
     if (results->values == NULL) {
         return OUT_OF_MEMORY(error, "results");
     }
-    for (size_t k = work->table_count; k-- > 0;) {
+    for (size_t k = work->set.count; k-- > 0;) {
         for (size_t i = 0; i < inputs->count; i++) {
-            results->values[i] = work->entries[k].values[inputs->values[i]];
+            results->values[i] = work->set.entries[k].values[inputs->values[i]];
         }
         TRY(sample_check(work, &(sample){inputs->count, results->values, outputs[k]}, sum, error));
     }
@@ -181,17 +180,19 @@ mmpm_status sample_bootstrap(const workload *const work, sample *const held,
     options.size = sizeof options;
     options.stats = &run->stats;
     mmpm_batch *outputs[RECIPE_MOST_TABLES] = {NULL};
+    TRY(table_set_forecast(&work->set, NULL, held->batch, &run->forecast, error));
     load_mark mark;
     load_begin(&mark);
     const double start = clock_now();
-    TRY(mmpm_bootstrap(work->evaluator, held->batch, (const mmpm_table *const *)work->tables,
-                       work->table_count, &options, outputs, error));
+    TRY(mmpm_bootstrap(work->evaluator, held->batch, (const mmpm_table *const *)work->set.tables,
+                       work->set.count, &options, outputs, error));
     run->stats.seconds = clock_now() - start;
     run->load = load_since(&mark, &run->stats);
 
     sample results = {held->count, calloc(held->count, sizeof *results.values), outputs[0]};
-    const mmpm_status status = check_tables(work, held, outputs, &results, sum, error);
-    for (size_t k = 1; k < work->table_count; k++) {
+    mmpm_status status = mmpm_batch_to_bytes(outputs[0], 0, NULL, &run->output_bytes, error);
+    status = status == MMPM_OK ? check_tables(work, held, outputs, &results, sum, error) : status;
+    for (size_t k = 1; k < work->set.count; k++) {
         mmpm_batch_free(outputs[k]);
     }
     sample_release(held);

@@ -14,10 +14,7 @@ typedef struct workload {
     mmpm_eval_key *eval;
     mmpm_evaluator *evaluator;
     double keygen_seconds;
-    size_t table_count;
-    mmpm_table *tables[RECIPE_MOST_TABLES];
-    table_entries entries[RECIPE_MOST_TABLES];
-    mmpm_bounds bounds; /* of the inputs */
+    table_set set;
     unsigned short random[3];
 } workload;
 
@@ -39,6 +36,8 @@ typedef struct tally {
 typedef struct timed_run {
     mmpm_stats stats;
     run_load load;
+    mmpm_forecast forecast; /* for the inputs that it had */
+    size_t output_bytes;    /* of the first output, as a file */
 } timed_run;
 
 mmpm_status workload_keygen(workload *work, const mmpm_params *params, uint64_t seed,

@@ -105,6 +105,7 @@ mmpm_status report_dry_run(const document page, const json_t *const results,
         {"log2_p_fail", "failure", AS_POWER},
         {"predicted_seconds", "predicted time", AS_SECONDS},
         {"predicted_bytes", "predicted memory", AS_BYTES},
+        {"route", "route", AS_TEXT},
         {"reason", "skipped", AS_TEXT},
     };
     const json_t *const records = json_object_get(results, "points");
@@ -157,6 +158,7 @@ static const column TIME_COLUMNS[] = {
 };
 
 static const column STAGE_COLUMNS[] = {
+    {"route", "route", AS_TEXT},
     {"rotate_seconds", "rotation", AS_SECONDS},
     {"fold_seconds", "fold", AS_SECONDS},
     {"refine_seconds", "refinement", AS_SECONDS},
@@ -171,6 +173,7 @@ static const column KEY_COLUMNS[] = {
     {"folds", "folds", AS_COUNT},
     {"security_bits", "security (bits)", AS_COUNT},
     {"eval_key_bytes", "key file", AS_BYTES},
+    {"output_bytes", "output file", AS_BYTES},
     {"keygen_seconds", "key generation", AS_SECONDS},
     {"log2_measured_sigma", "measured noise", AS_POWER},
     {"log2_output_sigma", "predicted noise", AS_POWER},

@@ -120,6 +120,8 @@ static mmpm_status record_times(const planned_point *const planned, const timing
                    number(MEDIAN(stats.seconds) / planned->batch), "throughput",
                    number(planned->batch / MEDIAN(stats.seconds)), "unit_seconds",
                    number(state->unit)));
+    TRY(record_set(planned->record, error, "{ss sI}", "route", low->forecast.summary,
+                   "output_bytes", (json_int_t)low->output_bytes));
     TRY(record_set(planned->record, error, "{so so so si sb}", "cpu_seconds",
                    number(MEDIAN(load.cpu_seconds)), "lost_seconds",
                    number(MEDIAN(load.lost_seconds)), "load_average", number(state->load_average),

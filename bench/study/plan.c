@@ -127,20 +127,25 @@ static mmpm_status describe(const planned_point *const planned, const size_t ind
                       (int)point->warmup);
 }
 
-/* A table that does not fit the point's sizes is a corner to skip, and a malformed one a fault. */
-static mmpm_status describe_look_up(const planned_point *const planned, mmpm_error *const error) {
-    const recipe *const made = &planned->point->look_up;
+static mmpm_status forecast_look_up(planned_point *const planned, table_set *const set,
+                                    mmpm_error *const error) {
     unsigned short random[3] = {0};
-    table_entries entries = {0};
-    const mmpm_status status = recipe_entries(made, planned->params, 0, random, &entries, error);
-    free(entries.values);
-    if (status != MMPM_OK) {
-        return status == MMPM_ERROR_RANGE ? plan_skip(planned->record, error, "%s", error->message)
-                                          : status;
-    }
-    return record_set(planned->record, error, "{si so sI}", "tables", (int)recipe_tables(made),
-                      "table_bits", number(log2((double)entries.out_modulus)), "input_values",
-                      (json_int_t)(made->input_values == 0 ? entries.count : made->input_values));
+    TRY(recipe_tabulate(&planned->point->look_up, planned->params, random, set, error));
+    TRY(table_set_forecast(set, planned->params, NULL, &planned->forecast, error));
+    return record_set(planned->record, error, "{si so sI sb ss}", "tables", (int)set->count,
+                      "table_bits", number(log2((double)set->entries[0].out_modulus)),
+                      "input_values", (json_int_t)set->inputs.max + 1, "packed",
+                      planned->point->packed, "route", planned->forecast.summary);
+}
+
+/* A table that does not suit the point's keys is a corner to skip, and a malformed one a fault. */
+static mmpm_status describe_look_up(planned_point *const planned, mmpm_error *const error) {
+    table_set set = {0};
+    const mmpm_status status = forecast_look_up(planned, &set, error);
+    table_set_release(&set);
+    return status == MMPM_ERROR_RANGE || status == MMPM_ERROR_NOISE
+               ? plan_skip(planned->record, error, "%s", error->message)
+               : status;
 }
 
 static mmpm_status check_budgets(const planner *const state, const planned_point *const planned,
@@ -189,10 +194,10 @@ static mmpm_status predict_cost(planner *const state, const planned_point *const
     run.threads = planned->evaluator.threads;
     uint64_t bytes = 0;
     TRY(mmpm_bootstrap_memory(planned->params, planned->batch, &run, &bytes, error));
-    const uint32_t tables = recipe_tables(&planned->point->look_up);
+    const uint64_t tables = (uint64_t)field_number(planned->record, "tables");
     bytes +=
         (uint64_t)field_number(planned->record, "ciphertext_bytes") * planned->batch * (tables - 1);
-    const model_job job = model_job_of(planned->params, planned->batch, run);
+    const model_job job = model_job_of(planned->params, &planned->forecast, planned->batch, run);
     const bool crowded = planned->point->oversubscribe && run.threads > state->all.threads;
     const uint32_t cores = crowded ? state->all.threads : run.threads;
     model_costs work_alone = {0};
@@ -201,7 +206,7 @@ static mmpm_status predict_cost(planner *const state, const planned_point *const
         return plan_skip(planned->record, error, "%s", error->message);
     }
     TRY(status);
-    const double seconds = tables * model_seconds(&work_alone, &job, cores, cores);
+    const double seconds = model_seconds(&work_alone, &job, cores, cores);
     TRY(record_set(planned->record, error, "{so sI}", "predicted_seconds", number(seconds),
                    "predicted_bytes", (json_int_t)bytes));
     return check_budgets(state, planned, seconds, (double)bytes, error);

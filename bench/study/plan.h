@@ -10,6 +10,7 @@ typedef struct planned_point {
     const mmpm_params *params; /* NULL if there are none; one object for equal parameters */
     mmpm_params *owned;
     mmpm_evaluator_options evaluator;
+    mmpm_forecast forecast; /* of its look-up, with the work of all its tables */
     uint32_t teams;
     uint32_t batch;
     bool oversubscribed; /* it has more threads than there are CPUs */

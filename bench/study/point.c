@@ -33,14 +33,15 @@ typedef enum point_key {
     KEY_TABLE_BITS,
     KEY_TABLES,
     KEY_INPUT_VALUES,
+    KEY_PACKED,
     KEY_OF_SETTINGS
 } point_key;
 
 static const char *const KEYS[KEY_OF_SETTINGS] = {
-    "paper",         "ring",     "function",   "kernel",      "threads",
-    "fft_threads",   "schedule", "gang",       "batch",       "batch_per_thread",
-    "repetitions",   "warmup",   "seed",       "time_budget", "memory_budget",
-    "oversubscribe", "retries",  "table_bits", "tables",      "input_values",
+    "paper",    "ring",         "function",      "kernel",           "threads",     "fft_threads",
+    "schedule", "gang",         "batch",         "batch_per_thread", "repetitions", "warmup",
+    "seed",     "time_budget",  "memory_budget", "oversubscribe",    "retries",     "table_bits",
+    "tables",   "input_values", "packed",
 };
 _Static_assert(SETTINGS_CAPACITY + KEY_OF_SETTINGS <= POINT_MOST_KEYS, "every key has room");
 
@@ -163,6 +164,8 @@ mmpm_status point_set(study_point *const point, const char *const key, const cha
         return parse_count(text, 1, RECIPE_MOST_TABLES, &point->look_up.tables, error);
     case KEY_INPUT_VALUES:
         return parse_count(text, 1, MOST_MODULUS, &point->look_up.input_values, error);
+    case KEY_PACKED:
+        return parse_boolean(text, &point->packed, error);
     case KEY_RETRIES:
         return parse_count(text, 0, MOST_RUNS, &point->retries, error);
     case KEY_THREADS:
@@ -224,7 +227,8 @@ mmpm_run_options point_run_options(const study_point *const point) {
     return (mmpm_run_options){.size = sizeof(mmpm_run_options),
                               .threads = point->threads,
                               .schedule = point->schedule,
-                              .gang = point->gang};
+                              .gang = point->gang,
+                              .packed = point->packed};
 }
 
 uint32_t point_batch(const study_point *const point, const uint32_t threads) {

@@ -16,6 +16,7 @@ typedef struct study_point {
     settings parameters;
     const paper_platform *paper;
     recipe look_up;
+    bool packed;
     bool large_ring;
     bool oversubscribe;
     mmpm_kernel kernel;

@@ -17,7 +17,8 @@ static uint32_t next_threads(const uint32_t threads, const uint32_t cores) {
 static double model_throughput(const model_costs *const costs, const planned_point *const planned,
                                const uint32_t threads, const uint32_t cores) {
     const uint32_t batch = point_batch(planned->point, threads);
-    const model_job job = model_job_of(planned->params, batch, point_run_options(planned->point));
+    const model_job job =
+        model_job_of(planned->params, &planned->forecast, batch, point_run_options(planned->point));
     return batch / model_seconds(costs, &job, threads, cores);
 }
 
@@ -26,7 +27,7 @@ static mmpm_status predict_series(const study_plan *const plan, const model_cost
                                   const char *const name, const json_t *const base,
                                   json_t *const curve, mmpm_error *const error) {
     const planned_point *const planned = &plan->points[(size_t)field_number(base, "point") - 1];
-    if (planned->params == NULL) {
+    if (planned->forecast.work == 0) {
         return MMPM_OK; /* Another build measured what this one cannot plan. */
     }
     const uint32_t cores = plan->study->predict_cores;

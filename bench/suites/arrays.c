@@ -42,7 +42,7 @@ static void draw_layer(const uint32_t bits, layer *const made) {
 
 static mmpm_status encrypt_inputs(workload *const work, layer *const made,
                                   mmpm_error *const error) {
-    work->bounds = made->bounds;
+    work->set.inputs = made->bounds;
     TRY(sample_encrypt(work, made->rows * INPUTS, &made->inputs, error));
     mmpm_batch *shaped = NULL;
     TRY(mmpm_reshape(made->inputs.batch, &(mmpm_shape){2, {made->rows, INPUTS}}, &shaped, error));
@@ -97,7 +97,7 @@ static mmpm_status time_look_ups(const layer *const made, entrant *const side,
 static mmpm_status measure_layer(const suite_run *const run, const uint32_t bits,
                                  workload *const work, layer *const made, mmpm_error *const error) {
     draw_layer(bits, made);
-    TRY(suite_keygen(bits, (mmpm_plan_options){.norm = made->norm}, work, error));
+    TRY(suite_keygen(run, bits, (mmpm_plan_options){.norm = made->norm}, work, error));
     TRY(suite_expand(run, work, error));
     TRY(encrypt_inputs(work, made, error));
     const size_t sampled = min_size(made->sums.count, (size_t)SAMPLED_A_THREAD * run->threads);

@@ -40,7 +40,7 @@ static mmpm_status time_loads(const suite_run *const run, const char *const path
 
 static mmpm_status prepare(const suite_run *const run, const uint32_t bits,
                            const mmpm_domain domain, subject *const keys, mmpm_error *const error) {
-    TRY(suite_keygen(bits, (mmpm_plan_options){.domain = domain}, &keys->work, error));
+    TRY(suite_keygen(run, bits, (mmpm_plan_options){.domain = domain}, &keys->work, error));
     const char *const chosen = getenv("TMPDIR");
     const char *const parent = chosen == NULL || chosen[0] == '\0' ? "/tmp" : chosen;
     directory_path directory = directory_join(parent, "mmpm-bench-XXXXXX", "");

@@ -19,6 +19,11 @@ static const struct {
     [MMPM_STAGE_SHORT_SWITCH] = {"short switch", 400},
     [MMPM_STAGE_ROTATION_APART] = {"rotation apart", 32},
     [MMPM_STAGE_FOLD_APART] = {"fold apart", 32},
+    [MMPM_STAGE_BOUNDED] = {"bounded inputs", 100},
+    [MMPM_STAGE_COARSE] = {"coarse table", 100},
+    [MMPM_STAGE_PRODUCTS_SMOOTH] = {"products, smooth table", 100},
+    [MMPM_STAGE_PRODUCTS_STEPPED] = {"products, stepped table", 100},
+    [MMPM_STAGE_PRODUCTS_RANDOM] = {"products, random table", 100},
 };
 
 /* The prediction must be at least the measurement and at most twice it, beyond sampling error. The
@@ -63,7 +68,7 @@ static mmpm_status measure_kernel(const suite_run *const run, workload *const wo
 
 static mmpm_status measure_size(const suite_run *const run, const uint32_t bits,
                                 workload *const work, mmpm_error *const error) {
-    TRY(suite_keygen(bits, (mmpm_plan_options){0}, work, error));
+    TRY(suite_keygen(run, bits, (mmpm_plan_options){0}, work, error));
     for (mmpm_kernel kernel = MMPM_KERNEL_AVX512; kernel != MMPM_KERNEL_AUTO; kernel--) {
         if (suite_includes(run, kernel)) {
             suite_log(run, "noise: %u bits, %s", bits, KERNEL_NAMES[kernel]);
@@ -95,7 +100,7 @@ const suite NOISE_SUITE = {
     .explanation =
         "Variance that each stage adds. The prediction must be from one to two times the\n"
         "measurement, within 3.5 standard errors.",
-    .default_bits = "4, 8, 12",
+    .default_bits = "4, 8, 12, 14",
     .columns = COLUMNS,
     .column_count = COUNT_OF(COLUMNS),
     .measure = measure_noise,

@@ -11,7 +11,7 @@ enum { DEFAULT_REPETITIONS = 3 };
 
 static const suite *const SUITES[] = {&KERNELS_SUITE, &BOOTSTRAP_SUITE, &SCALING_SUITE,
                                       &NOISE_SUITE,   &PAPER_SUITE,     &SOAK_SUITE,
-                                      &ARRAYS_SUITE};
+                                      &ARRAYS_SUITE,  &PACKING_SUITE};
 enum { SUITE_COUNT = COUNT_OF(SUITES) };
 
 static mmpm_status choose_suites(const char *const text, bool chosen[SUITE_COUNT],

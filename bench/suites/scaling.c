@@ -51,7 +51,7 @@ static mmpm_status record_job(const suite_run *const run, const job *const task,
 static mmpm_status measure_job(const suite_run *const run, const job *const task,
                                workload *const work, mmpm_error *const error) {
     suite_log(run, "scaling: %s", task->name);
-    TRY(suite_keygen(task->bits, task->plan, work, error));
+    TRY(suite_keygen(run, task->bits, task->plan, work, error));
     TRY(suite_expand(run, work, error));
     const size_t batch =
         run->options->count == 0 ? BATCH_PER_THREAD * run->threads : run->options->count;

@@ -73,7 +73,7 @@ static mmpm_status measure_size(const suite_run *const run, const uint32_t bits,
     const uint64_t count = run->options->count == 0 ? usual : run->options->count;
     soak result = {.links = (count + CHAINS - 1) / CHAINS};
     suite_log(run, "soak: %u bits", bits);
-    TRY(suite_keygen(bits, (mmpm_plan_options){0}, work, error));
+    TRY(suite_keygen(run, bits, (mmpm_plan_options){0}, work, error));
     TRY(suite_expand(run, work, error));
     sample held;
     mmpm_status status = sample_encrypt(work, CHAINS, &held, error);

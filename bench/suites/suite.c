@@ -39,10 +39,13 @@ mmpm_status suite_each_size(const suite_run *const run, const size_measure measu
     return MMPM_OK;
 }
 
-mmpm_status suite_keygen(const uint32_t bits, mmpm_plan_options request, workload *const work,
-                         mmpm_error *const error) {
+mmpm_status suite_keygen(const suite_run *const run, const uint32_t bits, mmpm_plan_options request,
+                         workload *const work, mmpm_error *const error) {
     request.size = sizeof request;
     request.modulus = UINT64_C(1) << bits;
+    /* The plain method has no short secret. */
+    request.short_secret = request.method == MMPM_METHOD_PLAIN ? MMPM_SHORT_SECRET_UNIFORM
+                                                               : run->options->short_secret;
     mmpm_params *params = NULL;
     TRY(mmpm_params_plan(&request, &params, error));
     const mmpm_status status = workload_keygen(work, params, SUITE_SEED, false, error);

@@ -30,7 +30,7 @@ typedef struct suite {
 } suite;
 
 extern const suite KERNELS_SUITE, BOOTSTRAP_SUITE, SCALING_SUITE, NOISE_SUITE, PAPER_SUITE,
-    SOAK_SUITE, ARRAYS_SUITE;
+    SOAK_SUITE, ARRAYS_SUITE, PACKING_SUITE;
 
 /* A line of progress. */
 void suite_log(const suite_run *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
@@ -48,8 +48,8 @@ typedef mmpm_status (*size_measure)(const suite_run *run, uint32_t bits, workloa
 mmpm_status suite_each_size(const suite_run *run, size_measure measure, mmpm_error *error);
 
 /* Keys and a random table for a plan of `bits` bits. The key is not yet expanded. */
-mmpm_status suite_keygen(uint32_t bits, mmpm_plan_options request, workload *work,
-                         mmpm_error *error);
+mmpm_status suite_keygen(const suite_run *run, uint32_t bits, mmpm_plan_options request,
+                         workload *work, mmpm_error *error);
 
 /* With the kernel that was asked for. */
 mmpm_status suite_expand(const suite_run *run, workload *work, mmpm_error *error);

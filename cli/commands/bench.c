@@ -7,6 +7,7 @@ static mmpm_status run_bench(const arguments *const given, mmpm_error *const err
         .suites = argument_text(given, "suite"),
         .bits = argument_text(given, "bits"),
         .kernel = (mmpm_kernel)argument_integer(given, "kernel"),
+        .short_secret = (mmpm_short_secret)argument_integer(given, "short-secret"),
         .threads = flags_threads(given),
         .repetitions = (uint32_t)argument_integer(given, "repetitions"),
         .count = (uint32_t)argument_integer(given, "count"),
@@ -18,11 +19,15 @@ static mmpm_status run_bench(const arguments *const given, mmpm_error *const err
     return bench_run(&options, error);
 }
 
+static const char *const SHORT_SECRETS[] = {"uniform", "block", NULL};
+
 static const option BENCH_OPTIONS[] = {
     {"suite", OPTION_TEXT, "LIST",
      .help = "any of " BENCH_SUITES ", or all (default: " BENCH_DEFAULT_SUITES ")"},
     {"bits", OPTION_TEXT, "LIST", .help = "the sizes to measure, such as 4,8,11..15"},
     FLAG_KERNEL,
+    {"short-secret", OPTION_CHOICE,
+     .help = "how the keys' short secret is drawn (default: uniform)", .choices = SHORT_SECRETS},
     {"threads", OPTION_INTEGER, "T", "threads to use (default: 1 in the bootstrap suite, else all)",
      .min = 1, .max = MOST_THREADS},
     {"repetitions", OPTION_INTEGER, "R", "a time is the best of R runs (default: 3)", .min = 1,

@@ -1,6 +1,7 @@
 """The shipped configs and `mmpm bench`, at real parameters."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -22,6 +23,17 @@ class Configs(StudyCase):
             self.assertLess(abs(point["peak_bytes"] - point["evaluator_bytes"]), 30e6)
         self.assertEqual(results["predicted_scaling"]["points"][-1]["threads"], 56)
         self.assertIn("a prediction for 2 × 28 cores", self.read("report.html"))
+
+    def test_packing_and_the_short_secret_can_be_swept(self):
+        (self.home / "small.ini").write_text(
+            "[study]\nbits = 2\nbatch = 4\nrepetitions = 1\nwarmup = 0\nretries = 0\n"
+            "short_secret = uniform, block\npacked = no, yes\n"
+        )
+        self.mmpm("run", "small.ini", "--out", self.out, PATH="/nonexistent")
+        self.assertEqual(self.column("short_secret"), ["uniform"] * 2 + ["block"] * 2)
+        self.assertEqual((self.column("checked"), self.column("wrong")), ([4] * 4, [0] * 4))
+        sizes = self.column("output_bytes")
+        self.assertEqual([size < 10_000 for size in sizes], self.column("packed"))
 
     def test_every_config_plans(self):
         for config in (ROOT / "configs").glob("*.ini"):
@@ -66,6 +78,21 @@ class Bench(StudyCase):
         self.assertEqual((layer["checked"], layer["wrong"]), (96 + 16, 0))
         share = layer["matmul_seconds"] / (6 * layer["timed_look_up_seconds"])
         self.assertAlmostEqual(layer["matmul_share"] / share, 1)
+
+    def test_each_form_is_checked_and_sized(self):
+        flags = ["--suite", "packing", "--bits", 2, "--count", 2, "--repetitions", 1]
+        done = self.mmpm("bench", "--json", "--short-secret", "block", *flags)
+        (forms,) = json.loads(done.stdout)["packing"]
+        self.assertEqual(forms["short_secret"], "block")
+        self.assertEqual((forms["checked"], forms["wrong"]), (4 + 2 + 4 * 8192, 0))
+        self.assertGreater(forms["full_file_bytes_per_value"], 8 * forms["n"])
+        for form in ("seeded", "public", "packed"):
+            self.assertTrue(2 / 8 < forms[f"{form}_file_bytes_per_value"] < 8, form)
+
+    def test_the_noise_suite_names_every_stage(self):
+        stages = re.findall(r"(MMPM_STAGE_\w+) =", (ROOT / "include/mmpm/measure.h").read_text())
+        named = re.findall(r"\[(MMPM_STAGE_\w+)\]", (ROOT / "bench/suites/noise.c").read_text())
+        self.assertEqual(named, stages)
 
     def test_a_row_step_is_given_in_units_and_as_a_share_of_the_peak(self):
         flags = ["--suite", "kernels", "--kernel", "fftw", "--repetitions", 1]

@@ -93,17 +93,22 @@ static void bytes_have_decimal_units(void **const state) {
     assert_string_equal(spell(0x1p30, AS_BYTES).text, "1.07 GB");
 }
 
-static table_entries entries_of(const char *const function, recipe made, const uint32_t index) {
+/* Those of the last table; they last until the next call. */
+static table_entries entries_of(const char *const function, recipe made) {
+    static int64_t values[64];
     mmpm_error error;
     mmpm_params *params = NULL;
-    unsigned short random[3] = {(unsigned short)index};
-    table_entries entries;
+    unsigned short random[3] = {0};
+    table_set set = {0};
     assert_int_equal(mmpm_params_preset("paper-pc-6", &params, &error), MMPM_OK);
     assert_int_equal(recipe_set_function(&made, function, &error), MMPM_OK);
-    assert_int_equal(recipe_entries(&made, params, index, random, &entries, &error), MMPM_OK);
+    assert_int_equal(recipe_tabulate(&made, params, random, &set, &error), MMPM_OK);
+    table_entries last = set.entries[set.count - 1];
+    assert_int_equal(last.count, COUNT_OF(values));
+    last.values = memcpy(values, last.values, sizeof values);
+    table_set_release(&set);
     mmpm_params_free(params);
-    assert_int_equal(entries.count, 64);
-    return entries;
+    return last;
 }
 
 /* The set of outputs, and the set of inputs whose output differs from the one before. */
@@ -117,18 +122,17 @@ static void assert_table(const table_entries entries, const int outputs, const u
     }
     assert_int_equal(__builtin_popcountll(seen), outputs);
     assert_true(edges == 0 ? __builtin_popcountll(found) > 40 : found == edges);
-    free(entries.values);
 }
 
 static void each_kind_of_table_has_its_shape(void **const state) {
     (void)state;
-    assert_table(entries_of("random", (recipe){0}, 0), 64, 0);
-    assert_table(entries_of("Random", (recipe){.table_bits = 3}, 1), 8, 0);
-    assert_table(entries_of("identity", (recipe){.table_bits = 2}, 0), 4, ~UINT64_C(1));
-    assert_table(entries_of("blocks:16", (recipe){0}, 0), 4, 0x0001000100010000);
-    assert_table(entries_of("threshold:9", (recipe){0}, 0), 2, 1 << 9);
-    assert_table(entries_of("threshold:9", (recipe){0}, 3), 2, 1 << 12);
-    assert_table(entries_of("square", (recipe){.input_values = 4}, 0), 4, 0xE);
+    assert_table(entries_of("random", (recipe){0}), 64, 0);
+    assert_table(entries_of("Random", (recipe){.table_bits = 3}), 8, 0);
+    assert_table(entries_of("identity", (recipe){.table_bits = 2}), 4, ~UINT64_C(1));
+    assert_table(entries_of("blocks:16", (recipe){0}), 4, 0x0001000100010000);
+    assert_table(entries_of("threshold:9", (recipe){0}), 2, 1 << 9);
+    assert_table(entries_of("threshold:9", (recipe){.tables = 4}), 2, 1 << 12);
+    assert_table(entries_of("square", (recipe){.input_values = 4}), 4, 0xE);
 }
 
 static void time_without_a_cpu_disturbs_a_run(void **const state) {
