@@ -7,10 +7,12 @@
 
 static mmpm_status print_summary(const job *const work, mmpm_error *const error) {
     return print_json(
-        json_pack("{sI sI sI sI sI ss sf}", "count", (json_int_t)work->count, "resumed",
+        json_pack("{sI sI sI sI sI ss sf sf so}", "count", (json_int_t)work->count, "resumed",
                   (json_int_t)work->resumed, "tables", (json_int_t)work->output_count, "ranks",
                   (json_int_t)ranks_count(), "threads", (json_int_t)work->threads, "kernel",
-                  KERNEL_NAMES[mmpm_evaluator_kernel(work->evaluator)], "seconds", work->seconds),
+                  KERNEL_NAMES[mmpm_evaluator_kernel(work->evaluator)], "seconds", work->seconds,
+                  "predicted_seconds", work->routes.work * work->unit_seconds, "routes",
+                  forecasts_json(&work->routes, work->unit_seconds)),
         error);
 }
 
@@ -23,6 +25,7 @@ static mmpm_status bootstrap_file(job *const work, mmpm_error *const error) {
         return job_run_shared(work, error);
     }
     TRY(job_open_outputs(work, error));
+    TRY(job_announce(work, error));
     meter_start(&work->meter, work->resumed, work->count, argument_given(work->given, "quiet"));
     const mmpm_status status =
         ranks_count() > 1 ? job_run_shared(work, error) : job_run_alone(work, error);
@@ -62,6 +65,7 @@ static const option OPTIONS[] = {
                 REQUIRED | REPEATED | STANDARD),
     FLAGS_OUT_MODULUS,
     FLAGS_OUT_SIGN,
+    {"packed", OPTION_FLAG, .help = "write the results packed, in a few bytes each; see pack"},
     FLAG_THREADS,
     {"schedule", OPTION_CHOICE,
      .help = "threads share each bootstrap's rows, take whole ciphertexts, or both (default: auto)",
@@ -74,8 +78,8 @@ static const option OPTIONS[] = {
     {"shard", OPTION_TEXT, "I/N", .help = "do only part I of N, counting from 0; see merge"},
     {"chunk", OPTION_INTEGER, "C", "save after every C ciphertexts (default: every few seconds)",
      .min = 1, .max = UINT32_MAX},
-    {"quiet", OPTION_FLAG, .help = "show no progress", .letter = 'q'},
-    {"json", OPTION_FLAG, .help = "print the count, threads, kernel and time as JSON"},
+    {"quiet", OPTION_FLAG, .help = "show no routes and no progress", .letter = 'q'},
+    {"json", OPTION_FLAG, .help = "print the count, threads, kernel, routes and time as JSON"},
     END_OF_OPTIONS,
 };
 

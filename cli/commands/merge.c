@@ -1,6 +1,6 @@
 #include "base/error.h"
 #include "cli/commands/commands.h"
-#include "cli/job/label.h"
+#include "cli/job/digest.h"
 #include "cli/report.h"
 #include "cli/stream.h"
 
@@ -11,7 +11,7 @@
 typedef struct shard {
     const char *path;
     mmpm_file_info file;
-    double log2_sigma;
+    uint8_t noise[LABEL_PART]; /* a digest of what it states; zeros in format 1 */
 } shard;
 
 /* One shard is open at a time, as a job array can have more than a process may open. */
@@ -33,17 +33,13 @@ static mmpm_status open_shard(merge_state *const state, const size_t index,
 
 /* One release states the same noise for every shard of a job, unless it took over an earlier one's
  * work. Joining such equals would only raise the bound. */
-static bool same_noise(const shard *const one, const shard *const other) {
-    const job_label a = label_of(&one->file);
-    const job_label b = label_of(&other->file);
-    return one->file.version == other->file.version && one->log2_sigma == other->log2_sigma &&
-           label_same_release(&a, &b);
-}
-
-static mmpm_status cover_noise(merge_state *const state, const shard *const added,
+static mmpm_status cover_noise(merge_state *const state, shard *const added,
                                mmpm_error *const error) {
+    if (added->file.version > 1) {
+        TRY(digest_batch(state->open.like, added->noise, error));
+    }
     for (const shard *earlier = state->shards; earlier < added; earlier++) {
-        if (same_noise(earlier, added)) {
+        if (memcmp(earlier->noise, added->noise, LABEL_PART) == 0) {
             return MMPM_OK;
         }
     }
@@ -64,7 +60,6 @@ static mmpm_status add_shard(const char *const path, merge_state *const state,
     added->path = path;
     TRY(open_shard(state, state->count++, error));
     added->file = state->open.file;
-    added->log2_sigma = batch_info_of(state->open.like).log2_sigma;
     const job_label label = label_of(&added->file);
     if (label_is_blank(&label)) {
         return FAIL(error, MMPM_ERROR_MISMATCH,
@@ -80,6 +75,11 @@ static mmpm_status add_shard(const char *const path, merge_state *const state,
         return FAIL(error, MMPM_ERROR_MISMATCH,
                     "%s is a foreign shard: it was made with a different %s from %s", path,
                     difference, state->shards[0].path);
+    }
+    if (added->file.form != state->shards[0].file.form) {
+        return FAIL(error, MMPM_ERROR_MISMATCH,
+                    "only one of %s and %s is packed; give every shard --packed, or none", path,
+                    state->shards[0].path);
     }
     label_merge(&state->label, &added->file);
     return cover_noise(state, added, error);

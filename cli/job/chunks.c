@@ -106,7 +106,8 @@ static mmpm_status save_and_read(void *const context, const chunk *const finishe
         return MMPM_OK;
     }
     next->position += next->count;
-    next->count = pace_take(chunks, work->count - next->position);
+    next->count =
+        job_chunk_size(work, next->position, pace_take(chunks, work->count - next->position));
     return next->count == 0 ? MMPM_OK : job_read(work, next, error);
 }
 

@@ -1,9 +1,12 @@
 #include "cli/job/dealer.h"
 
 #include "base/error.h"
+#include "base/numbers.h"
+#include "cli/job/digest.h"
 #include "cli/job/letter.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct dealt_chunk {
     uint64_t position;
@@ -45,7 +48,7 @@ static mmpm_status check_identity(const dealer *const desk, const int rank,
                     "rank %d has a different %s; all ranks must run one command on the same files",
                     rank, difference);
     }
-    if (!label_same_kernel(desk->identity, theirs) || !label_same_release(desk->identity, theirs)) {
+    if (memcmp(desk->identity->kernel, theirs->kernel, LABEL_PART) != 0) {
         return FAIL(error, MMPM_ERROR_MISMATCH,
                     "the kernel is '%s' here but '%s' on rank %d; use one release, and a --kernel "
                     "that every machine has",
@@ -79,8 +82,9 @@ static mmpm_status take_results(dealer *const desk, mmpm_error *const error) {
 static mmpm_status save_ready(dealer *const desk, mmpm_error *const error) {
     for (; slot(desk, desk->saved_chunks)->results.words != NULL; desk->saved_chunks++) {
         message *const letter = &slot(desk, desk->saved_chunks)->results;
-        chunk results = {.batches = desk->batches};
-        TRY(letter_open(desk->work, LETTER_RESULTS, letter, &results, error));
+        const heading head = letter_heading(letter);
+        const chunk results = {head.position, head.count, desk->batches};
+        TRY(letter_open(letter, desk->batches, desk->work->output_count, error));
         free(letter->words);
         letter->words = NULL;
         TRY(job_save(desk->work, &results, error));
@@ -95,18 +99,17 @@ static mmpm_status deal_to(dealer *const desk, const int rank, mmpm_error *const
     /* Chunks shrink towards the end, so that the ranks finish together though each holds two. */
     const uint64_t left = work->count - desk->dealt;
     const uint64_t rounds = left / (3 * (uint64_t)desk->ranks * taker->threads);
-    const uint64_t share = smaller(larger(rounds, 1) * taker->threads, desk->most);
-    const heading head = {desk->dealt, .count = smaller(left, smaller(share, taker->wanted))};
+    const uint64_t share = round_up(larger(rounds, 1) * taker->threads, work->block);
+    const uint64_t size = smaller(share, smaller(taker->wanted, desk->most));
+    heading head = {desk->dealt, .count = job_chunk_size(work, desk->dealt, size)};
     taker->wanted = 0;
-    mmpm_batch *inputs = NULL;
     if (head.count > 0) {
-        TRY(job_read(work, &(chunk){head.position, head.count, &inputs}, error));
+        const uint64_t first = work->first + head.position;
+        TRY(digest_add(&work->input, first, first + head.count, head.digest, error));
         *slot(desk, desk->dealt_chunks++) = (dealt_chunk){.position = head.position, .rank = rank};
         desk->dealt += head.count;
     }
-    const mmpm_status status = letter_send(work, rank, LETTER_INPUTS, &head, &inputs, error);
-    mmpm_batch_free(inputs);
-    return status;
+    return letter_send(rank, LETTER_RANGE, &head, NULL, 0, error);
 }
 
 /* With the ring all but full, workers wait for the slow one that has its oldest chunk. The last

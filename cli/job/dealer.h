@@ -1,4 +1,4 @@
-/* The first rank's dealer: it reads chunks, deals them to the ranks that ask, and saves their
+/* The first rank's dealer: it deals chunks to the ranks that ask, and saves their
  * results in order. */
 #ifndef MMPM_CLI_JOB_DEALER_H
 #define MMPM_CLI_JOB_DEALER_H

@@ -1,10 +1,12 @@
 #include "cli/job/digest.h"
 
 #include "base/error.h"
+#include "cli/report.h"
 
 #include <endian.h>
 #include <pthread.h>
 #include <sodium.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -14,8 +16,72 @@ enum {
     MOST_READERS = 16 /* more would only wait for the disk */
 };
 
-/* The digest of some ciphertexts is the exclusive or of each one's, which covers its index. So it
- * does not depend on how they are split between threads or shards. */
+mmpm_status digest_batch(const mmpm_batch *const batch, uint8_t digest[const LABEL_PART],
+                         mmpm_error *const error) {
+    size_t length = 0;
+    TRY(mmpm_batch_to_bytes(batch, 0, NULL, &length, error));
+    uint8_t *const bytes = malloc(length);
+    if (bytes == NULL) {
+        return OUT_OF_MEMORY(error, "a digest");
+    }
+    const mmpm_status status = mmpm_batch_to_bytes(batch, length, bytes, &length, error);
+    if (status == MMPM_OK) {
+        (void)crypto_generichash(digest, LABEL_PART, bytes, length, NULL, 0);
+    }
+    free(bytes);
+    return status;
+}
+
+static void add_one(const uint64_t index, const void *const contents, const size_t bytes,
+                    uint8_t digest[const LABEL_PART]) {
+    const uint64_t stored = htole64(index);
+    crypto_generichash_state hash;
+    (void)crypto_generichash_init(&hash, NULL, 0, LABEL_PART);
+    (void)crypto_generichash_update(&hash, (const uint8_t *)&stored, sizeof stored);
+    (void)crypto_generichash_update(&hash, contents, bytes);
+    uint8_t own[LABEL_PART];
+    (void)crypto_generichash_final(&hash, own, LABEL_PART);
+    label_fold(own, digest);
+}
+
+/* A packed value has no words of its own, so its block's digest stands for them. */
+static mmpm_status add_packed(const intake *const input, uint64_t first, const uint64_t end,
+                              uint8_t digest[const LABEL_PART], mmpm_error *const error) {
+    const uint64_t block = batch_info_of(input->like).block;
+    for (uint64_t start = first - first % block; first < end; start += block) {
+        mmpm_batch *piece = NULL;
+        TRY(mmpm_reader_read(input->reader, start, smaller(block, input->file.count - start),
+                             &piece, error));
+        uint8_t contents[LABEL_PART];
+        const mmpm_status status = digest_batch(piece, contents, error);
+        mmpm_batch_free(piece);
+        TRY(status);
+        for (; first < smaller(end, start + block); first++) {
+            add_one(first, contents, sizeof contents, digest);
+        }
+    }
+    return MMPM_OK;
+}
+
+mmpm_status digest_add(const intake *const input, uint64_t first, const uint64_t end,
+                       uint8_t digest[const LABEL_PART], mmpm_error *const error) {
+    if (input->file.form == MMPM_FORM_PACKED) {
+        return add_packed(input, first, end, digest, error);
+    }
+    const size_t width = ciphertext_words(intake_params(input));
+    for (; first < end; first += PIECE_COUNT) {
+        const size_t count = smaller(PIECE_COUNT, end - first);
+        mmpm_batch *piece = NULL;
+        TRY(mmpm_reader_read(input->reader, first, count, &piece, error));
+        for (size_t i = 0; i < count; i++) {
+            add_one(first + i, mmpm_batch_words(piece) + i * width, width * sizeof(uint64_t),
+                    digest);
+        }
+        mmpm_batch_free(piece);
+    }
+    return MMPM_OK;
+}
+
 typedef struct reading {
     const intake *input;
     uint64_t first;
@@ -25,36 +91,9 @@ typedef struct reading {
     mmpm_error error;
 } reading;
 
-static void add_ciphertext(const uint64_t index, const uint64_t *const words, const size_t width,
-                           uint8_t digest[const LABEL_PART]) {
-    const uint64_t stored = htole64(index);
-    crypto_generichash_state hash;
-    (void)crypto_generichash_init(&hash, NULL, 0, LABEL_PART);
-    (void)crypto_generichash_update(&hash, (const uint8_t *)&stored, sizeof stored);
-    (void)crypto_generichash_update(&hash, (const uint8_t *)words, width * sizeof *words);
-    uint8_t own[LABEL_PART];
-    (void)crypto_generichash_final(&hash, own, LABEL_PART);
-    label_fold(own, digest);
-}
-
-static mmpm_status add_range(const intake *const input, uint64_t first, const uint64_t end,
-                             uint8_t digest[const LABEL_PART], mmpm_error *const error) {
-    const size_t width = ciphertext_words(intake_params(input));
-    for (; first < end; first += PIECE_COUNT) {
-        const size_t count = smaller(PIECE_COUNT, end - first);
-        mmpm_batch *piece = NULL;
-        TRY(mmpm_reader_read(input->reader, first, count, &piece, error));
-        for (size_t i = 0; i < count; i++) {
-            add_ciphertext(first + i, mmpm_batch_words(piece) + i * width, width, digest);
-        }
-        mmpm_batch_free(piece);
-    }
-    return MMPM_OK;
-}
-
 static void *reader_main(void *const context) {
     reading *const part = context;
-    part->status = add_range(part->input, part->first, part->end, part->digest, &part->error);
+    part->status = digest_add(part->input, part->first, part->end, part->digest, &part->error);
     return NULL;
 }
 
@@ -95,7 +134,7 @@ static mmpm_status digest_source(const intake *const input, uint8_t digest[const
     memcpy(digest, input->file.header_digest, LABEL_PART);
     for (uint64_t i = 0; i < samples; i++) {
         const uint64_t index = i * (count - 1) / larger(samples - 1, 1);
-        TRY(add_range(input, index, index + 1, digest, error));
+        TRY(digest_add(input, index, index + 1, digest, error));
     }
     return MMPM_OK;
 }

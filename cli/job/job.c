@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "base/numbers.h"
 #include "cli/flags.h"
 #include "cli/job/launcher.h"
 #include "cli/job/ranks.h"
@@ -30,6 +31,15 @@ static mmpm_status parse_shard(const char *const text, uint64_t *const index, ui
     return MMPM_OK;
 }
 
+/* Packed shards are whole blocks, and the short block that may end the file is in the last. */
+static uint64_t shard_start(const job *const work, const uint64_t index, const uint64_t parts) {
+    const uint64_t total = work->input.file.count;
+    if (work->run.packed) {
+        return smaller(total, divide_up(total, work->block) * index / parts * work->block);
+    }
+    return index * (total / parts) + smaller(index, total % parts);
+}
+
 static mmpm_status open_range(job *const work, mmpm_error *const error) {
     const char *const shard = argument_text(work->given, "shard");
     uint64_t index = 0;
@@ -44,10 +54,9 @@ static mmpm_status open_range(job *const work, mmpm_error *const error) {
     }
     TRY(intake_open(path, &work->input, error));
     TRY(intake_check_whole(&work->input, error));
-    const uint64_t each = work->input.file.count / parts;
-    const uint64_t longer = work->input.file.count % parts;
-    work->first = index * each + smaller(index, longer);
-    work->count = each + (index < longer);
+    work->block = work->run.packed ? spec_of(intake_params(&work->input)).N : 1;
+    work->first = shard_start(work, index, parts);
+    work->count = shard_start(work, index + 1, parts) - work->first;
     return MMPM_OK;
 }
 
@@ -69,11 +78,11 @@ static mmpm_status size_chunks(job *const work, mmpm_error *const error) {
     if (argument_given(work->given, "chunk")) {
         pace_fix(chunks, (uint64_t)argument_integer(work->given, "chunk"));
     }
-    pace_limit(chunks, work->count);
+    pace_limit(chunks, round_up(work->count, work->block));
     const uint64_t available = mmpm_memory_available();
     uint64_t bytes = 0;
     TRY(memory_needed(work, &bytes, error));
-    while (bytes > available && chunks->most > chunks->threads) {
+    while (bytes > available && chunks->most > larger(chunks->threads, work->block)) {
         pace_limit(chunks, larger(chunks->threads, chunks->most / 2));
         TRY(memory_needed(work, &bytes, error));
     }
@@ -85,7 +94,8 @@ mmpm_status job_prepare(job *const work, mmpm_error *const error) {
     work->run = (mmpm_run_options){.size = sizeof work->run,
                                    .threads = flags_threads(given),
                                    .schedule = (mmpm_schedule)argument_integer(given, "schedule"),
-                                   .gang = (uint32_t)argument_integer(given, "gang")};
+                                   .gang = (uint32_t)argument_integer(given, "gang"),
+                                   .packed = argument_given(given, "packed")};
     if (work->run.gang > 0 &&
         (work->run.schedule == MMPM_SCHEDULE_ROWS || work->run.schedule == MMPM_SCHEDULE_BATCH)) {
         return FAIL(error, MMPM_ERROR_ARGUMENT,
@@ -105,21 +115,12 @@ mmpm_status job_prepare(job *const work, mmpm_error *const error) {
 }
 
 mmpm_status job_load(job *const work, mmpm_error *const error) {
-    const mmpm_evaluator_options options = {
-        .size = sizeof options,
-        .kernel = (mmpm_kernel)argument_integer(work->given, "kernel"),
-        .threads = work->run.threads};
-    mmpm_eval_key *eval = NULL;
-    TRY(mmpm_eval_key_load(argument_text(work->given, "eval"), options.threads, &eval, error));
-    const mmpm_status status = mmpm_evaluator_create(eval, &options, &work->evaluator, error);
-    mmpm_eval_key_free(eval);
-    TRY(status);
+    TRY(evaluator_load(work->given, &work->evaluator, error));
     for (size_t k = 0; k < work->output_count; k++) {
         label_set_kernel(&work->outputs[k].label, mmpm_evaluator_kernel(work->evaluator));
     }
     /* No ciphertexts: this makes every check, and gives the outputs' headers. */
-    mmpm_stats stats;
-    return job_look_up(work, work->input.like, &(chunk){.batches = work->likes}, &stats, error);
+    return job_look_up(work, work->input.like, &(chunk){.batches = work->likes}, NULL, error);
 }
 
 mmpm_status job_read(const job *const work, const chunk *const inputs, mmpm_error *const error) {
@@ -129,7 +130,7 @@ mmpm_status job_read(const job *const work, const chunk *const inputs, mmpm_erro
 
 mmpm_status job_compute(job *const work, mmpm_batch *const inputs, const chunk *const results,
                         mmpm_error *const error) {
-    mmpm_stats stats = {0};
+    mmpm_stats stats = MMPM_INIT(mmpm_stats);
     const double start = clock_now();
     const mmpm_status status = job_look_up(work, inputs, results, &stats, error);
     if (status == MMPM_ERROR_CANCELLED) {
@@ -151,6 +152,7 @@ void job_free_batches(const job *const work, mmpm_batch **const batches) {
 
 void job_free(job *const work) {
     job_free_tables(work);
+    forecasts_release(&work->routes);
     job_free_batches(work, work->likes);
     free(work->likes);
     free(work->outputs);

@@ -3,6 +3,7 @@
 #ifndef MMPM_CLI_JOB_JOB_H
 #define MMPM_CLI_JOB_JOB_H
 
+#include "cli/forecast.h"
 #include "cli/job/label.h"
 #include "cli/job/meter.h"
 #include "cli/job/pace.h"
@@ -20,6 +21,7 @@ typedef struct job_output {
     size_t table_count;
     mmpm_table **tables;
     job_label label;
+    uint64_t resumed;    /* were in it at the start */
     mmpm_writer *writer; /* NULL before it is opened, and once the file has its name */
 } job_output;
 
@@ -29,9 +31,14 @@ typedef struct job {
     intake input;
     uint64_t first; /* of the range, in the input file */
     uint64_t count;
+    uint64_t block; /* the range and its chunks start at multiples of this: N if packed, or 1 */
     size_t output_count; /* the length of the next two */
     mmpm_batch **likes;  /* empty batches with the outputs' encodings */
     job_output *outputs;
+    const mmpm_table **singles; /* the tables of the outputs that have just one */
+    size_t single_count;
+    forecasts routes;    /* of the outputs, once they are announced */
+    double unit_seconds; /* of their work */
     mmpm_evaluator *evaluator;
     mmpm_run_options run;
     pace chunks;
@@ -62,7 +69,7 @@ void job_free_batches(const job *work, mmpm_batch **batches);
 /* tables.c */
 bool job_is_table(const argument *item);
 mmpm_status job_read_tables(job *work, mmpm_error *error);
-mmpm_status job_look_up(job *work, mmpm_batch *inputs, const chunk *results, mmpm_stats *stats,
+mmpm_status job_look_up(job *work, mmpm_batch *inputs, const chunk *outputs, mmpm_stats *stats,
                         mmpm_error *error);
 void job_free_tables(const job *work);
 
@@ -70,11 +77,16 @@ void job_free_tables(const job *work);
 mmpm_status job_name_outputs(job *work, mmpm_error *error);
 mmpm_status job_check_outputs(const job *work, mmpm_error *error);
 mmpm_status job_open_outputs(job *work, mmpm_error *error);
-/* Appends the chunk at `done`. */
+/* Shortens a chunk that would pass the end of the range, or of what an output already had. */
+uint64_t job_chunk_size(const job *work, uint64_t position, uint64_t wanted);
+/* Appends the chunk at `done` to the outputs that lack it. */
 mmpm_status job_save(job *work, const chunk *results, mmpm_error *error);
 mmpm_status job_finish_outputs(job *work, mmpm_error *error);
 /* Adds to a failure's message how to resume, if there is work to resume. */
 void job_close_outputs(job *work, mmpm_error *failure);
+
+/* announce.c, for the first rank once its outputs are open. */
+mmpm_status job_announce(job *work, mmpm_error *error);
 
 /* Takes the results of one chunk, and replaces `next` by the inputs to do after it, of about the
  * size that `chunks` gives. Either chunk may be empty. The last call has no `next`. */

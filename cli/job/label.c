@@ -59,12 +59,6 @@ bool label_same_kernel(const job_label *const one, const job_label *const other)
                    strcspn(label_kernel(one).text, " ") + 1) == 0;
 }
 
-bool label_same_release(const job_label *const one, const job_label *const other) {
-    const kernel_text a = label_kernel(one);
-    const kernel_text b = label_kernel(other);
-    return strcmp(a.text + strcspn(a.text, " "), b.text + strcspn(b.text, " ")) == 0;
-}
-
 static bool covers_whole_input(const mmpm_file_info *const file) {
     return memcmp(label_of(file).source, file->key_id, LABEL_PART) == 0;
 }

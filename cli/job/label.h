@@ -36,8 +36,9 @@ kernel_text label_kernel(const job_label *label);
 
 /* "input" or "table", if `source` or `table` differs; otherwise NULL. */
 const char *label_difference(const job_label *one, const job_label *other);
+
+/* Whatever the releases. */
 bool label_same_kernel(const job_label *one, const job_label *other);
-bool label_same_release(const job_label *one, const job_label *other);
 
 /* "key", "input" or "table", whichever shows first that the file is not a part of that job. */
 const char *label_foreign(const mmpm_file_info *file, const uint8_t key_id[MMPM_ID_BYTES],

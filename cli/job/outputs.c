@@ -95,6 +95,9 @@ static const char *job_difference(const job *const work, const job_output *const
     if (difference != NULL) {
         return difference;
     }
+    if ((file->form == MMPM_FORM_PACKED) != work->run.packed) {
+        return "choice of --packed";
+    }
     if (file->first != work->first || file->count != work->count) {
         return "shard";
     }
@@ -173,49 +176,38 @@ static mmpm_status open_output(job *const work, const size_t k, mmpm_error *cons
                             error);
 }
 
-static uint64_t saved_in(const job *const work, const job_output *const out) {
-    return out->writer == NULL ? work->count : mmpm_writer_count(out->writer);
-}
-
 mmpm_status job_open_outputs(job *const work, mmpm_error *const error) {
     job_label input;
     TRY(digest_input(&work->input, work->first, work->count, work->run.threads, &input, error));
     stop_on_signals();
     uint64_t done = work->count;
     for (size_t k = 0; k < work->output_count; k++) {
-        memcpy(work->outputs[k].label.source, input.source, LABEL_PART);
-        memcpy(work->outputs[k].label.range, input.range, LABEL_PART);
+        job_output *const out = &work->outputs[k];
+        memcpy(out->label.source, input.source, LABEL_PART);
+        memcpy(out->label.range, input.range, LABEL_PART);
         TRY(open_output(work, k, error));
-        done = smaller(done, saved_in(work, &work->outputs[k]));
+        out->resumed = out->writer == NULL ? work->count : mmpm_writer_count(out->writer);
+        done = smaller(done, out->resumed);
     }
     work->resumed = work->done = done;
     return MMPM_OK;
 }
 
-/* After a resume, one output may already have the first `skip` of a chunk. */
-static mmpm_status append_after(mmpm_writer *const writer, const mmpm_batch *const batch,
-                                const uint64_t skip, mmpm_error *const error) {
-    if (skip == 0) {
-        return mmpm_writer_append(writer, batch, error);
+uint64_t job_chunk_size(const job *const work, const uint64_t position, const uint64_t wanted) {
+    uint64_t end = smaller(position + wanted, work->count);
+    for (size_t k = 0; k < work->output_count; k++) {
+        end = work->outputs[k].resumed > position ? smaller(end, work->outputs[k].resumed) : end;
     }
-    mmpm_batch *rest = NULL;
-    TRY(mmpm_batch_like(batch,
-                        mmpm_batch_words(batch) + skip * ciphertext_words(mmpm_batch_params(batch)),
-                        batch_info_of(batch).count - skip, &rest, error));
-    const mmpm_status status = mmpm_writer_append(writer, rest, error);
-    mmpm_batch_free(rest);
-    return status;
+    return end - position;
 }
 
 mmpm_status job_save(job *const work, const chunk *const results, mmpm_error *const error) {
-    const uint64_t count = results->count;
     for (size_t k = 0; k < work->output_count; k++) {
-        const uint64_t skip = saved_in(work, &work->outputs[k]) - work->done;
-        if (skip < count) {
-            TRY(append_after(work->outputs[k].writer, results->batches[k], skip, error));
+        if (results->position >= work->outputs[k].resumed) {
+            TRY(mmpm_writer_append(work->outputs[k].writer, results->batches[k], error));
         }
     }
-    work->done += count;
+    work->done += results->count;
     return MMPM_OK;
 }
 

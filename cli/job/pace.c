@@ -1,6 +1,7 @@
 #include "cli/job/pace.h"
 
 #include "base/error.h"
+#include "base/numbers.h"
 #include "cli/job/launcher.h"
 #include "cli/report.h"
 #include "cli/stream.h"
@@ -32,7 +33,8 @@ static double unshared(const mmpm_prediction *const prediction, const mmpm_sched
 
 static void aim(pace *const chunks, const double count) {
     const uint64_t wanted = (uint64_t)fmin(count, (double)chunks->most);
-    chunks->next = smaller(chunks->most, larger(chunks->least, wanted - wanted % chunks->threads));
+    const uint64_t even = round_up(wanted - wanted % chunks->threads, chunks->block);
+    chunks->next = smaller(chunks->most, larger(chunks->least, even));
 }
 
 mmpm_status pace_start(const mmpm_params *const params, const size_t tables,
@@ -43,9 +45,12 @@ mmpm_status pace_start(const mmpm_params *const params, const size_t tables,
     const uint64_t threads = running.threads;
     const mmpm_prediction prediction = prediction_of(params);
     const uint64_t bytes = prediction.ciphertext_bytes * (1 + tables);
-    const uint64_t least =
-        threads * (uint64_t)ceil(PER_THREAD * unshared(&prediction, run->schedule, threads));
-    *chunks = (pace){threads, least, larger(least, USUAL_BYTES / bytes), least, bytes};
+    const uint64_t block = run->packed ? spec_of(params).N : 1;
+    const uint64_t least = round_up(
+        threads * (uint64_t)ceil(PER_THREAD * unshared(&prediction, run->schedule, threads)),
+        block);
+    const uint64_t most = round_up(larger(least, USUAL_BYTES / bytes), block);
+    *chunks = (pace){threads, block, least, most, least, bytes};
     pace_limit(chunks, MOST_BYTES / bytes);
     aim(chunks, USUAL_SECONDS * (double)threads /
                     (GUESSED_UNIT_SECONDS * prediction.work * (double)tables));
@@ -53,12 +58,12 @@ mmpm_status pace_start(const mmpm_params *const params, const size_t tables,
 }
 
 void pace_fix(pace *const chunks, const uint64_t count) {
-    chunks->least = chunks->most = chunks->next = count;
+    chunks->least = chunks->most = chunks->next = round_up(count, chunks->block);
     pace_limit(chunks, MOST_BYTES / chunks->bytes);
 }
 
 void pace_limit(pace *const chunks, const uint64_t most) {
-    chunks->most = smaller(chunks->most, larger(most, 1));
+    chunks->most = smaller(chunks->most, larger(most - most % chunks->block, chunks->block));
     chunks->least = smaller(chunks->least, chunks->most);
     chunks->next = smaller(chunks->next, chunks->most);
 }

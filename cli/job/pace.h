@@ -5,9 +5,10 @@
 
 #include <mmpm/mmpm.h>
 
-/* Sizes are in input ciphertexts. */
+/* Sizes are in input ciphertexts, and are multiples of `block`. */
 typedef struct pace {
     uint64_t threads;
+    uint64_t block;
     uint64_t least;
     uint64_t most;
     uint64_t next;
@@ -17,7 +18,7 @@ typedef struct pace {
 mmpm_status pace_start(const mmpm_params *params, size_t tables, const mmpm_run_options *run,
                        pace *chunks, mmpm_error *error);
 
-/* Asks for chunks of exactly this size. A later limit still applies. */
+/* Asks for chunks of this size, rounded up to whole blocks. A later limit still applies. */
 void pace_fix(pace *chunks, uint64_t count);
 void pace_limit(pace *chunks, uint64_t most);
 

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "cli/job/dealer.h"
+#include "cli/job/digest.h"
 #include "cli/job/letter.h"
 #include "io/stop.h"
 
@@ -16,7 +17,7 @@ static void hash_bytes(crypto_generichash_state *const hash, const void *const d
     (void)crypto_generichash_update(hash, data, bytes);
 }
 
-/* Inputs travel in messages, so only their header need agree. The paths are there to catch ranks
+/* The inputs themselves are compared chunk by chunk. The paths are there to catch ranks
  * that were meant to do separate jobs. */
 static job_label identity_of(const job *const work) {
     job_label identity = {0};
@@ -29,6 +30,7 @@ static job_label identity_of(const job *const work) {
     hash_bytes(&hash, work->input.path, strlen(work->input.path));
     (void)crypto_generichash_final(&hash, identity.source, LABEL_PART);
     (void)crypto_generichash_init(&hash, NULL, 0, LABEL_PART);
+    hash_bytes(&hash, &work->block, sizeof work->block);
     for (size_t k = 0; k < work->output_count; k++) {
         hash_bytes(&hash, work->outputs[k].label.table, LABEL_PART);
     }
@@ -46,21 +48,41 @@ typedef struct rank_state {
     mmpm_error error;
 } rank_state;
 
+static mmpm_status read_dealt(const job *const work, const heading *const dealt, chunk *const next,
+                              mmpm_error *const error) {
+    const uint64_t first = work->first + dealt->position;
+    uint8_t digest[LABEL_PART] = {0};
+    TRY(digest_add(&work->input, first, first + dealt->count, digest, error));
+    if (memcmp(digest, dealt->digest, LABEL_PART) != 0) {
+        return FAIL(
+            error, MMPM_ERROR_MISMATCH,
+            "%s is a different input here than on rank 0; all ranks must see the same files",
+            work->input.path);
+    }
+    next->position = dealt->position;
+    next->count = dealt->count;
+    return next->count == 0 ? MMPM_OK : job_read(work, next, error);
+}
+
 static mmpm_status ask_dealer(void *const context, const chunk *const finished,
                               const pace *const chunks, chunk *const next,
                               mmpm_error *const error) {
     const rank_state *const self = context;
-    const heading head = {finished->position, finished->count, next == NULL ? 0 : chunks->next,
-                          chunks->threads, self->identity};
-    TRY(letter_send(self->work, 0, LETTER_RESULTS, &head, finished->batches, error));
+    const heading head = {.position = finished->position,
+                          .count = finished->count,
+                          .wanted = next == NULL ? 0 : chunks->next,
+                          .threads = chunks->threads,
+                          .identity = self->identity};
+    TRY(letter_send(0, LETTER_RESULTS, &head, finished->batches,
+                    head.count == 0 ? 0 : self->work->output_count, error));
     if (next == NULL) {
         return MMPM_OK;
     }
     message letter;
-    TRY(ranks_receive(LETTER_INPUTS, &letter, error));
-    const mmpm_status status = letter_open(self->work, LETTER_INPUTS, &letter, next, error);
+    TRY(ranks_receive(LETTER_RANGE, &letter, error));
+    const heading dealt = letter_heading(&letter);
     free(letter.words);
-    return status;
+    return read_dealt(self->work, &dealt, next, error);
 }
 
 static void *dealer_main(void *const context) {

@@ -55,6 +55,10 @@ static mmpm_status create_tables(const table_entries *const entries, job_output 
 
 mmpm_status job_read_tables(job *const work, mmpm_error *const error) {
     const arguments *const given = work->given;
+    work->singles = calloc(work->output_count, sizeof(const mmpm_table *));
+    if (work->singles == NULL) {
+        return OUT_OF_MEMORY(error, "the tables");
+    }
     job_output *out = work->outputs;
     for (const argument *item = given->items; item < given->items + given->count; item++) {
         if (job_is_table(item)) {
@@ -63,9 +67,13 @@ mmpm_status job_read_tables(job *const work, mmpm_error *const error) {
             if (entries.note[0] != '\0' && ranks_is_first()) {
                 say("note: %s", entries.note);
             }
-            const mmpm_status status = create_tables(&entries, out++, error);
+            const mmpm_status status = create_tables(&entries, out, error);
             free(entries.values);
             TRY(status);
+            if (!out->by_channel) {
+                work->singles[work->single_count++] = out->tables[0];
+            }
+            out++;
         }
     }
     return MMPM_OK;
@@ -78,7 +86,6 @@ typedef struct calls {
     const chunk *results;
     size_t before;  /* outputs that earlier calls made */
     size_t current; /* and that this one makes */
-    mmpm_stats stats;
 } calls;
 
 static bool on_progress(void *const context, const uint64_t done, const uint64_t total) {
@@ -94,30 +101,25 @@ static bool on_progress(void *const context, const uint64_t done, const uint64_t
     return made == all || !stop_requested();
 }
 
-static mmpm_status look_up_all(calls *const self, const mmpm_batch *const inputs,
-                               const mmpm_table **const singles, mmpm_error *const error) {
-    const job *const work = self->work;
-    mmpm_batch **const results = self->results->batches;
+mmpm_status job_look_up(job *const work, mmpm_batch *const inputs, const chunk *const outputs,
+                        mmpm_stats *const stats, mmpm_error *const error) {
+    mmpm_batch **const results = outputs->batches;
+    size_t count = work->single_count;
+    calls self = {work, outputs, 0, count};
     mmpm_run_options run = work->run;
     run.progress = on_progress;
-    run.context = self;
-    run.stats = &self->stats;
-    size_t count = 0;
-    for (size_t k = 0; k < work->output_count; k++) {
-        if (!work->outputs[k].by_channel) {
-            singles[count++] = work->outputs[k].tables[0];
-        }
-    }
-    self->current = count;
+    run.context = &self;
+    run.stats = stats;
+    mmpm_batch_place(inputs, work->first + outputs->position);
     if (count > 0) {
-        TRY(mmpm_bootstrap(work->evaluator, inputs, singles, count, &run, results, error));
+        TRY(mmpm_bootstrap(work->evaluator, inputs, work->singles, count, &run, results, error));
     }
     /* Those results came out side by side. From the last, each moves up to its own place. */
     for (size_t k = work->output_count; k-- > 0;) {
         const job_output *const out = &work->outputs[k];
         if (out->by_channel) {
-            self->before += self->current;
-            self->current = 1;
+            self.before += self.current;
+            self.current = 1;
             TRY(mmpm_bootstrap_channels(work->evaluator, inputs,
                                         (const mmpm_table *const *)out->tables, out->table_count,
                                         &run, &results[k], error));
@@ -129,20 +131,6 @@ static mmpm_status look_up_all(calls *const self, const mmpm_batch *const inputs
     return MMPM_OK;
 }
 
-mmpm_status job_look_up(job *const work, mmpm_batch *const inputs, const chunk *const results,
-                        mmpm_stats *const stats, mmpm_error *const error) {
-    const mmpm_table **const singles = calloc(work->output_count, sizeof(const mmpm_table *));
-    if (singles == NULL) {
-        return OUT_OF_MEMORY(error, "the tables");
-    }
-    mmpm_batch_place(inputs, work->first + results->position);
-    calls self = {.work = work, .results = results, .stats = MMPM_INIT(mmpm_stats)};
-    const mmpm_status status = look_up_all(&self, inputs, singles, error);
-    free(singles);
-    *stats = self.stats;
-    return status;
-}
-
 void job_free_tables(const job *const work) {
     for (size_t k = 0; k < work->output_count; k++) {
         const job_output *const out = &work->outputs[k];
@@ -151,4 +139,5 @@ void job_free_tables(const job *const work) {
         }
         free(out->tables);
     }
+    free(work->singles);
 }

@@ -2,7 +2,7 @@ if(NOT TARGET mmpm)
   return()
 endif()
 
-foreach(name usage keys pipeline programs exchange outputs resume shards)
+foreach(name usage keys pipeline programs exchange outputs resume shards channels packed_jobs)
   mmpm_add_python_test(cli_${name} SCRIPT test_${name}.py)
 endforeach()
 

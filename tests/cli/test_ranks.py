@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from harness import MMPM, JobTest, lines
+from test_packed_jobs import make_packing_keys
 
 CPUS = len(os.sched_getaffinity(0))
 NOTE_PID = ["sh", "-c", 'echo $$ > "pid$OMPI_COMM_WORLD_RANK"; exec "$@"', "sh"]
@@ -29,14 +30,17 @@ class Ranks(JobTest):
             self.assert_same_bytes("y.ct", "whole.ct")
             self.assertEqual(self.decrypt("z.ct"), self.values)
 
-    def test_shapes_and_channels(self):
-        np.save("x.npy", np.reshape(self.values[:100], (20, 5)))
+    def test_shapes_channels_and_packing(self):
+        make_packing_keys(self)
+        np.save("x.npy", np.resize(self.values, (110, 5)))
         np.save("t.npy", np.arange(5 * 16).reshape(5, 16) * 7 % 13)
         self.mmpm("encrypt --secret k.sk -i x.npy -o x.ct")
-        job = "bootstrap --eval k.ek --tables t.npy -i x.ct --threads 1 --chunk 3"
-        self.mmpm(f"{job} -o whole.ct")
-        self.mmpm(f"{job} -o y.ct", launcher=mpirun(2))
-        self.assert_same_bytes("y.ct", "whole.ct")
+        self.mmpm("pack --eval k.ek -i x.ct -o p.ct")
+        for flags in ("-i x.ct --packed", "-i p.ct"):
+            job = f"bootstrap --eval k.ek --tables t.npy {flags} --threads 1 --chunk 33"
+            self.mmpm(f"{job} -o whole.ct")
+            self.mmpm(f"{job} -o y.ct", launcher=mpirun(2))
+            self.assert_same_bytes("y.ct", "whole.ct")
 
     def test_a_lost_rank_is_an_error_and_the_job_resumes(self):
         job = self.start_stalled([*mpirun(3), *NOTE_PID])
@@ -51,16 +55,25 @@ class Ranks(JobTest):
         self.assertIn("rank 1 has a different table", result.stderr)
         self.assertFalse(Path("y.ct").exists())
 
-    def test_ranks_that_see_different_noise_are_refused(self):
-        os.mkdir("other")
+    def assert_other_input_refused(self):
         for name in ("k.ek", "f.txt"):
             os.link(name, f"other/{name}")
-        self.mmpm("export -i x.ct -o x.npy")
-        self.mmpm("import --eval k.ek -i x.npy -o other/x.ct --log2-sigma -12")
         job = f"{self.JOB} -o y.ct"
         launcher = [*mpirun(1), MMPM, *job.split(), ":", "-n", "1", "--wdir", "other"]
-        self.assertIn("rank 1 has a different input", self.mmpm(job, 1, launcher=launcher).stderr)
+        self.assertRegex(self.mmpm(job, 1, launcher=launcher).stderr, "rank 1.* a different input")
         self.assertFalse(Path("y.ct").exists())
+
+    def test_ranks_that_see_different_noise_are_refused(self):
+        os.mkdir("other")
+        self.mmpm("export -i x.ct -o x.npy")
+        self.mmpm("import --eval k.ek -i x.npy -o other/x.ct --log2-sigma -12")
+        self.assert_other_input_refused()
+
+    def test_ranks_that_see_different_values_are_refused(self):
+        os.mkdir("other")
+        self.encrypt(self.values, flags="--seed 1")
+        self.encrypt([15 - value for value in self.values], "other/x.ct", "--seed 1")
+        self.assert_other_input_refused()
 
     def test_the_others_wait_for_a_stopped_rank_and_go_on_with_it(self):
         job = self.start_stalled([*mpirun(3), *NOTE_PID])

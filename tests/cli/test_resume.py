@@ -51,8 +51,9 @@ class Resume(JobTest):
     def test_a_partial_file_is_never_taken_for_a_whole_one(self):
         self.fill_the_disk()
         self.refused("decrypt --secret k.sk -i y.ct", "unfinished.*--resume")
-        for words in ("decrypt --secret k.sk -i", "info", "merge -o z.ct"):
+        for words in ("decrypt --secret k.sk -i", "merge -o z.ct"):
             self.refused(f"{words} y.ct.partial", "truncated|unfinished")
+        self.assertIn("unfinished", self.mmpm("info y.ct.partial").stdout)
 
     def test_work_is_discarded_only_on_request(self):
         self.fill_the_disk()
