@@ -100,8 +100,8 @@ static const struct {
                            "efficiency (%)", "Speed-up divided by threads" BARS, add_efficiency},
     [FIGURE_STAGES] = {"stages", "Time by stage", "share of all threads' time (%)", "",
                        "Where each point spends its time", add_stages},
-    [FIGURE_PREDICTION] = {"prediction", "Predicted speed-up: a model, not a measurement",
-                           "threads", "predicted speed-up",
+    [FIGURE_PREDICTION] = {"prediction", "Predicted speed-up, not a measurement", "threads",
+                           "predicted speed-up",
                            "Prediction of the cost model; none of it is measured", add_prediction},
 };
 
@@ -138,6 +138,19 @@ static void add_printed(chart *const plot, const json_t *const records, const fi
     }
 }
 
+/* The speed-up plot shows these, and here each would be one more curve. */
+static bool has_middling_threads(const json_t *const gathered, const json_t *const record) {
+    const json_t *const series = json_object_get(gathered, series_of(record, ALONG_THREADS).text);
+    bool fewer = false;
+    bool more = false;
+    for (size_t i = 0; i < json_array_size(series); i++) {
+        const double threads = field_number(json_array_get(series, i), "threads");
+        fewer |= threads < field_number(record, "threads");
+        more |= threads > field_number(record, "threads");
+    }
+    return fewer && more;
+}
+
 static void fill(chart *const plot, const json_t *const results, const figure_kind kind) {
     memset(plot, 0, sizeof *plot);
     plot->title = KINDS[kind].title;
@@ -151,12 +164,16 @@ static void fill(chart *const plot, const json_t *const results, const figure_ki
     const bool predicted = kind == FIGURE_PREDICTION;
     const json_t *const records = json_object_get(
         predicted ? json_object_get(results, "predicted_scaling") : results, "points");
+    json_t *const gathered = kind == FIGURE_TIME ? series_gather(records, ALONG_THREADS) : NULL;
     for (size_t i = 0; i < json_array_size(records); i++) {
         const json_t *const record = json_array_get(records, i);
-        if (predicted || field_is(record, "status", "done")) {
+        if (has_middling_threads(gathered, record)) {
+            plot->cut = true;
+        } else if (predicted || field_is(record, "status", "done")) {
             KINDS[kind].add(plot, record);
         }
     }
+    json_decref(gathered);
     if (plot->log_y) {
         add_printed(plot, records, kind);
     } else if (kind != FIGURE_STAGES) {

@@ -11,7 +11,7 @@
 static const char *const COLOURS[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7",
                                       "#e69f00", "#56b4e9", "#000000"};
 
-enum { LONGEST_NAME = 64, LONGEST_IN_TWO_COLUMNS = 42 };
+enum { LONGEST_NAME = 64, LONGEST_IN_TWO_COLUMNS = 34 };
 
 /* The page, from top to bottom, in the SVG's pixels. Nothing is left to gnuplot's own layout, which
  * lets a legend run into the labels. */
@@ -91,7 +91,9 @@ static layering lay_curves(const chart *const plot, const axis_pair frame) {
         }
         result.top[i] = result.layer[i];
         for (size_t k = 0; k < i; k++) {
-            if (meets[k] && result.top[k] < result.layer[i]) {
+            /* A lone point moves aside without disturbing a longer curve. */
+            const bool yields = plot->curves[i].count == 1 && plot->curves[k].count > 1;
+            if (meets[k] && !yields && result.top[k] < result.layer[i]) {
                 result.top[k] = result.layer[i];
             }
         }
@@ -257,9 +259,9 @@ static void put_page(FILE *const file, const chart *const plot) {
     (void)snprintf(title, sizeof title, "%s%s", plot->title,
                    plot->insecure ? " (insecure parameters)" : "");
     (void)fprintf(file,
-                  "set encoding utf8\nif (exists('pdf')) {\n    height = %zu.0\n    point = 0.6\n"
+                  "set encoding utf8\nif (exists('pdf')) {\n    height = %zu.0\n    point = 0.7\n"
                   "    set terminal pdfcairo size %.2f,height/%d noenhanced font 'sans-serif,10' "
-                  "linewidth 0.7\n%s"
+                  "linewidth 0.7\n    set key spacing 1.3\n%s"
                   "} else {\n    height = %zu.0\n    point = 1\n"
                   "    set terminal svg size %d,height dynamic noenhanced font 'sans-serif,13' "
                   "background '#ffffff'\n"
@@ -274,11 +276,12 @@ static void put_page(FILE *const file, const chart *const plot) {
     (void)fprintf(file,
                   "}\nset tmargin at screen %zu/height\nset bmargin at screen %zu/height\n"
                   "set rmargin at screen 0.975\n"
-                  "set key at screen 0.5,%zu/height center top vertical maxrows %zu Left reverse "
+                  "set key at screen 0.5,%zu/height center top %s %zu Left reverse "
                   "samplen 2\n"
                   "set border 3 lc rgb '#555555'\nset tics nomirror out\n"
                   "set grid lt 1 lc rgb '#e4e8ec'\n",
-                  top, bottom, legend, rows);
+                  top, bottom, legend, bars ? "vertical maxrows" : "horizontal maxcols",
+                  bars ? rows : columns);
 }
 
 mmpm_status script_write(FILE *const file, const void *const content, mmpm_error *const error) {
