@@ -29,7 +29,7 @@ typedef struct stepping {
     size_t repeats;
 } stepping;
 
-/* Always the same key, by amounts that change. */
+/* Rotations of one step: always the same key, by amounts that change. */
 static void run_steps(void *const context) {
     stepping *const self = context;
     const uint64_t positions = 2 * (uint64_t)VECTOR_DEGREE * (self->acc.apart ? 1 : self->rows);
@@ -38,8 +38,7 @@ static void run_steps(void *const context) {
         for (size_t bit = 1; bit < LIMIT_STEP_BITS; bit++) {
             self->amounts[bit] = (self->amounts[bit - 1] * 509 + 1) % positions;
         }
-        rotation_step(&self->thread, &self->acc, 0, self->rows, self->rows,
-                      (lookahead){self->thread.keys->spectra, 0});
+        blind_rotate(&self->thread, &self->acc, 1, self->rows, false);
     }
 }
 

@@ -10,6 +10,7 @@
 
 #include "base/numbers.h"
 #include "engine/bootstrap/rotate.h"
+#include "engine/plan/cost.h"
 
 #include <string.h>
 
@@ -18,7 +19,7 @@ static double *memory_row(const worker *const self, const size_t index) {
 }
 
 static shifted turn(const double *const data, const size_t shift, const size_t degree) {
-    return (shifted){data, (uint32_t)(shift % (2 * degree))};
+    return (shifted){data, (uint32_t)(shift & (2 * degree - 1))};
 }
 
 static size_t automorphism_power(const uint32_t level) { return ((size_t)1 << level) + 1; }
@@ -42,21 +43,12 @@ static void merge_by(const worker *const self, const decomposition *const digits
                      const uint32_t level, double *const image_sum) {
     const size_t degree = self->spec->N;
     const size_t inverse = odd_inverse(automorphism_power(level));
-    double *restrict const moved = memory_row(self, FOLD_ODD);
-    double *restrict const half = memory_row(self, FOLD_HALF); /* continued to 2N coefficients */
     double *const image = memset(memory_row(self, FOLD_IMAGE), 0, degree * sizeof(double));
     for (size_t at = 0; at < row_length(degree); at += poly_length(degree)) {
-        poly_shift(turn(odd.data + at, odd.shift + (degree >> level), degree), degree, moved);
-        for (size_t i = 0; i < degree; i++) {
-            half[i] = (even[at + i] - moved[i]) / 2;
-            half[degree + i] = -half[i];
-            even[at + i] = moved[i] + half[i];
-        }
         /* The image's mask goes through the key switch; its body is added as it is. */
-        double *const to = at == 0 ? image : image_sum + at;
-        for (size_t i = 0, from = 0; i < degree; i++, from += inverse) {
-            to[i] += half[from & (2 * degree - 1)];
-        }
+        self->evaluator->code->halve(
+            even + at, turn(odd.data + at, odd.shift + (degree >> level), degree), degree, inverse,
+            at == 0 ? image : image_sum + at, memory_row(self, FOLD_ODD));
     }
     const row_step step = {self->evaluator->plan, digits, key, self->kernel_scratch, {key, 0}};
     self->evaluator->code->add_product(&step, image, image_sum);
@@ -83,7 +75,6 @@ typedef struct subtree {
 static void make_parts(const worker *const self, subtree *const tree) {
     const size_t bytes = row_length(self->spec->N) * sizeof(double);
     memcpy(memory_row(self, FOLD_PARTS), tree->rows, bytes);
-    tree->powers[0] = 1;
     for (uint32_t level = 1; level <= tree->shape.shared_levels; level++) {
         const size_t parts = (size_t)1 << (level - 1);
         const size_t distance = tree->shape.subtree_leaves >> level;
@@ -108,32 +99,36 @@ static void make_node(const worker *const self, const subtree *const tree, const
                                     ? memory_row(self, FOLD_PARTS)
                                     : tree->rows + leaf.row * shape.subtrees * row_length(degree);
     for (size_t at = 0; at < row_length(degree); at += poly_length(degree)) {
-        poly_shift((shifted){parts + at, leaf.shift}, degree, out + at);
-        for (size_t p = 1; p < (size_t)1 << shape.shared_levels; p++) {
-            const double *const part = parts + p * row_length(degree) + at;
-            poly_add_shifted(turn(part, leaf.shift * tree->powers[p], degree), degree, out + at);
+        shifted terms[1 << MOST_SHARED_LEVELS];
+        for (size_t p = 0; p < (size_t)1 << shape.shared_levels; p++) {
+            terms[p] =
+                turn(parts + p * row_length(degree) + at, leaf.shift * tree->powers[p], degree);
         }
-        poly_reduce(out + at, degree);
+        self->evaluator->code->sum_shifted(terms, (size_t)1 << shape.shared_levels, degree,
+                                           out + at);
     }
 }
 
-/* Replaces a subtree's first row with its root. It is walked depth first, so that at most one node
- * of each level waits. */
-static void pack(const worker *const self, const fold_shape shape, double *const rows) {
-    const uint32_t height = log2_floor(shape.subtree_leaves) - shape.shared_levels;
-    subtree tree = {shape, rows, {0}};
+/* A subtree has `branches` nodes at some level, and this writes node `branch` of them, which may
+ * replace the subtree's first row. It walks depth first, so that at most one node of each level
+ * waits. */
+static void pack(const worker *const self, const fold_shape shape, const double *const rows,
+                 const size_t branch, const size_t branches, double *const out) {
+    const uint32_t height = log2_floor(shape.subtree_leaves / branches) - shape.shared_levels;
+    subtree tree = {shape, rows, {1}};
     if (shape.shared_levels > 0) {
         make_parts(self, &tree);
     }
     size_t top = FOLD_STACK;
     for (size_t node = 0; node < (size_t)1 << height; node++) {
-        make_node(self, &tree, reverse_bits(node, height), memory_row(self, top++));
+        make_node(self, &tree, branch + branches * reverse_bits(node, height),
+                  memory_row(self, top++));
         for (uint32_t up = 1; (node + 1) % ((size_t)1 << up) == 0; up++) {
             double *const even = memory_row(self, --top - 1);
             merge(self, even, memory_row(self, top), 0, shape.shared_levels + up, even);
         }
     }
-    memcpy(rows, memory_row(self, FOLD_STACK), row_length(self->spec->N) * sizeof *rows);
+    memcpy(out, memory_row(self, FOLD_STACK), row_length(self->spec->N) * sizeof *rows);
 }
 
 /* Clears the coefficients between a row's leaves, repeats each leaf over them, and centres the row.
@@ -149,24 +144,29 @@ static void spread(const worker *const self, const size_t leaves, double *const 
     for (double *poly = row; poly < row + row_length(degree); poly += poly_length(degree)) {
         for (size_t repeats = 1; repeats < degree / leaves; repeats *= 2) {
             memcpy(spare, poly, degree * sizeof *poly);
-            poly_add_shifted(turn(spare, -repeats, degree), degree, poly);
-            poly_reduce(poly, degree);
+            const shifted terms[2] = {{spare, 0}, turn(spare, -repeats, degree)};
+            self->evaluator->code->sum_shifted(terms, 2, degree, poly);
         }
     }
     row_shift(row, degree, (uint32_t)(3 * degree / 2), spare);
 }
 
+/* With threads to spare, the gang starts from a lower level of the same tree. Each thread then
+ * makes its subtree's parts for itself. */
 void fold(worker *const self, double *const rows, const fold_shape shape) {
     const size_t length = row_length(self->spec->N);
-    span mine = gang_share(self->gang, shape.subtrees);
+    const size_t branches = fold_branches(shape, self->gang->size);
+    double *const nodes = branches > 1 ? self->gang_memory : rows;
+    span mine = gang_share(self->gang, shape.subtrees * branches);
     for (size_t j = mine.begin; j < mine.end; j++) {
-        pack(self, shape, rows + j * length);
+        pack(self, shape, rows + j % shape.subtrees * length, j / shape.subtrees, branches,
+             nodes + j * length);
     }
     worker_sync(self);
-    uint32_t level = log2_floor(shape.subtree_leaves) + 1;
-    for (size_t half = shape.subtrees / 2; half >= shape.outputs; half /= 2, level++) {
+    uint32_t level = log2_floor(shape.subtree_leaves / branches) + 1;
+    for (size_t half = shape.subtrees * branches / 2; half >= shape.outputs; half /= 2, level++) {
         mine = gang_share(self->gang, half);
-        for (double *row = rows + mine.begin * length; row < rows + mine.end * length;
+        for (double *row = nodes + mine.begin * length; row < nodes + mine.end * length;
              row += length) {
             merge(self, row, row + half * length, 0, level, row);
         }
@@ -174,6 +174,9 @@ void fold(worker *const self, double *const rows, const fold_shape shape) {
     }
     mine = gang_share(self->gang, shape.outputs);
     for (size_t j = mine.begin; j < mine.end; j++) {
+        if (nodes != rows) {
+            memcpy(rows + j * length, nodes + j * length, length * sizeof *rows);
+        }
         spread(self, shape.output_leaves, rows + j * length);
     }
     worker_sync(self);

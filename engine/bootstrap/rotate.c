@@ -1,6 +1,7 @@
 #include "engine/bootstrap/rotate.h"
 
 #include "base/numbers.h"
+#include "engine/bootstrap/rotate_apart.h"
 
 #include <string.h>
 
@@ -23,9 +24,8 @@ typedef struct cmux {
     uint64_t turns[MOST_STEP_KEYS];
 } cmux;
 
-/* The keys are in the order of params_step_keys. */
-static void step_turns(const mmpm_spec *const spec, const uint64_t *const amounts,
-                       const size_t step, const uint64_t positions, uint64_t *const turns) {
+void step_turns(const mmpm_spec *const spec, const uint64_t *const amounts, const size_t step,
+                const uint64_t positions, uint64_t *const turns) {
     const uint64_t *const ours = amounts + step * spec->step_bits;
     const bool patterns = params_step_kind(spec) != STEP_BLOCK;
     for (size_t bit = 0; bit < spec->step_bits; bit++) {
@@ -96,29 +96,14 @@ static void cmux_between_buffers(cmux *const step, accumulator *const acc) {
     worker_sync(step->self);
 }
 
-/* Rows apart all turn by the same powers of x, so a step's keys are summed once for all of them.
- * No row reads another, and the gang need not meet. */
+/* With one key, rows apart need no bundle. No row reads another, and the gang need not meet. */
 static void cmux_apart(cmux *const step, double *const rows) {
-    const kernel *const code = step->self->evaluator->code;
-    const size_t keys = params_step_keys(step->self->spec);
     const size_t length = row_length(step->self->spec->N);
-    uint32_t shifts[MOST_STEP_KEYS] = {0};
-    for (size_t k = 0; k < keys; k++) {
-        shifts[k] = (uint32_t)step->turns[k];
-    }
-    if (keys > 1 && step->visits > 0) {
-        code->bundle(&step->call, keys, shifts, step->self->bundle);
-        step->call.key = step->self->bundle;
-    }
     for (size_t j = step->mine.begin; j < step->mine.end; j++) {
         double *const row = rows + j * length;
-        const row_step *const call =
-            next_call(step, 1, j + 1 < step->mine.end ? row + length : NULL);
-        if (keys > 1) {
-            code->add_product(call, row, row);
-        } else {
-            code->cmux(call, row, (shifted){row, shifts[0]}, row);
-        }
+        step->self->evaluator->code->cmux(
+            next_call(step, 1, j + 1 < step->mine.end ? row + length : NULL), row,
+            (shifted){row, (uint32_t)step->turns[0]}, row);
     }
 }
 
@@ -205,8 +190,9 @@ static void cmux_along_cycle(cmux *const step, const accumulator *const acc) {
     worker_sync(step->self);
 }
 
-void rotation_step(worker *const self, accumulator *const acc, const size_t step, const size_t rows,
-                   const size_t live, const lookahead ahead) {
+/* One step, of which `live` rows matter, evenly spaced. `ahead` is for this thread to fetch. */
+static void rotation_step(worker *const self, accumulator *const acc, const size_t step,
+                          const size_t rows, const size_t live, const lookahead ahead) {
     const mmpm_spec *const spec = self->spec;
     const bool one_key = params_step_keys(spec) == 1;
     cmux work = {
@@ -218,10 +204,10 @@ void rotation_step(worker *const self, accumulator *const acc, const size_t step
         .stride = rows / live,
         .mine = gang_share(self->gang, live),
     };
-    work.visits = (work.mine.end - work.mine.begin) * (one_key || acc->apart ? 1 : 2);
+    work.visits = (work.mine.end - work.mine.begin) * (one_key ? 1 : 2);
     step_turns(spec, acc->amounts, step, 2 * (uint64_t)spec->N * (acc->apart ? 1 : rows),
                work.turns);
-    if (acc->apart) {
+    if (acc->apart || rows == 1) {
         cmux_apart(&work, acc->rows);
     } else if (params_step_kind(spec) == STEP_TERNARY && live / self->gang->size >= CYCLE_ROWS &&
                greatest_divisor(work.turns[0], rows) == work.stride) {
@@ -250,6 +236,11 @@ void blind_rotate(worker *const self, accumulator *const group, const size_t cou
                   const size_t rows, const bool prune) {
     const mmpm_spec *const spec = self->spec;
     const size_t steps = params_steps(spec);
+    const bool apart = group->apart || rows == 1;
+    if (apart && params_step_keys(spec) > 1) {
+        rotate_apart(self, group, count, rows);
+        return;
+    }
     const size_t limit = prune ? rows & -rows : 1;
     /* Steps commute. Once every amount left is a multiple of the stride, only the rows that are
      * multiples of it can still reach row 0. */
@@ -265,17 +256,17 @@ void blind_rotate(worker *const self, accumulator *const group, const size_t cou
             }
         }
     }
-    if (group->apart) {
+    if (apart) {
         worker_sync(self);
     }
 }
 
 size_t rotation_memory_length(const mmpm_spec *const spec) {
     return params_step_keys(spec) > 1
-               ? digits_length(spec->N, (CACHED_ROWS + 4) * (size_t)params_digits(spec))
+               ? digits_length(spec->N, (CACHED_ROWS + 2) * (size_t)params_digits(spec))
                : 0;
 }
 
 size_t gang_memory_length(const mmpm_spec *const spec, const uint32_t width) {
-    return width > 1 ? digits_length(spec->N, 4 * max_size(params_digits(spec), width)) : 0;
+    return width > 1 ? digits_length(spec->N, max_size(width, 4) * params_digits(spec)) : 0;
 }

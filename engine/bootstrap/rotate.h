@@ -34,8 +34,8 @@ size_t gang_memory_length(const mmpm_spec *spec, uint32_t width);
  * The gang must have met since the rows were written, and meets again at the end. */
 void blind_rotate(worker *self, accumulator *group, size_t count, size_t rows, bool prune);
 
-/* One step, of which `live` rows matter, evenly spaced. `ahead` is for this thread to fetch. */
-void rotation_step(worker *self, accumulator *acc, size_t step, size_t rows, size_t live,
-                   lookahead ahead);
+/* What each of a step's keys turns by, modulo `positions`, in the order of step_kind. */
+void step_turns(const mmpm_spec *spec, const uint64_t *amounts, size_t step, uint64_t positions,
+                uint64_t *turns);
 
 #endif

@@ -92,7 +92,6 @@ static void lay_out_scratch(const workload *const load, arena *const memory, wor
     self->beside =
         take(memory, max_size(row_length(spec->N), row_digits_length(spec)), sizeof(double));
     self->fold_memory = take(memory, fold_rows(load->window) * row_length(spec->N), sizeof(double));
-    self->bundle = take(memory, step_key_length(spec) / params_step_keys(spec), sizeof(double));
     self->rotation_memory = take(memory, rotation_memory_length(spec), sizeof(double));
     self->factor = take(memory, 2 * (size_t)spec->N, sizeof(double));
     self->remainder = take(memory, params_rotation_n(spec) + 1, sizeof(uint64_t));

@@ -19,7 +19,6 @@ enum {
 /* A fold's working memory, in rows. Subtrees that wait for their sibling follow. */
 enum {
     FOLD_ODD,
-    FOLD_HALF,
     FOLD_IMAGE,
     FOLD_ZERO,
     FOLD_PARTS,
@@ -85,7 +84,6 @@ typedef struct worker {
     double *beside;      /* for a step of one row, or a walk in place */
     double *fold_memory; /* fold_rows(window) rows */
     double *rotation_memory;
-    double *bundle;      /* one RGSW key */
     double *factor;      /* the spectra of a row that products multiply */
     uint64_t *remainder; /* of a modulus switch */
     switch_term *switch_terms;

@@ -12,6 +12,7 @@
 #include "engine/kernels/vector.h"
 
 INLINE vec splat(const double x) { return _mm256_set1_pd(x); }
+INLINE vec pin(const vec x) { return x; }
 INLINE vec multiply_add(const vec a, const vec b, const vec c) { return _mm256_fmadd_pd(a, b, c); }
 INLINE vec multiply_deduct(const vec a, const vec b, const vec c) {
     return _mm256_fnmadd_pd(a, b, c);

@@ -10,6 +10,11 @@
 
 #include "engine/kernels/eight_lanes.h"
 
+INLINE vec pin(vec x) {
+    __asm__ volatile("" : "+v"(x));
+    return x;
+}
+
 INLINE vec multiply_add(const vec a, const vec b, const vec c) { return _mm512_fmadd_pd(a, b, c); }
 INLINE vec multiply_deduct(const vec a, const vec b, const vec c) {
     return _mm512_fnmadd_pd(a, b, c);

@@ -2,6 +2,7 @@
 #define REGISTER_BYTES 16
 
 #include "base/error.h"
+#include "engine/kernels/fold_loops.h"
 #include "engine/kernels/integer_loops.h"
 #include "engine/kernels/kernel.h"
 #include "engine/kernels/torus.h"
@@ -22,6 +23,17 @@ enum { SUMS = 0, SPARE = 2, WORK = 3, REST = 4, DIGITS = 5 };
 static double *slot_of(const row_step *const step, const size_t slot) {
     const portable_plan *const plan = step->plan;
     return step->scratch + digits_length(plan->degree, slot);
+}
+
+/* The doubles of a spectrum that make one block. */
+typedef struct piece {
+    size_t first;
+    size_t length;
+} piece;
+
+static piece piece_of(const portable_plan *const plan, const size_t block) {
+    const size_t first = block_offset(plan->degree, 1, block);
+    return (piece){first, block_offset(plan->degree, 1, block + 1) - first};
 }
 
 static mmpm_status create(const uint32_t degree, const uint32_t threads, void **const plan,
@@ -53,8 +65,13 @@ static void destroy(void *const plan) {
 static void store_key(const void *const plan, const double *const poly, const size_t slot,
                       const size_t slots, double *const key, double *const scratch) {
     const portable_plan *const ours = plan;
-    (void)slots;
-    transform_forward(ours->fft, poly, scratch, key + slot * ours->degree);
+    double *const spectrum = scratch + ours->degree;
+    transform_forward(ours->fft, poly, scratch, spectrum);
+    for (size_t block = 0; block < BLOCKS; block++) {
+        const piece part = piece_of(ours, block);
+        memcpy(key + part.first * slots + slot * part.length, spectrum + part.first,
+               part.length * sizeof *key);
+    }
 }
 
 /* Transforms the digits of a row, which may lie in the sums' place. */
@@ -85,13 +102,22 @@ static void add_times(double *restrict const sum, const double *restrict const a
     }
 }
 
-/* Adds one digit's spectrum times one row of the key to the sums. */
-static void accumulate(const row_step *const step, const double *const digit,
-                       const size_t key_row) {
-    const size_t degree = ((const portable_plan *)step->plan)->degree;
+/* Adds one block of a digit's spectrum, times that block of one row of a key, to the sums. */
+static void accumulate_piece(const row_step *const step, const piece part,
+                             const double *const digit, const double *const key_row) {
     for (size_t poly = 0; poly < 2; poly++) {
-        add_times(slot_of(step, SUMS + poly), digit, step->key + (2 * key_row + poly) * degree,
-                  degree);
+        add_times(slot_of(step, SUMS + poly) + part.first, digit + part.first,
+                  key_row + poly * part.length, part.length);
+    }
+}
+
+/* The same for every block, with one of the `rows` rows of the step's keys. */
+static void accumulate(const row_step *const step, const double *const digit, const size_t row,
+                       const size_t rows) {
+    for (size_t block = 0; block < BLOCKS; block++) {
+        const piece part = piece_of(step->plan, block);
+        accumulate_piece(step, part, digit,
+                         step->key + 2 * (part.first * rows + row * part.length));
     }
 }
 
@@ -99,7 +125,7 @@ static void clear_sums(const row_step *const step) {
     memset(slot_of(step, SUMS), 0, (size_t)(slot_of(step, SPARE) - step->scratch) * sizeof(double));
 }
 
-/* out = base + the sums. */
+/* out = the sums, plus `base` unless that is NULL. */
 static void add_sums(const row_step *const step, const double *const base, double *const out) {
     const portable_plan *const plan = step->plan;
     double *const product = slot_of(step, SPARE);
@@ -107,24 +133,67 @@ static void add_sums(const row_step *const step, const double *const base, doubl
         const size_t at = poly * poly_length(plan->degree);
         transform_inverse(plan->fft, slot_of(step, SUMS + poly), slot_of(step, WORK), product);
         for (size_t i = 0; i < plan->degree; i++) {
-            out[at + i] = torus_reduce(base[at + i] + product[i]);
+            out[at + i] = torus_reduce(base == NULL ? product[i] : base[at + i] + product[i]);
         }
         poly_seal(out + at, plan->degree);
     }
 }
 
-static void product(const row_step *const step, const double *const row, const double *const base,
-                    double *const out) {
+static void product_onto(const row_step *const step, const double *const row,
+                         const double *const base, double *const out) {
     analyse(step, row, slot_of(step, DIGITS));
     clear_sums(step);
     for (size_t digit = 0; digit < splitter_digits(step->split); digit++) {
-        accumulate(step, slot_of(step, DIGITS + digit), digit);
+        accumulate(step, slot_of(step, DIGITS + digit), digit, splitter_digits(step->split));
     }
     add_sums(step, base, out);
 }
 
 static void add_product(const row_step *const step, const double *const other, double *const row) {
-    product(step, other, row, row);
+    product_onto(step, other, row, row);
+}
+
+static void product(const row_step *const step, double *const row) {
+    product_onto(step, row, NULL, row);
+}
+
+/* FFTW's transforms cannot be cut into blocks, so only the products are. */
+static void split(const row_step *const step, const double *const row, const span blocks,
+                  double *const digits) {
+    (void)blocks;
+    analyse(step, row, digits);
+}
+
+static void multiply(const row_step *const step, const size_t block,
+                     double *const digits, /* NOLINT(readability-non-const-parameter) */
+                     double *const sums) {
+    const size_t length = digits_length(((const portable_plan *)step->plan)->degree, 1);
+    const piece part = piece_of(step->plan, block);
+    for (size_t poly = 0; poly < 2; poly++) {
+        memset(slot_of(step, SUMS + poly) + part.first, 0, part.length * sizeof *sums);
+    }
+    for (size_t digit = 0; digit < splitter_digits(step->split); digit++) {
+        accumulate_piece(step, part, digits + digit * length, step->key + 2 * digit * part.length);
+    }
+    for (size_t poly = 0; poly < 2; poly++) {
+        memcpy(sums + poly * length + part.first, slot_of(step, SUMS + poly) + part.first,
+               part.length * sizeof *sums);
+    }
+}
+
+static void join(const row_step *const step, const double *const sums,
+                 double *const digits, /* NOLINT(readability-non-const-parameter) */
+                 double *const row) {
+    (void)digits;
+    memcpy(slot_of(step, SUMS), sums,
+           (size_t)(slot_of(step, SPARE) - step->scratch) * sizeof *sums);
+    add_sums(step, NULL, row);
+}
+
+static void resplit(const row_step *const step, const double *const sums, const span blocks,
+                    double *const digits) {
+    join(step, sums, digits, slot_of(step, DIGITS));
+    split(step, slot_of(step, DIGITS), blocks, digits);
 }
 
 static void cmux(const row_step *const step, const double *const own, const shifted other,
@@ -137,15 +206,16 @@ static void cmux(const row_step *const step, const double *const own, const shif
             difference[i] = torus_reduce(difference[i] - own[i]);
         }
     }
-    product(step, difference, own, out);
+    product_onto(step, difference, own, out);
 }
 
-/* The spectrum of x^shift. */
+/* Part of the spectrum of x^shift - offset. */
 static void make_monomial(const portable_plan *const plan, const uint32_t shift,
-                          double *const spectrum) {
-    for (size_t i = 0; i < plan->degree; i += 2) {
-        const size_t exponent = (shift * (1 - 2 * i)) & (2 * plan->degree - 1);
-        memcpy(spectrum + i, plan->roots[exponent], sizeof plan->roots[0]);
+                          const double offset, const piece part, double *const spectrum) {
+    for (size_t i = 0; i < part.length; i += 2) {
+        const size_t exponent = (shift * (1 - 2 * (part.first + i))) & (2 * plan->degree - 1);
+        spectrum[i] = plan->roots[exponent][0] - offset;
+        spectrum[i + 1] = plan->roots[exponent][1];
     }
 }
 
@@ -157,7 +227,7 @@ static void combine_one(const row_step *const step, const size_t keys, const tar
     double *restrict const monomial = slot_of(step, WORK);
     clear_sums(step);
     for (size_t k = 0; k < keys; k++) {
-        make_monomial(plan, one->others[k].shift, monomial);
+        make_monomial(plan, one->others[k].shift, 0, (piece){0, degree}, monomial);
         for (size_t digit = 0; digit < count; digit++) {
             const double *const mine = one->own + digits_length(degree, digit);
             const double *const theirs = one->others[k].data + digits_length(degree, digit);
@@ -166,7 +236,7 @@ static void combine_one(const row_step *const step, const size_t keys, const tar
                 difference[i] = theirs[i] * x[0] - theirs[i + 1] * x[1] - mine[i];
                 difference[i + 1] = theirs[i] * x[1] + theirs[i + 1] * x[0] - mine[i + 1];
             }
-            accumulate(step, difference, digit * keys + k);
+            accumulate(step, difference, digit * keys + k, count * keys);
         }
     }
     add_sums(step, one->row, one->row);
@@ -180,20 +250,39 @@ static void combine(const row_step *const step, const size_t keys, const target 
 }
 
 static void bundle(const row_step *const step, const size_t keys, const uint32_t *const shifts,
-                   double *const out) {
-    const size_t degree = ((const portable_plan *)step->plan)->degree;
+                   const span blocks, double *out) {
     const size_t slots = 2 * splitter_digits(step->split);
     double *const factor = slot_of(step, WORK);
-    memset(out, 0, slots * degree * sizeof *out);
-    for (size_t k = 0; k < keys; k++) {
-        make_monomial(step->plan, shifts[k], factor);
-        for (size_t i = 0; i < degree; i += 2) {
-            factor[i] -= 1;
+    for (size_t block = blocks.begin; block < blocks.end; block++) {
+        const piece part = piece_of(step->plan, block);
+        const double *const key = step->key + part.first * slots * keys;
+        /* The key of 1 has the constant 1 in each digit's own polynomial. */
+        memset(out, 0, slots * part.length * sizeof *out);
+        for (size_t digit = 0; digit < slots / 2; digit++) {
+            double *const own = out + (2 * digit + (digit >= step->split->levels[0])) * part.length;
+            for (size_t i = 0; i < part.length; i += 2) {
+                own[i] = 1;
+            }
         }
-        for (size_t slot = 0; slot < slots; slot++) {
-            const size_t from = 2 * (slot / 2 * keys + k) + slot % 2;
-            add_times(out + slot * degree, factor, step->key + from * degree, degree);
+        for (size_t k = 0; k < keys; k++) {
+            make_monomial(step->plan, shifts[k], 1, part, factor);
+            for (size_t slot = 0; slot < slots; slot++) {
+                const size_t from = 2 * (slot / 2 * keys + k) + slot % 2;
+                add_times(out + slot * part.length, factor, key + from * part.length, part.length);
+            }
         }
+        out += slots * part.length;
+    }
+}
+
+static void turn(const row_step *const step, const size_t keys, const size_t block,
+                 const turning *const rows, const size_t count) {
+    double *const bundled = slot_of(step, DIGITS);
+    row_step by_bundle = *step;
+    by_bundle.key = bundled;
+    for (const turning *row = rows; row < rows + count; row++) {
+        bundle(step, keys, row->shifts, (span){block, block + 1}, bundled);
+        multiply(&by_bundle, block, row->digits, row->sums);
     }
 }
 
@@ -207,6 +296,14 @@ const kernel kernel_fftw = {
     .analyse = analyse,
     .combine = combine,
     .bundle = bundle,
+    .product = product,
+    .split = split,
+    .multiply = multiply,
+    .turn = turn,
+    .resplit = resplit,
+    .join = join,
+    .sum_shifted = sum_shifted,
+    .halve = halve,
     .subtract_terms = {subtract_terms_32, subtract_terms_64},
     .add_multiple = add_multiple,
 };

@@ -5,12 +5,22 @@
 #ifndef MMPM_ENGINE_KERNELS_KERNEL_H
 #define MMPM_ENGINE_KERNELS_KERNEL_H
 
+#include "base/gang.h"
 #include "engine/kernels/poly.h"
 #include "engine/kernels/strips.h"
 
 #include <mmpm/bootstrap.h>
 
 enum { SPLIT_LEVELS = 16, MOST_STEP_KEYS = 7, MOST_TARGETS = 16, DIGIT_PADDING = 32 };
+
+/* A spectrum is cut into this many blocks, whose products are independent. The keys of a step are
+ * stored block by block. */
+enum { BLOCKS = 16 };
+
+/* Doubles before a block, in a key of this many spectra. A tiny ring has empty blocks. */
+static inline size_t block_offset(const size_t degree, const size_t spectra, const size_t block) {
+    return degree / 2 * block / BLOCKS * 2 * spectra;
+}
 
 /* Doubles in the spectra of `count` digits, and in a kernel's scratch for that many. */
 static inline size_t digits_length(const size_t degree, const size_t count) {
@@ -53,6 +63,13 @@ typedef struct target {
     shifted others[MOST_STEP_KEYS];
 } target;
 
+/* A row that turns only itself, between the phases of a product. */
+typedef struct turning {
+    double *digits;
+    double *sums;
+    uint32_t shifts[MOST_STEP_KEYS];
+} turning;
+
 typedef struct kernel {
     mmpm_kernel id;
     mmpm_status (*create)(uint32_t degree, uint32_t threads, void **plan, mmpm_error *error);
@@ -74,9 +91,39 @@ typedef struct kernel {
     void (*analyse)(const row_step *step, const double *row, double *digits);
     void (*combine)(const row_step *step, size_t keys, const target *targets, size_t count);
 
-    /* The same step for rows that each turn only themselves: writes the one key
-     * sum over k of (x^shifts[k] - 1) key[k], for add_product. */
-    void (*bundle)(const row_step *step, size_t keys, const uint32_t *shifts, double *key);
+    /* The same step for rows that each turn only themselves. Writes those blocks of the one key
+     * 1 + sum over k of (x^shifts[k] - 1) key[k], which encrypts the step's power of x. */
+    void (*bundle)(const row_step *step, size_t keys, const uint32_t *shifts, span blocks,
+                   double *out);
+
+    /* row = key * row. */
+    void (*product)(const row_step *step, double *row);
+
+    /* The same product in three phases, with the same result, so that rows can take turns at one
+     * block of the keys, or threads at the blocks of one row. `split` prepares those blocks of a
+     * row's digits. `multiply` turns one block of them into that block of the sums, with the key's
+     * block at step->key. `join` makes the row from all the sums, and `resplit` is a join and a
+     * split with no row between them.
+     *
+     * Digits and sums are both digits_length of the digits, and may be the same array. Every phase
+     * overwrites the digits, and only `multiply` writes to separate sums. */
+    void (*split)(const row_step *step, const double *row, span blocks, double *digits);
+    void (*multiply)(const row_step *step, size_t block, double *digits, double *sums);
+    void (*resplit)(const row_step *step, const double *sums, span blocks, double *digits);
+    void (*join)(const row_step *step, const double *sums, double *digits, double *row);
+
+    /* `bundle` and `multiply` on one block, for rows that each have shifts of their own. */
+    void (*turn)(const row_step *step, size_t keys, size_t block, const turning *rows,
+                 size_t count);
+
+    /* out = the sum of 1, 2, 4 or 8 turned polynomials, reduced. */
+    void (*sum_shifted)(const shifted *terms, size_t count, size_t degree, double *out);
+
+    /* With h = (even - odd) / 2, replaces `even` with odd + h, and adds to `image` the polynomial
+     * whose coefficient i is coefficient i * stride of h. `image` may be `even`. It needs 2N spare
+     * doubles. */
+    void (*halve)(double *even, shifted odd, size_t degree, size_t stride, double *image,
+                  double *spare);
 
     /* sum -= the terms, over one strip of each of `rows`; for 4-byte words, then for 8-byte ones.
      * Terms with the same digit cost least when they are adjacent. */

@@ -66,9 +66,16 @@ mmpm_status kernel_self_check(const kernel *const code, const void *const plan, 
     code->combine(&step, 1, &(target){out, digits, {{digits, shift}}}, 1);
     right &= agrees(row, shift, out, degree, spare);
     memcpy(out, row, row_length(degree) * sizeof *out);
-    code->bundle(&step, 1, &shift, bundle);
+    code->bundle(&step, 1, &shift, (span){0, BLOCKS}, bundle);
     step.key = bundle;
-    code->add_product(&step, out, out);
+    code->product(&step, out);
+    right &= agrees(row, shift, out, degree, spare);
+    code->split(&step, row, (span){0, BLOCKS}, digits);
+    for (size_t block = 0; block < BLOCKS; block++) {
+        step.key = bundle + block_offset(degree, SLOTS, block);
+        code->multiply(&step, block, digits, digits);
+    }
+    code->join(&step, digits, digits, out);
     right &= agrees(row, shift, out, degree, spare);
     pages_free(row, length * sizeof(double));
     return right ? MMPM_OK

@@ -8,6 +8,11 @@
 
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
+#define EACH(i, count) UNROLL for (size_t i = 0; (i) < (count); (i)++)
+
+/* A butterfly is a chain of six operations, too long for a CPU to overlap with the next by itself.
+ * So this many are interleaved: two with the 32 registers that come with eight lanes. */
+#define WAYS ((size_t)LANES / 4)
 
 typedef double vec __attribute__((vector_size(LANES * sizeof(double))));
 typedef double loose_vec __attribute__((vector_size(sizeof(vec)), aligned(sizeof(double))));
@@ -16,6 +21,10 @@ INLINE vec load(const double *const from) { return *(const loose_vec *)from; }
 INLINE void store(double *const to, const vec x) { *(loose_vec *)to = x; }
 
 INLINE vec splat(double x);
+
+/* x, computed into a register at this point of the program. Compilers otherwise load it again for
+ * each use, and finish one butterfly before they start the next. */
+INLINE vec pin(vec x);
 
 /* c + a b and c - a b, rounded once. */
 INLINE vec multiply_add(vec a, vec b, vec c);

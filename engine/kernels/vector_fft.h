@@ -2,8 +2,8 @@
  *
  * Coefficients j and j + 1024 make one complex point, of a polynomial modulo x^1024 - i. Each pass
  * splits a modulus x^4m - r^4 into x^m - r, x^m + r, x^m - ir and x^m + ir, so the twist is part of
- * the twiddles, and the spectrum is never reordered. The outer pass leaves four independent
- * quarters. The inner passes take one quarter of all the digits at a time, which fits in L1. Memory
+ * the twiddles, and the spectrum is never reordered. The first pass leaves four independent
+ * quarters, and the second sixteen blocks. One quarter of all a row's digits fits in L1. Memory
  * holds a vector of real parts, then one of imaginary parts. */
 #ifndef MMPM_ENGINE_KERNELS_VECTOR_FFT_H
 #define MMPM_ENGINE_KERNELS_VECTOR_FFT_H
@@ -15,11 +15,15 @@
 #define DEGREE ((size_t)VECTOR_DEGREE)
 #define POINTS (DEGREE / 2)
 #define QUARTER (POINTS / 4)
-#define PAIR ((size_t)2 * LANES)  /* doubles in a complex vector */
-#define VECTORS (QUARTER / LANES) /* complex vectors in a quarter */
-#define GROUPS (VECTORS / 4)      /* butterflies in one pass over a quarter */
+#define PAIR ((size_t)2 * LANES)      /* doubles in a complex vector */
+#define VECTORS (QUARTER / LANES)     /* complex vectors in a quarter */
+#define BLOCK (2 * POINTS / BLOCKS)   /* doubles in a block */
+#define GROUPS (BLOCK / PAIR / 4)     /* butterflies in one pass over a block */
+#define PASS (BLOCKS * GROUPS / WAYS) /* fetches in one pass over a whole spectrum */
 /* Doubles between the quarters of successive digits; the padding spreads them over L1's sets. */
 #define PITCH (2 * QUARTER + DIGIT_PADDING / 4)
+/* The exponents of a vector's lanes differ by multiples of 2N over this. */
+#define LANE_PERIOD 32
 
 typedef struct complex_vec {
     vec re;
@@ -37,13 +41,14 @@ typedef struct twiddles {
 } twiddles;
 
 /* Exponents count in units of exp(i pi / N). Vector v of the spectrum, in lane l, holds the value
- * at the exponent vector_exponents[v] + lane_exponents[l]. */
+ * at the exponent vector_exponents[v] + e_l, and lane_roots[c][h] holds the roots of the
+ * exponents c (e_l + h N/2). */
 typedef struct fft_plan {
-    twiddles inner[4][2][GROUPS];   /* of passes 4 and 5 */
+    twiddles inner[BLOCKS][2][GROUPS]; /* of passes 4 and 5 */
+    complex_vec lane_roots[LANE_PERIOD][2];
     double outer[1 + 4 + 16][3][2]; /* of passes 1 to 3: one set a block */
     double roots[2 * DEGREE][2];
     uint32_t vector_exponents[4 * VECTORS];
-    uint32_t lane_exponents[LANES];
 } fft_plan;
 
 /* The exponent of c in the modulus x^m - c of a block, after `depth` passes. */
@@ -88,12 +93,20 @@ static void fft_plan_fill(fft_plan *const plan) {
         plan->vector_exponents[v] = block_exponent(5, v / 4 * 4 * LANES + v % 4);
     }
     for (size_t lane = 0; lane < LANES; lane++) {
-        plan->lane_exponents[lane] = block_exponent(5, 4 * lane) - block_exponent(5, 0);
+        const size_t exponent = block_exponent(5, 4 * lane) - block_exponent(5, 0);
+        for (size_t i = 0; i < 2 * (size_t)LANE_PERIOD; i++) {
+            const double *const root =
+                plan->roots[i / 2 * (exponent + i % 2 * POINTS) % (2 * DEGREE)];
+            plan->lane_roots[i / 2][i % 2].re[lane] = root[0];
+            plan->lane_roots[i / 2][i % 2].im[lane] = root[1];
+        }
     }
 }
 
+INLINE complex_vec pin_complex(const complex_vec x) { return (complex_vec){pin(x.re), pin(x.im)}; }
+
 INLINE complex_vec load_complex(const double *const from) {
-    return (complex_vec){load(from), load(from + LANES)};
+    return pin_complex((complex_vec){load(from), load(from + LANES)});
 }
 
 INLINE void store_complex(double *const to, const complex_vec x) {
@@ -120,6 +133,11 @@ INLINE complex_vec times_plus(const complex_vec a, const complex_vec b, const co
                          multiply_add(a.im, b.re, multiply_add(a.re, b.im, c.im))};
 }
 
+INLINE complex_vec times_plus_real(const complex_vec a, const complex_vec b, const vec c) {
+    return (complex_vec){multiply_deduct(a.im, b.im, multiply_add(a.re, b.re, c)),
+                         multiply_add(a.im, b.re, a.re * b.im)};
+}
+
 INLINE complex_vec twice_minus(const complex_vec a, const complex_vec b) {
     return (complex_vec){multiply_add(splat(2), a.re, -b.re), multiply_add(splat(2), a.im, -b.im)};
 }
@@ -128,59 +146,108 @@ INLINE complex_vec point(const points *const x, const size_t j) {
     return (complex_vec){x->re[j], x->im[j]};
 }
 
-/* 16 multiply-adds and 8 additions: the fewest operations, in a mix that fills separate adders. */
-INLINE points butterfly(const points x, const twiddles *const r) {
-    const complex_vec a = times_plus(point(&x, 2), r->power[1], point(&x, 0));
-    const complex_vec b = twice_minus(point(&x, 0), a);
-    const complex_vec odd = times(point(&x, 1), r->power[0]);
-    const complex_vec c = times_plus(point(&x, 3), r->power[2], odd);
-    const complex_vec d = twice_minus(odd, c);
-    return (points){{a.re + c.re, a.re - c.re, b.re - d.im, b.re + d.im},
-                    {a.im + c.im, a.im - c.im, b.im + d.re, b.im - d.re}};
+INLINE void set_point(points *const x, const size_t j, const complex_vec value) {
+    x->re[j] = pin(value.re);
+    x->im[j] = pin(value.im);
+}
+
+INLINE complex_vec plus(const complex_vec a, const complex_vec b) {
+    return (complex_vec){a.re + b.re, a.im + b.im};
+}
+
+INLINE complex_vec minus(const complex_vec a, const complex_vec b) {
+    return (complex_vec){a.re - b.re, a.im - b.im};
+}
+
+/* Twiddles that differ between butterflies come from memory, and each is used twice. */
+INLINE complex_vec twiddle(const twiddles *const r, const size_t r_step, const size_t w,
+                           const size_t power) {
+    const complex_vec x = r[w * r_step].power[power];
+    return r_step == 0 ? x : (complex_vec){pin(x.re), pin(x.im)};
+}
+
+/* Butterfly w takes the twiddles r[w * r_step]. Each is 16 multiply-adds and 8 additions: the
+ * fewest operations, in a mix that fills separate adders. */
+INLINE void butterflies(points x[WAYS], const twiddles *const r, const size_t r_step) {
+    points y[WAYS];
+    EACH(w, WAYS) { set_point(&y[w], 1, times(point(&x[w], 1), twiddle(r, r_step, w, 0))); }
+    EACH(w, WAYS) {
+        set_point(&y[w], 0, times_plus(point(&x[w], 2), twiddle(r, r_step, w, 1), point(&x[w], 0)));
+    }
+    EACH(w, WAYS) {
+        set_point(&y[w], 2, times_plus(point(&x[w], 3), twiddle(r, r_step, w, 2), point(&y[w], 1)));
+    }
+    EACH(w, WAYS) { set_point(&y[w], 3, twice_minus(point(&x[w], 0), point(&y[w], 0))); }
+    EACH(w, WAYS) { set_point(&y[w], 1, twice_minus(point(&y[w], 1), point(&y[w], 2))); }
+    EACH(w, WAYS) {
+        set_point(&x[w], 0, plus(point(&y[w], 0), point(&y[w], 2)));
+        set_point(&x[w], 1, minus(point(&y[w], 0), point(&y[w], 2)));
+    }
+    EACH(w, WAYS) {
+        set_point(&x[w], 2, (complex_vec){y[w].re[3] - y[w].im[1], y[w].im[3] + y[w].re[1]});
+        set_point(&x[w], 3, (complex_vec){y[w].re[3] + y[w].im[1], y[w].im[3] - y[w].re[1]});
+    }
 }
 
 /* Four times the inverse. */
-INLINE points inverse_butterfly(const points y, const twiddles *const r) {
-    const complex_vec a = {y.re[0] + y.re[1], y.im[0] + y.im[1]};
-    const complex_vec c = {y.re[0] - y.re[1], y.im[0] - y.im[1]};
-    const complex_vec b = {y.re[2] + y.re[3], y.im[2] + y.im[3]};
-    const complex_vec d = {y.im[2] - y.im[3], y.re[3] - y.re[2]};
-    const complex_vec x1 = times_conjugate((complex_vec){c.re + d.re, c.im + d.im}, r->power[0]);
-    const complex_vec x2 = times_conjugate((complex_vec){a.re - b.re, a.im - b.im}, r->power[1]);
-    const complex_vec x3 = times_conjugate((complex_vec){c.re - d.re, c.im - d.im}, r->power[2]);
-    return (points){{a.re + b.re, x1.re, x2.re, x3.re}, {a.im + b.im, x1.im, x2.im, x3.im}};
-}
-
-INLINE points load_points(const double *const from, const size_t stride) {
-    points x;
-    UNROLL for (size_t j = 0; j < 4; j++) {
-        x.re[j] = load(from + j * stride);
-        x.im[j] = load(from + j * stride + LANES);
+INLINE void inverse_butterflies(points x[WAYS], const twiddles *const r, const size_t r_step) {
+    points y[WAYS];
+    EACH(w, WAYS) {
+        set_point(&y[w], 0, plus(point(&x[w], 0), point(&x[w], 1)));
+        set_point(&y[w], 1, minus(point(&x[w], 0), point(&x[w], 1)));
+        set_point(&y[w], 2, plus(point(&x[w], 2), point(&x[w], 3)));
+        set_point(&y[w], 3, (complex_vec){x[w].im[2] - x[w].im[3], x[w].re[3] - x[w].re[2]});
     }
-    return x;
+    EACH(w, WAYS) {
+        set_point(&x[w], 2, minus(point(&y[w], 0), point(&y[w], 2)));
+        set_point(&x[w], 0, plus(point(&y[w], 0), point(&y[w], 2)));
+        set_point(&x[w], 1, plus(point(&y[w], 1), point(&y[w], 3)));
+        set_point(&x[w], 3, minus(point(&y[w], 1), point(&y[w], 3)));
+    }
+    EACH(w, WAYS) {
+        EACH(j, 3) {
+            set_point(&x[w], j + 1, times_conjugate(point(&x[w], j + 1), twiddle(r, r_step, w, j)));
+        }
+    }
 }
 
-INLINE void store_points(double *const to, const size_t stride, const points x) {
-    UNROLL for (size_t j = 0; j < 4; j++) { store_complex(to + j * stride, point(&x, j)); }
+/* The points of a butterfly are `stride` apart, and the butterflies `step` apart. */
+INLINE void load_points(points x[WAYS], const double *const from, const size_t stride,
+                        const size_t step) {
+    EACH(w, WAYS) {
+        EACH(j, 4) {
+            const complex_vec loaded = load_complex(from + w * step + j * stride);
+            x[w].re[j] = loaded.re;
+            x[w].im[j] = loaded.im;
+        }
+    }
+}
+
+INLINE void store_points(const points x[WAYS], double *const to, const size_t stride,
+                         const size_t step) {
+    EACH(w, WAYS) {
+        EACH(j, 4) { store_complex(to + w * step + j * stride, point(&x[w], j)); }
+    }
 }
 
 /* This and interleave_points, in either order, transpose each 4 x 4 square of quads. */
-INLINE points load_point_pairs(const double *const from) {
-    points x;
-    UNROLL for (size_t j = 0; j < 2; j++) {
-        const double *const low = from + j * PAIR;
-        load_pairs(low, low + 2 * PAIR, &x.re[j], &x.re[j + 2]);
-        load_pairs(low + LANES, low + 2 * PAIR + LANES, &x.im[j], &x.im[j + 2]);
+INLINE void load_point_pairs(points x[WAYS], const double *const from) {
+    EACH(w, WAYS) {
+        EACH(j, 2) {
+            const double *const low = from + (4 * w + j) * PAIR;
+            load_pairs(low, low + 2 * PAIR, &x[w].re[j], &x[w].re[j + 2]);
+            load_pairs(low + LANES, low + 2 * PAIR + LANES, &x[w].im[j], &x[w].im[j + 2]);
+        }
     }
-    return x;
 }
 
-INLINE points interleave_points(points x) {
-    UNROLL for (size_t j = 0; j < 4; j += 2) {
-        interleave(&x.re[j], &x.re[j + 1]);
-        interleave(&x.im[j], &x.im[j + 1]);
+INLINE void interleave_points(points x[WAYS]) {
+    EACH(w, WAYS) {
+        EACH(j, 2) {
+            interleave(&x[w].re[2 * j], &x[w].re[2 * j + 1]);
+            interleave(&x[w].im[2 * j], &x[w].im[2 * j + 1]);
+        }
     }
-    return x;
 }
 
 INLINE twiddles outer_twiddles(const fft_plan *const plan, const size_t set) {
@@ -188,14 +255,15 @@ INLINE twiddles outer_twiddles(const fft_plan *const plan, const size_t set) {
     return (twiddles){{splat_complex(r[0]), splat_complex(r[1]), splat_complex(r[2])}};
 }
 
-/* Walks through a lookahead, one prefetch for each butterfly of the inner passes. */
+/* Walks through a lookahead, with one prefetch for each turn of a loop. */
 typedef struct fetcher {
     const char *at;
     size_t stride;
 } fetcher;
 
-INLINE fetcher fetcher_for(const lookahead ahead, const size_t transforms) {
-    return (fetcher){ahead.start, ahead.bytes / (transforms * 16 * GROUPS)};
+/* A narrow division is several times as fast. */
+INLINE fetcher fetcher_for(const lookahead ahead, const size_t fetches) {
+    return (fetcher){ahead.start, (uint32_t)ahead.bytes / (uint32_t)fetches};
 }
 
 INLINE void fetch(fetcher *const ahead) {
@@ -203,68 +271,111 @@ INLINE void fetch(fetcher *const ahead) {
     ahead->at += ahead->stride;
 }
 
-/* Pass 2 or 3, which splits each of `blocks` in a quarter, in place. */
-INLINE void wide_pass(const fft_plan *const plan, const size_t first_set, const size_t blocks,
-                      const bool inverse, double *const data, fetcher *const ahead) {
-    const size_t stride = 2 * QUARTER / blocks / 4;
-    for (size_t block = 0; block < blocks; block++) {
-        const twiddles r = outer_twiddles(plan, first_set + block);
-        for (size_t j = 0; j < stride; j += PAIR) {
-            double *const at = data + 4 * stride * block + j;
-            const points x = load_points(at, stride);
-            store_points(at, stride, inverse ? inverse_butterfly(x, &r) : butterfly(x, &r));
+/* Pass 2 on a quarter, or pass 3 on a block, of `length` doubles. */
+INLINE void wide_pass(const twiddles *const r, const size_t length, const bool inverse,
+                      const double *const from, double *const to, fetcher *const ahead) {
+    for (size_t j = 0; j < length / 4; j += WAYS * PAIR) {
+        points x[WAYS];
+        load_points(x, from + j, length / 4, PAIR);
+        if (inverse) {
+            inverse_butterflies(x, r, 0);
+        } else {
+            butterflies(x, r, 0);
+        }
+        store_points(x, to + j, length / 4, PAIR);
+        fetch(ahead);
+    }
+}
+
+INLINE void second_pass(const fft_plan *const plan, const size_t quarter, const bool inverse,
+                        const double *const from, double *const to, fetcher *const ahead) {
+    const twiddles r = outer_twiddles(plan, 1 + quarter);
+    wide_pass(&r, 2 * QUARTER, inverse, from, to, ahead);
+}
+
+/* Passes 3 to 5 on one block of `count` digits. Where a block fits in the registers, the compiler
+ * keeps `local` there. */
+INLINE void forward_block(const fft_plan *const plan, const size_t block, const size_t count,
+                          double *const digits, fetcher *const ahead) {
+    for (double *data = digits; data < digits + count * PITCH; data += PITCH) {
+        double local[BLOCK];
+        double *const between = WAYS == GROUPS ? local : data;
+        const twiddles r = outer_twiddles(plan, 5 + block);
+        points x[WAYS];
+        wide_pass(&r, BLOCK, false, data, between, ahead);
+        for (size_t group = 0; group < GROUPS; group += WAYS) {
+            load_points(x, between + 4 * PAIR * group, PAIR, 4 * PAIR);
+            EACH(w, WAYS) {
+                gather_quads(x[w].re);
+                gather_quads(x[w].im);
+            }
+            butterflies(x, &plan->inner[block][0][group], 1);
+            store_points(x, between + 4 * PAIR * group, PAIR, 4 * PAIR);
+            fetch(ahead);
+        }
+        for (size_t group = 0; group < GROUPS; group += WAYS) {
+            load_point_pairs(x, between + 4 * PAIR * group);
+            interleave_points(x);
+            butterflies(x, &plan->inner[block][1][group], 1);
+            store_points(x, data + 4 * PAIR * group, PAIR, 4 * PAIR);
             fetch(ahead);
         }
     }
 }
 
+/* Passes 5 to 3, backwards, on one block of two spectra that lie `gap` apart. The last pass writes
+ * to `to`. */
+INLINE void inverse_block(const fft_plan *const plan, const size_t block, const size_t gap,
+                          double *const spectra, double *const to, fetcher *const ahead) {
+    for (size_t at = 0; at <= gap; at += gap) {
+        double local[BLOCK];
+        double *const between = WAYS == GROUPS ? local : spectra + at;
+        points x[WAYS];
+        for (size_t group = 0; group < GROUPS; group += WAYS) {
+            load_points(x, spectra + at + 4 * PAIR * group, PAIR, 4 * PAIR);
+            inverse_butterflies(x, &plan->inner[block][1][group], 1);
+            interleave_points(x);
+            store_points(x, between + 4 * PAIR * group, PAIR, 4 * PAIR);
+            fetch(ahead);
+        }
+        for (size_t group = 0; group < GROUPS; group += WAYS) {
+            load_point_pairs(x, between + 4 * PAIR * group);
+            inverse_butterflies(x, &plan->inner[block][0][group], 1);
+            EACH(w, WAYS) {
+                scatter_quads(x[w].re);
+                scatter_quads(x[w].im);
+            }
+            store_points(x, between + 4 * PAIR * group, PAIR, 4 * PAIR);
+            fetch(ahead);
+        }
+        const twiddles r = outer_twiddles(plan, 5 + block);
+        wide_pass(&r, BLOCK, true, between, to + at, ahead);
+    }
+}
+
 /* Passes 2 to 5 on one quarter of `count` digits. */
-static void forward_quarters(const fft_plan *const plan, const size_t quarter, const size_t count,
-                             double *const digits, fetcher *const shared) {
+static void forward_quarter(const fft_plan *const plan, const size_t quarter, const size_t count,
+                            double *const digits, fetcher *const shared) {
     fetcher ahead = *shared;
     for (double *data = digits; data < digits + count * PITCH; data += PITCH) {
-        wide_pass(plan, 1 + quarter, 1, false, data, &ahead);
-        wide_pass(plan, 5 + 4 * quarter, 4, false, data, &ahead);
-        for (size_t group = 0; group < GROUPS; group++) {
-            double *const at = data + 4 * PAIR * group;
-            points x = load_points(at, PAIR);
-            gather_quads(x.re);
-            gather_quads(x.im);
-            store_points(at, PAIR, butterfly(x, &plan->inner[quarter][0][group]));
-            fetch(&ahead);
-        }
-        for (size_t group = 0; group < GROUPS; group++) {
-            double *const at = data + 4 * PAIR * group;
-            const points x = interleave_points(load_point_pairs(at));
-            store_points(at, PAIR, butterfly(x, &plan->inner[quarter][1][group]));
-            fetch(&ahead);
-        }
+        second_pass(plan, quarter, false, data, data, &ahead);
+    }
+    for (size_t block = 0; block < 4; block++) {
+        forward_block(plan, 4 * quarter + block, count, digits + block * BLOCK, &ahead);
     }
     *shared = ahead;
 }
 
-/* Passes 5 to 2, backwards, on one quarter of a row's two spectra. */
-static void inverse_quarters(const fft_plan *const plan, const size_t quarter,
-                             double *const spectra, fetcher *const shared) {
+/* Passes 5 to 2, backwards, on one quarter of two adjacent spectra. */
+static void inverse_quarter(const fft_plan *const plan, const size_t quarter, double *const spectra,
+                            fetcher *const shared) {
     fetcher ahead = *shared;
+    for (size_t block = 0; block < 4; block++) {
+        double *const at = spectra + block * BLOCK;
+        inverse_block(plan, 4 * quarter + block, PITCH, at, at, &ahead);
+    }
     for (double *data = spectra; data < spectra + 2 * PITCH; data += PITCH) {
-        for (size_t group = 0; group < GROUPS; group++) {
-            double *const at = data + 4 * PAIR * group;
-            const points y = load_points(at, PAIR);
-            const points x = inverse_butterfly(y, &plan->inner[quarter][1][group]);
-            store_points(at, PAIR, interleave_points(x));
-            fetch(&ahead);
-        }
-        for (size_t group = 0; group < GROUPS; group++) {
-            double *const at = data + 4 * PAIR * group;
-            points x = inverse_butterfly(load_point_pairs(at), &plan->inner[quarter][0][group]);
-            scatter_quads(x.re);
-            scatter_quads(x.im);
-            store_points(at, PAIR, x);
-            fetch(&ahead);
-        }
-        wide_pass(plan, 5 + 4 * quarter, 4, true, data, &ahead);
-        wide_pass(plan, 1 + quarter, 1, true, data, &ahead);
+        second_pass(plan, quarter, true, data, data, &ahead);
     }
     *shared = ahead;
 }

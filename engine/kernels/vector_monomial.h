@@ -2,49 +2,51 @@
 #ifndef MMPM_ENGINE_KERNELS_VECTOR_MONOMIAL_H
 #define MMPM_ENGINE_KERNELS_VECTOR_MONOMIAL_H
 
+#include "base/numbers.h"
 #include "engine/kernels/vector_fft.h"
 
-/* The spectra of x^shift - offset for each key of a step, a vector at a time. That of x^shift is a
- * root for the vector times a root for the lane. Four successive vectors are at the points w, -w,
- * iw and -iw, so one product serves them all. */
-typedef struct monomials {
-    complex_vec lane_roots[MOST_STEP_KEYS];
-    complex_vec turns[MOST_STEP_KEYS][4];         /* i^q w^shift - offset */
-    const complex_vec *chosen[4][MOST_STEP_KEYS]; /* for each of the four vectors */
-    const fft_plan *plan;
-    const uint32_t *shifts;
-} monomials;
+/* Unrolls no further than a step can have keys, even where their number is not a constant. */
+#define EACH_KEY(k, first, keys)                                                                   \
+    _Pragma("GCC unroll 7") for (size_t k = first; (k) < min_size(keys, MOST_STEP_KEYS); (k)++)
 
-INLINE void monomials_start(monomials *const self, const fft_plan *const plan, const size_t keys,
-                            const uint32_t *const shifts) {
-    static const uint32_t quarter_turns[4] = {0, 2, 1, 3};
-    self->plan = plan;
-    self->shifts = shifts;
-    for (size_t k = 0; k < keys; k++) {
-        for (size_t lane = 0; lane < LANES; lane++) {
-            const uint32_t exponent = shifts[k] * plan->lane_exponents[lane];
-            self->lane_roots[k].re[lane] = plan->roots[exponent % (2 * DEGREE)][0];
-            self->lane_roots[k].im[lane] = plan->roots[exponent % (2 * DEGREE)][1];
+/* Vector v of the spectra of x^shift - offset, for each key of a step. For an odd v, `factors` must
+ * hold vector v - 1.
+ *
+ * The spectrum of x^shift is a root for the vector times a root for the lane. Four successive
+ * vectors are at the points w, -w, iw and -iw, so they share the first root, and every other vector
+ * is the one before it but for a sign. */
+INLINE void monomials_at(const fft_plan *const plan, const size_t keys,
+                         const uint32_t *const shifts, const size_t v, const double offset,
+                         complex_vec *const factors) {
+    static const double signs[2][2] = {{1, 0}, {-1, -2}};
+    if (v % 2 == 0) {
+        const uint32_t vector_exponent = plan->vector_exponents[v / 4 * 4];
+        EACH_KEY(k, 0, keys) {
+            const complex_vec root =
+                splat_complex(plan->roots[shifts[k] * vector_exponent % (2 * DEGREE)]);
+            const complex_vec lanes = plan->lane_roots[shifts[k] % LANE_PERIOD][v / 2 % 2];
+            factors[k] = times_plus_real(root, pin_complex(lanes), splat(-offset));
         }
-        for (size_t j = 0; j < 4; j++) {
-            self->chosen[j][k] = &self->turns[k][shifts[k] * quarter_turns[j] % 4];
+    } else {
+        EACH_KEY(k, 0, keys) {
+            const double *const sign = signs[shifts[k] % 2];
+            factors[k] =
+                (complex_vec){multiply_add(factors[k].re, splat(sign[0]), splat(sign[1] * offset)),
+                              factors[k].im * splat(sign[0])};
         }
     }
 }
 
-/* Vector v of each spectrum. Calls must go in order, from a multiple of 4. */
-INLINE const complex_vec *const *monomials_at(monomials *const self, const size_t keys,
-                                              const size_t v, const double offset) {
-    for (size_t k = 0; k < keys && v % 4 == 0; k++) {
-        const uint32_t exponent = self->shifts[k] * self->plan->vector_exponents[v];
-        const complex_vec root =
-            times(splat_complex(self->plan->roots[exponent % (2 * DEGREE)]), self->lane_roots[k]);
-        self->turns[k][0] = (complex_vec){root.re - offset, root.im};
-        self->turns[k][1] = (complex_vec){-offset - root.im, root.re};
-        self->turns[k][2] = (complex_vec){-offset - root.re, -root.im};
-        self->turns[k][3] = (complex_vec){root.im - offset, -root.re};
+/* The roots lie all over a table that is larger than L1. This fetches those of one block. */
+INLINE void monomials_fetch(const fft_plan *const plan, const size_t keys,
+                            const uint32_t *const shifts, const size_t block) {
+    for (size_t k = 0; k < keys; k++) {
+        EACH(group, GROUPS) {
+            const uint32_t exponent =
+                shifts[k] * plan->vector_exponents[4 * (block * GROUPS + group)];
+            __builtin_prefetch(plan->roots[exponent % (2 * DEGREE)]);
+        }
     }
-    return self->chosen[v % 4];
 }
 
 #endif

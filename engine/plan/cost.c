@@ -5,18 +5,18 @@
 
 #include <math.h>
 
-/* Fitted to `mmpm bench`. A transform counts 1, with its share of decomposing or adding. */
-static const double MULTIPLY = 0.22;     /* one digit by one key row, in a step with one key */
-static const double OWN_MULTIPLY = 0.39; /* the same with several keys, on one row */
-static const double MIX_MULTIPLY = 0.48; /* and on rows that mix */
-static const double BUNDLE = 0.37;       /* one key row into a bundle */
-static const double PERMUTE = 1.3;       /* a fold's work around each key switch */
-static const double LEAF = 0.7;          /* and for each leaf */
+/* Fitted to the AVX-512 kernel. A transform counts 1, with its share of decomposing or adding. */
+static const double MULTIPLY = 0.14;     /* one digit by one key row, in a step with one key */
+static const double OWN_MULTIPLY = 0.23; /* the same with several keys, on one row */
+static const double MIX_MULTIPLY = 0.45; /* and on rows that mix */
+static const double BUNDLE = 0.33;       /* one key row into a bundle */
+static const double PERMUTE = 2.2;       /* a fold's work around each key switch */
+static const double LEAF = 0.4;          /* and for each leaf */
 
 /* A byte of a key-switching key, in a tile. Larger digits are zero or equal less often, up to a
  * point. */
-static const double SWITCH_BYTE = 0.2e-5;
-static const double SWITCH_BYTE_PER_BIT = 0.1e-5;
+static const double SWITCH_BYTE = 0.25e-5;
+static const double SWITCH_BYTE_PER_BIT = 0.125e-5;
 enum { DISTINCT_DIGIT_BITS = 8 };
 
 /* Past this many rows the accumulator leaves the caches. Most steps read and write each row once;
@@ -33,8 +33,9 @@ double cost_step(const mmpm_spec *const spec, const double rows, const bool apar
     const uint32_t keys = params_step_keys(spec);
     const double digits = params_digits(spec);
     const double each_key = rows > 1 ? MIX_MULTIPLY : OWN_MULTIPLY;
-    const double multiply = keys == 1 || apart ? MULTIPLY : keys * each_key;
-    const double bundle = keys > 1 && apart ? keys * digits * BUNDLE : 0;
+    const bool bundled = apart && rows != 1;
+    const double multiply = keys == 1 || bundled ? MULTIPLY : keys * each_key;
+    const double bundle = keys > 1 && bundled ? keys * digits * BUNDLE : 0;
     return ring_scale(spec) * (rows * (digits + 2 + digits * multiply) + bundle);
 }
 

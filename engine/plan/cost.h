@@ -3,7 +3,13 @@
 #ifndef MMPM_ENGINE_PLAN_COST_H
 #define MMPM_ENGINE_PLAN_COST_H
 
-#include "engine/plan/params.h"
+#include "engine/plan/stages.h"
+
+/* Into how many branches a gang cuts each subtree of a fold. */
+static inline size_t fold_branches(const fold_shape shape, const size_t threads) {
+    const size_t most = max_size(threads / shape.subtrees, 1);
+    return min_size((size_t)1 << log2_floor(most), shape.subtree_leaves >> shape.shared_levels);
+}
 
 /* Of one step on all of `rows` rows, in cache. */
 double cost_step(const mmpm_spec *spec, double rows, bool apart);

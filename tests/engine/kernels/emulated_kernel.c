@@ -15,6 +15,8 @@ static void fuse(const vec *a, const vec *b, vec *c) {
     }
 }
 
+INLINE vec pin(const vec x) { return x; }
+
 INLINE vec multiply_add(const vec a, const vec b, vec c) {
     fuse(&a, &b, &c);
     return c;

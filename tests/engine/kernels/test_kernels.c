@@ -121,6 +121,83 @@ static void check_one_key(bench *b) {
     }
 }
 
+/* Two products in phases, as two threads would divide them, give the bytes of two whole ones. */
+static void check_phases(bench *b, row_step step) {
+    const span halves[2] = {{0, 5}, {5, BLOCKS}};
+    double *const whole = memcpy(b->rows[1], b->rows[0], sizeof b->rows[0]);
+    for (size_t round = 0; round < 2; round++) {
+        step.key = b->bundle;
+        b->code->product(&step, whole);
+        for (size_t h = 0; h < 2; h++) {
+            if (round == 0) {
+                b->code->split(&step, b->rows[0], halves[h], b->digits[h]);
+            } else {
+                b->code->resplit(&step, b->digits[2], halves[h], b->digits[h]);
+            }
+            for (size_t block = halves[h].begin; block < halves[h].end; block++) {
+                step.key = b->bundle + block_offset(N, 2 * (size_t)DIGITS, block);
+                b->code->multiply(&step, block, b->digits[h], b->digits[2 + round]);
+            }
+        }
+    }
+    b->code->join(&step, b->digits[3], b->digits[0], b->rows[2]);
+    assert_memory_equal(b->rows[2], whole, sizeof b->rows[2]);
+}
+
+static void check_fold_loops(bench *b) {
+    const uint32_t shifts[8] = {0, 2 * N - 1, 5, N, N + 5, 1234, N - 1, 5};
+    double *const out = b->rows[KEYS + 1];
+    shifted terms[8];
+    fill(b, 1);
+    for (size_t t = 0; t < 8; t++) {
+        terms[t] = (shifted){b->rows[t], shifts[t]};
+    }
+    for (size_t count = 1; count <= 8; count *= 2) {
+        b->code->sum_shifted(terms, count, N, out);
+        for (size_t i = 0; i < N; i++) {
+            uint64_t expected = 0;
+            for (size_t t = 0; t < count; t++) {
+                expected += coefficient(b->words[t][0], i - shifts[t]);
+            }
+            assert_int_equal(torus_to_word(out[i]), expected);
+        }
+    }
+    /* Twice the result is even + odd + the image of even - odd. */
+    b->code->halve(b->rows[0], terms[5], N, 77, b->rows[0], out);
+    for (size_t i = 0; i < N; i++) {
+        const uint64_t sum = b->words[0][0][i] + coefficient(b->words[5][0], i - shifts[5]);
+        const uint64_t image =
+            coefficient(b->words[0][0], 77 * i) - coefficient(b->words[5][0], 77 * i - shifts[5]);
+        assert_int_equal(torus_to_word(torus_reduce(2 * b->rows[0][i])), sum + image);
+    }
+}
+
+/* Each of three rows gives the bytes of a product with its stored bundle. */
+static void check_turn(bench *b, size_t keys, const uint32_t *shifts) {
+    row_step step = step_of(b);
+    turning rows[3];
+    for (size_t i = 0; i < COUNT(rows); i++) {
+        rows[i] = (turning){b->digits[i], b->digits[i == 1 ? 3 : i], {0}};
+        for (size_t k = 0; k < keys; k++) {
+            rows[i].shifts[k] = shifts[(k + i) % KEYS];
+        }
+        b->code->split(&step, b->rows[3 + i], (span){0, BLOCKS}, rows[i].digits);
+    }
+    for (size_t block = 0; block < BLOCKS; block++) {
+        b->code->turn(&step, keys, block, rows, COUNT(rows));
+    }
+    for (size_t i = 0; i < COUNT(rows); i++) {
+        step.key = b->spectra;
+        b->code->join(&step, rows[i].sums, rows[i].digits, b->rows[KEYS + 1]);
+        b->code->bundle(&step, keys, rows[i].shifts, (span){0, BLOCKS}, b->bundle);
+        step.key = b->bundle;
+        b->code->product(&step, b->rows[3 + i]);
+        for (size_t c = 0; c < 2 * (size_t)POLY; c++) {
+            assert_true(b->rows[3 + i][c] == b->rows[KEYS + 1][c]);
+        }
+    }
+}
+
 typedef enum motion { MIXED, OWN, BUNDLED } motion;
 
 /* Unless the rows are mixed, every key turns the row itself. */
@@ -139,15 +216,19 @@ static void check_several_keys(bench *b, size_t keys, motion moves) {
             (shifted){b->digits[one_row ? 0 : key + 1], shifts[key]};
     }
     if (moves == BUNDLED) {
-        b->code->bundle(&step, keys, shifts, b->bundle);
+        check_turn(b, keys, shifts);
+        b->code->bundle(&step, keys, shifts, (span){0, BLOCKS}, b->bundle);
         step.key = b->bundle;
-        b->code->add_product(&step, b->rows[0], b->rows[0]);
+        check_phases(b, step);
+        b->code->product(&step, b->rows[0]);
     } else {
         b->code->combine(&step, keys, targets, 2);
     }
     for (size_t k = 0; k < PROBES; k++) {
         const size_t c = probe(k);
-        uint64_t expected = b->words[0][k % 2][c];
+        /* A bundle multiplies the row as its digits round it. */
+        const uint32_t kept = moves == BUNDLED ? BASE_LOG * (k % 2 ? 1 : MASK_LEVELS) : 64;
+        uint64_t expected = word_round(b->words[0][k % 2][c], kept);
         for (size_t key = 0; key < keys; key++) {
             expected += product(b, key, b->words[one_row ? 0 : key + 1], k % 2, c - shifts[key]) -
                         product(b, key, b->words[0], k % 2, c);
@@ -194,6 +275,8 @@ static void check(const kernel *code) {
         check_several_keys(b, 3, moves);
         check_several_keys(b, 7, moves);
     }
+    check_several_keys(b, 5, BUNDLED);
+    check_fold_loops(b);
     check_key_switch(b);
     code->destroy(b->plan);
     pages_free(b, sizeof *b);

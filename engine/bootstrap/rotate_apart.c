@@ -1,0 +1,251 @@
+/* A step's keys are summed into a bundle, which encrypts the step's power of x, and each row is
+ * replaced by its product with the bundle. The same arithmetic runs in one of two orders.
+ *
+ * Block by block, for few rows. All of them use one block of the keys while it is in L1, and they
+ * stay transformed between steps. Several threads can divide the blocks of one row.
+ *
+ * Row by row, for rows whose digits would not fit in L2. The whole bundle is stored, and a gang
+ * divides both the rows and the making of the next bundle. */
+#include "engine/bootstrap/rotate_apart.h"
+
+#include "base/numbers.h"
+
+/* One thread's work, on its blocks of the keys. */
+typedef struct rotation {
+    worker *self;
+    const kernel *code;
+    size_t keys;
+    size_t steps;
+    span blocks;
+    row_step call;
+} rotation;
+
+static rotation rotation_for(worker *const self, const span blocks) {
+    const mmpm_evaluator *const evaluator = self->evaluator;
+    return (rotation){
+        .self = self,
+        .code = evaluator->code,
+        .keys = params_step_keys(self->spec),
+        .steps = params_steps(self->spec),
+        .blocks = blocks,
+        .call = {.plan = evaluator->plan,
+                 .split = &evaluator->rotation,
+                 .scratch = self->kernel_scratch},
+    };
+}
+
+static const row_step *call_with(rotation *const work, const double *const key,
+                                 const lookahead ahead) {
+    work->call.key = key;
+    work->call.ahead = ahead;
+    return &work->call;
+}
+
+/* Those blocks of a step's keys; nothing after the last step. */
+static lookahead key_blocks(const rotation *const work, const size_t step, const span blocks) {
+    const mmpm_spec *const spec = work->self->spec;
+    const size_t spectra = 2 * work->keys * params_digits(spec);
+    const size_t first = block_offset(spec->N, spectra, blocks.begin);
+    const size_t length = block_offset(spec->N, spectra, blocks.end) - first;
+    return (lookahead){step_key(spec, work->self->keys, min_size(step, work->steps - 1)) + first,
+                       step < work->steps ? length * sizeof(double) : 0};
+}
+
+/* Takes up to `bytes` from the front of what is left to fetch. */
+static lookahead take(lookahead *const left, const size_t bytes) {
+    const lookahead front = {left->start, min_size(bytes, left->bytes)};
+    *left = (lookahead){(const char *)left->start + front.bytes, left->bytes - front.bytes};
+    return front;
+}
+
+static void step_shifts(const mmpm_spec *const spec, const accumulator *const acc,
+                        const size_t step, uint32_t shifts[MOST_STEP_KEYS]) {
+    uint64_t turns[MOST_STEP_KEYS] = {0};
+    step_turns(spec, acc->amounts, step, 2 * (uint64_t)spec->N, turns);
+    for (size_t k = 0; k < MOST_STEP_KEYS; k++) {
+        shifts[k] = (uint32_t)turns[k];
+    }
+}
+
+/* Doubles in a row's digits, or in its sums. */
+static size_t spectra_length(const mmpm_spec *const spec) {
+    return digits_length(spec->N, params_digits(spec));
+}
+
+static size_t bundle_length(const mmpm_spec *const spec) {
+    return 2 * (size_t)params_digits(spec) * spec->N;
+}
+
+/* Rows that go block by block together. Row i is row i % rows of accumulator i / rows. */
+typedef struct cohort {
+    const accumulator *group;
+    size_t rows;
+    span mine;
+    double *digits;
+    double *sums[2]; /* of even and odd steps: the digits' place, unless threads share a row */
+} cohort;
+
+static double *cohort_row(const mmpm_spec *const spec, const cohort *const set, const size_t i) {
+    return set->group[i / set->rows].rows + i % set->rows * row_length(spec->N);
+}
+
+/* One block of rows that come in runs of `rows`, each of which shares a bundle. */
+static void share_bundles(rotation *const work, const double *const key, const size_t block,
+                          const turning *const each, const size_t count, const size_t rows,
+                          lookahead ahead) {
+    double *const bundle = work->self->rotation_memory;
+    const size_t bytes = ahead.bytes / (count + count / rows);
+    for (const turning *first = each; first < each + count; first += rows) {
+        work->code->bundle(call_with(work, key, take(&ahead, bytes)), work->keys, first->shifts,
+                           (span){block, block + 1}, bundle);
+        for (const turning *row = first; row < first + rows; row++) {
+            work->code->multiply(call_with(work, bundle, take(&ahead, bytes)), block, row->digits,
+                                 row->sums);
+        }
+    }
+}
+
+/* The splits take about a quarter of a step's time, and fetch a quarter of its keys. The blocks
+ * fetch the rest. So memory is read evenly, and the fetches stay ahead of the products. */
+static void step_by_blocks(rotation *const work, const cohort *const set, const size_t step) {
+    const mmpm_spec *const spec = work->self->spec;
+    const size_t length = spectra_length(spec);
+    const size_t count = set->mine.end - set->mine.begin;
+    const double *const key = step_key(spec, work->self->keys, step);
+    lookahead left = key_blocks(work, step, work->blocks);
+    const size_t for_split = left.bytes / 4 / count;
+    const size_t for_block = left.bytes * 4 / 5 / (work->blocks.end - work->blocks.begin);
+    turning each[CACHED_ROWS];
+    for (size_t i = 0; i < count; i++) {
+        const size_t row = set->mine.begin + i;
+        const row_step *const call = call_with(work, key, take(&left, for_split));
+        each[i] = (turning){set->digits + i * length, set->sums[step % 2] + i * length, {0}};
+        step_shifts(spec, &set->group[row / set->rows], step, each[i].shifts);
+        if (step == 0) {
+            work->code->split(call, cohort_row(spec, set, row), work->blocks, each[i].digits);
+        } else {
+            work->code->resplit(call, set->sums[(step - 1) % 2] + i * length, work->blocks,
+                                each[i].digits);
+        }
+    }
+    for (size_t block = work->blocks.begin; block < work->blocks.end; block++) {
+        const lookahead ahead = take(&left, for_block);
+        if (set->rows > 1 && count > 1) {
+            share_bundles(work, key, block, each, count, set->rows, ahead);
+        } else {
+            work->code->turn(call_with(work, key, ahead), work->keys, block, each, count);
+        }
+    }
+}
+
+static void join_cohort(rotation *const work, const cohort *const set) {
+    const mmpm_spec *const spec = work->self->spec;
+    for (size_t i = 0; i < set->mine.end - set->mine.begin; i++) {
+        const size_t at = i * spectra_length(spec);
+        work->code->join(call_with(work, NULL, (lookahead){set->digits, 0}),
+                         set->sums[(work->steps - 1) % 2] + at, set->digits + at,
+                         cohort_row(spec, set, set->mine.begin + i));
+    }
+}
+
+/* On one thread. */
+static void rotate_by_blocks(worker *const self, const accumulator *const group, const size_t rows,
+                             const span mine) {
+    rotation work = rotation_for(self, (span){0, BLOCKS});
+    double *const digits = self->rotation_memory + bundle_length(self->spec);
+    const cohort set = {group, rows, mine, digits, {digits, digits}};
+    for (size_t step = 0; step < work.steps; step++) {
+        step_by_blocks(&work, &set, step);
+    }
+    join_cohort(&work, &set);
+}
+
+/* With at least two threads for each row. A thread reads only its blocks of the keys, and writes
+ * those blocks of the sums. Then each makes the next digits from all the sums for itself, which
+ * costs less than a second barrier and a second exchange would. */
+static void rotate_divided(worker *const self, const accumulator *const group, const size_t rows,
+                           const size_t all_rows) {
+    const size_t ways = min_size(self->gang->size / all_rows, BLOCKS);
+    const size_t row = self->gang->rank / ways;
+    const gang_view sharers = {.rank = (uint32_t)(self->gang->rank % ways), .size = (uint32_t)ways};
+    const size_t length = spectra_length(self->spec);
+    double *const sums = self->gang_memory + 2 * min_size(row, all_rows) * length;
+    rotation work = rotation_for(self, gang_share(&sharers, BLOCKS));
+    const cohort set = {group,
+                        rows,
+                        {row, row + 1},
+                        self->rotation_memory + bundle_length(self->spec),
+                        {sums, sums + length}};
+    for (size_t step = 0; step < work.steps; step++) {
+        if (row < all_rows) {
+            step_by_blocks(&work, &set, step);
+        }
+        worker_sync(self);
+    }
+    if (row < all_rows && sharers.rank == 0) {
+        join_cohort(&work, &set);
+    }
+}
+
+/* Makes those blocks of a step's bundle, if there is such a step. */
+static void make_bundle(rotation *const work, const accumulator *const acc, const size_t step,
+                        const span blocks, double *const bundle) {
+    const mmpm_spec *const spec = work->self->spec;
+    if (step < work->steps && blocks.end > blocks.begin) {
+        uint32_t shifts[MOST_STEP_KEYS];
+        step_shifts(spec, acc, step, shifts);
+        const size_t at = block_offset(spec->N, 2 * (size_t)params_digits(spec), blocks.begin);
+        const double *const key = step_key(spec, work->self->keys, step);
+        work->code->bundle(call_with(work, key, (lookahead){key, 0}), work->keys, shifts, blocks,
+                           bundle + at);
+    }
+}
+
+/* After each row a thread makes a few blocks of the next step's bundle, from keys that it fetched
+ * during that row's product. */
+static void rotate_by_rows(worker *const self, const accumulator *const acc, const size_t rows) {
+    const mmpm_spec *const spec = self->spec;
+    const span mine = gang_share(self->gang, rows);
+    const size_t turns = max_size(mine.end - mine.begin, 1);
+    const size_t length = row_length(spec->N);
+    double *const memory = self->gang->size > 1 ? self->gang_memory : self->rotation_memory;
+    double *const bundles[2] = {memory, memory + bundle_length(spec)};
+    rotation work = rotation_for(self, gang_share(self->gang, BLOCKS));
+    const size_t blocks = work.blocks.end - work.blocks.begin;
+    make_bundle(&work, acc, 0, work.blocks, bundles[0]);
+    for (size_t step = 0; step < work.steps; step++) {
+        worker_sync(self);
+        for (size_t turn = 0; turn < turns; turn++) {
+            const span next = {work.blocks.begin + blocks * turn / turns,
+                               work.blocks.begin + blocks * (turn + 1) / turns};
+            if (mine.end > mine.begin) {
+                double *const row = acc->rows + (mine.begin + turn) * length;
+                const lookahead keys = key_blocks(&work, step + 1, next);
+                const lookahead next_row = {row + length, length * sizeof *row};
+                work.code->product(
+                    call_with(&work, bundles[step % 2], keys.bytes > 0 ? keys : next_row), row);
+            }
+            make_bundle(&work, acc, step + 1, next, bundles[(step + 1) % 2]);
+        }
+    }
+}
+
+void rotate_apart(worker *const self, const accumulator *const group, const size_t count,
+                  const size_t rows) {
+    const size_t all_rows = count * rows;
+    if (self->gang->size >= 2 * all_rows) {
+        rotate_divided(self, group, rows, all_rows);
+    } else if (rows > (self->gang->size > 1 ? 1 : CACHED_ROWS)) {
+        for (size_t i = 0; i < count; i++) {
+            rotate_by_rows(self, &group[i], rows);
+            worker_sync(self);
+        }
+    } else {
+        const span mine = gang_share(self->gang, all_rows);
+        const size_t most = CACHED_ROWS / rows * rows;
+        for (size_t first = mine.begin; first < mine.end; first += most) {
+            rotate_by_blocks(self, group, rows, (span){first, min_size(first + most, mine.end)});
+        }
+    }
+    worker_sync(self);
+}

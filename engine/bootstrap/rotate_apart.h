@@ -1,0 +1,12 @@
+/* The blind rotation of rows that each turn only themselves, with several keys a step. */
+#ifndef MMPM_ENGINE_BOOTSTRAP_ROTATE_APART_H
+#define MMPM_ENGINE_BOOTSTRAP_ROTATE_APART_H
+
+#include "engine/bootstrap/rotate.h"
+
+/* As blind_rotate. A row's words depend on neither the other
+ * rows nor the gang. The gang must have met since the rows were written, and meets again at the
+ * end. */
+void rotate_apart(worker *self, const accumulator *group, size_t count, size_t rows);
+
+#endif
