@@ -9,10 +9,10 @@
 
 enum { DEFAULT_REPETITIONS = 3 };
 
-static const suite *const SUITES[] = {&KERNELS_SUITE, &BOOTSTRAP_SUITE, &SCALING_SUITE,
-                                      &NOISE_SUITE,   &PAPER_SUITE,     &SOAK_SUITE,
-                                      &ARRAYS_SUITE,  &PACKING_SUITE};
-enum { SUITE_COUNT = COUNT_OF(SUITES) };
+enum { SUITE_COUNT = 8 };
+static const suite *const SUITES[SUITE_COUNT] = {&KERNELS_SUITE, &BOOTSTRAP_SUITE, &SCALING_SUITE,
+                                                 &NOISE_SUITE,   &PAPER_SUITE,     &SOAK_SUITE,
+                                                 &ARRAYS_SUITE,  &PACKING_SUITE};
 
 static mmpm_status choose_suites(const char *const text, bool chosen[SUITE_COUNT],
                                  mmpm_error *const error) {
