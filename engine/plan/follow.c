@@ -20,10 +20,9 @@ bool follow_may_output(const mmpm_spec *const spec, const uint64_t out_modulus,
                params_target(spec);
 }
 
-/* Whether `norm` times such an output can be decrypted, and bootstrapped through any table. If that
- * takes a noisier route than the key's own, its output must leave room in turn, or a chain of
- * bootstraps would be refused at a later link. */
-static bool leaves_room(const mmpm_spec *const spec, uint64_t modulus, double variance) {
+/* If the next bootstrap takes a noisier route than the key's own, its output must leave room in
+ * turn, or a chain of bootstraps would be refused at a later link. */
+bool follow_leaves_room(const mmpm_spec *const spec, uint64_t modulus, double variance) {
     for (;;) {
         const route_input next = {modulus, noise_nominal_sum(spec, variance),
                                   params_output_bits(spec)};
@@ -48,7 +47,7 @@ static bool may_replace(const mmpm_spec *const spec, const uint64_t modulus, con
                         const double variance) {
     const route_input alone = {modulus, usual, params_output_bits(spec)};
     route_pair routes;
-    return variance <= usual || leaves_room(spec, modulus, variance) ||
+    return variance <= usual || follow_leaves_room(spec, modulus, variance) ||
            (follow_may_output(spec, modulus, variance) &&
             route_choose(spec, alone, false, &routes, NULL) != MMPM_OK);
 }
@@ -97,23 +96,34 @@ static bool acceptable(const choice *const self, const table_route *const route)
            may_replace(spec, modulus, self->usual_variance, route->variance);
 }
 
-static void try_shapes(choice *const self, const route_edges edges, const bool products) {
+/* Fits the shape's fewest rows. A fold of more rows apart repeats each coefficient less often, so
+ * those are tried if the fewest are too noisy. */
+static void try_rows(choice *const self, table_route trial) {
     const mmpm_spec *const spec = self->spec;
     const table_outline *const outline = self->outline;
-    const double budget = route_budget(spec);
-    mmpm_route shape = {0};
-    do {
-        table_route trial = {{self->sign, shape, 0}, edges, products, 0};
-        if ((products && !shape.apart) ||
-            !route_fit_table(spec, self->input, edges, budget, &trial.passes) ||
-            follow_work(spec, &trial) >= self->least) {
-            continue;
-        }
-        trial.variance = products ? outline->products_variance(outline->context, &trial)
-                                  : noise_output(spec, trial.passes.table);
+    mmpm_route *const shape = &trial.passes.table;
+    while (route_fit_table(spec, self->input, trial.edges, route_budget(spec), &trial.passes) &&
+           follow_work(spec, &trial) < self->least) {
+        trial.variance = trial.products ? outline->products_variance(outline->context, &trial)
+                                        : noise_output(spec, *shape);
         if (acceptable(self, &trial)) {
             self->least = follow_work(spec, &trial);
             self->best = trial;
+            return;
+        }
+        if (trial.products || !shape->apart) {
+            return;
+        }
+        shape->rows *= 2;
+    }
+}
+
+static void try_shapes(choice *const self, const route_edges edges, const bool products) {
+    const mmpm_spec *const spec = self->spec;
+    mmpm_route shape = {0};
+    do {
+        if (shape.apart || !products) {
+            try_rows(self, (table_route){{self->sign, shape, 0}, edges, products, 0});
         }
     } while (route_next_shape(spec, &shape) && shape.folds * cost_rotation(spec) < self->least);
 }

@@ -31,6 +31,9 @@ bool follow_allowed(const mmpm_spec *spec);
 /* Whether the keys allow this noise, and `norm` times such an output can be decrypted. */
 bool follow_may_output(const mmpm_spec *spec, uint64_t out_modulus, double variance);
 
+/* Whether it can also be bootstrapped, through any table. */
+bool follow_leaves_room(const mmpm_spec *spec, uint64_t modulus, double variance);
+
 /* The cheapest route that meets the key's failure target, and either leaves room for its norm or is
  * no noisier than the route for any table. Fails as route_choose does. */
 mmpm_status follow_table(const mmpm_spec *spec, route_input input, const table_outline *outline,

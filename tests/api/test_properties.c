@@ -24,6 +24,10 @@ static mmpm_spec random_spec(uint64_t *state) {
         spec = toy_shortened(spec, spec.n);
         spec.n = 1 + below(state, 150);
     }
+    if (below(state, 6) == 0) {
+        spec.secret = MMPM_SECRET_BINARY;
+        spec = toy_blocks(spec, 4 + below(state, 4), 1 + below(state, 3));
+    }
     spec.out_modulus = 2 + below(state, 200);
     spec.route.rows += below(state, 4);
     if (spec.route.folds > 0 && below(state, 2) == 0) {
@@ -41,7 +45,22 @@ static mmpm_spec random_spec(uint64_t *state) {
 static void check_schedules(const rig *keys, uint64_t *state, size_t count, uint32_t most_threads) {
     int64_t *values = rig_values(count, keys->spec.modulus, *state);
     int64_t *table = rig_values(keys->spec.modulus, keys->spec.out_modulus, *state + 1);
-    mmpm_batch *inputs = rig_encrypt(keys, values, count, 0);
+    /* Half the tables are constant on blocks, and half the inputs have narrow bounds. */
+    const uint32_t modulus = (uint32_t)keys->spec.modulus;
+    const uint32_t block = below(state, 2) == 0 ? 1 : 1 + below(state, modulus);
+    const uint32_t shift = below(state, block);
+    for (uint32_t m = 1; m < modulus; m++) {
+        table[m] = m % block == shift ? table[m] : table[m - 1];
+    }
+    const uint32_t span = below(state, 2) == 0 ? modulus : 1 + below(state, modulus);
+    const int64_t lowest = below(state, modulus - span + 1);
+    for (size_t i = 0; i < count; i++) {
+        values[i] = lowest + values[i] % span;
+    }
+    static const uint8_t seed[MMPM_SEED_BYTES] = {5};
+    const mmpm_bounds bounds = {lowest, lowest + span - 1};
+    mmpm_batch *inputs = rig_encrypt_with(keys->secret, values, count,
+                                          (mmpm_encrypt_options){.bounds = &bounds, .seed = seed});
     mmpm_run_options options = {.size = sizeof options, .threads = 1};
     mmpm_batch *reference = rig_bootstrap(keys, inputs, table, keys->spec.out_modulus, &options);
     assert_int_equal(rig_wrong(keys, reference, values, table), 0);

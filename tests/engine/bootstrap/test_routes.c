@@ -288,6 +288,26 @@ static void outputs_leave_room_for_the_norm(void **state) {
     routes_free(made);
 }
 
+/* The folds are nearly all of this noise, and those of one row have the most. */
+static void more_rows_are_taken_if_one_is_too_noisy(void **state) {
+    (void)state;
+    mmpm_spec spec = with_more_steps(routes_spec(4096, MMPM_DOMAIN_PADDED));
+    spec.mask_gadget = spec.body_gadget = (mmpm_gadget){11, 3};
+    spec.fold_gadget = (mmpm_gadget){13, 2};
+    const recipe how = {THRESHOLD, {0, 4095}, WIDE, 0, 1234, 0};
+    rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
+    const mmpm_forecast cheapest = check_edges(&keys, how, 1);
+    rig_close(&keys);
+    spec.log2_out_sigma =
+        fmax(cheapest.log2_output_sigma - 0.01, keys.prediction.log2_output_sigma + 1e-3);
+    keys = rig_open(spec, MMPM_KERNEL_AUTO);
+    const mmpm_forecast quieter = check_edges(&keys, how, 1);
+    assert_true(quieter.log2_output_sigma <= spec.log2_out_sigma);
+    assert_in_range(quieter.route.rows, cheapest.route.rows + 1, spec.route.rows / 2);
+    assert_true(quieter.route.apart);
+    rig_close(&keys);
+}
+
 static void a_table_must_cover_the_bounds(void **state) {
     (void)state;
     rig keys = rig_open(routes_spec(256, MMPM_DOMAIN_PADDED), MMPM_KERNEL_AUTO);
@@ -359,6 +379,7 @@ int main(void) {
         cmocka_unit_test(edges_lie_exactly_between_inputs),
         cmocka_unit_test(plain_keys_keep_their_route),
         cmocka_unit_test(outputs_leave_room_for_the_norm),
+        cmocka_unit_test(more_rows_are_taken_if_one_is_too_noisy),
         cmocka_unit_test(a_table_must_cover_the_bounds),
         cmocka_unit_test(planned_keys_take_the_short_routes),
     };
