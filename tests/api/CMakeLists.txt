@@ -9,3 +9,7 @@ foreach(name malloc calloc aligned_alloc sodium_malloc pages_allocate free sodiu
              write pread fsync ftruncate renameat renameat2)
   target_link_options(test_failures PRIVATE LINKER:--wrap=${name})
 endforeach()
+
+mmpm_add_test(test_programs SOURCES test_programs.c LABELS real)
+add_test(NAME test_programs_long COMMAND test_programs 1000)
+set_tests_properties(test_programs_long PROPERTIES LABELS long)

@@ -101,3 +101,21 @@ mmpm_spec kit_ternary_spec(void) {
                        .norm = 1,
                        .p_fail = 64};
 }
+
+mmpm_batch *kit_made;
+static mmpm_batch *kept[4096];
+static size_t kept_count;
+
+mmpm_batch *kit_keep(mmpm_batch *const batch) {
+    assert_true(kept_count < COUNT(kept));
+    kept[kept_count++] = batch;
+    return batch;
+}
+
+int kit_free_kept(void **const state) {
+    (void)state;
+    while (kept_count > 0) {
+        mmpm_batch_free(kept[--kept_count]);
+    }
+    return 0;
+}

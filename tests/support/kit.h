@@ -40,6 +40,15 @@ void kit_assert_values(key_set keys, const mmpm_batch *batch, const int64_t *val
 mmpm_batch *kit_bootstrap(key_set keys, const mmpm_batch *inputs, const int64_t *values,
                           uint64_t out_modulus);
 
+/* The batch stays until kit_free_kept, which can be a test's teardown. Accepts NULL. */
+mmpm_batch *kit_keep(mmpm_batch *batch);
+int kit_free_kept(void **state);
+#define KIT_TEST(name) cmocka_unit_test_teardown(name, kit_free_kept)
+
+/* KEPT(mmpm_sum, x, NULL, NULL) asserts that the call makes a batch, and keeps it. */
+extern mmpm_batch *kit_made;
+#define KEPT(function, ...) (assert_ok(function(__VA_ARGS__, &kit_made, &why)), kit_keep(kit_made))
+
 /* The parameters of tests/fixtures/v1, whose files are a few kilobytes: modulus 4, padded, with a
  * short secret, three bits a step and rows apart; and modulus 6, plain, ternary and full. */
 mmpm_spec kit_folded_spec(void);

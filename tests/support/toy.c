@@ -44,3 +44,8 @@ mmpm_spec toy_blocks(mmpm_spec spec, const uint32_t length, const uint32_t count
     spec.step_bits = length;
     return toy_shortened(spec, length * count);
 }
+
+mmpm_spec toy_packing(mmpm_spec spec) {
+    spec.pack_gadget = (mmpm_gadget){6, 6};
+    return spec;
+}

@@ -11,6 +11,9 @@ mmpm_spec toy_spec(uint64_t modulus, mmpm_domain domain);
 /* The same with an eighth of the rows and three folds. */
 mmpm_spec toy_folded_spec(uint64_t modulus, mmpm_domain domain);
 
+/* Gives the spec packing keys. */
+mmpm_spec toy_packing(mmpm_spec spec);
+
 /* Gives the spec a short secret of this length, whose switch adds next to no noise. */
 mmpm_spec toy_shortened(mmpm_spec spec, uint32_t short_n);
 

@@ -1,3 +1,6 @@
 foreach(name encrypt linear)
   mmpm_add_test(test_${name} SOURCES test_${name}.c)
 endforeach()
+foreach(name lineage arrays)
+  mmpm_add_test(test_${name} SOURCES test_${name}.c LABELS native)
+endforeach()

@@ -231,7 +231,7 @@ static void noise_is_refused_before_it_gives_a_wrong_value(void **const state) {
         x = result;
         value = 3 * value % MODULUS;
     }
-    assert_refused(why.status, MMPM_ERROR_NOISE, "larger norm");
+    assert_refused(why.status, MMPM_ERROR_NOISE, "--norm");
     assert_true(rig_describe(x).log2_sigma > -14);
     kit_assert_values(full, look_up(full, x, 1, 0), &value, 1);
 }

@@ -1,0 +1,160 @@
+/* Which noises add by variance, and which by deviation. */
+#include "engine/batch/batch.h"
+#include "tests/support/kit.h"
+
+#include <math.h>
+
+enum { MODULUS = 16, MANY = 64 };
+
+static rig keys;
+
+static mmpm_batch *fresh(const size_t count) {
+    static const int64_t zeros[MANY * 4];
+    return KEPT(mmpm_encrypt, keys.secret, zeros, count, NULL);
+}
+
+static mmpm_batch *threshold(const mmpm_batch *const x, const int64_t edge) {
+    int64_t table[MODULUS];
+    for (int64_t m = 0; m < MODULUS; m++) {
+        table[m] = m >= edge;
+    }
+    return kit_keep(rig_bootstrap(&keys, x, table, 0, NULL));
+}
+
+static mmpm_batch *sum_of(const mmpm_term *const terms, const size_t count,
+                          const int64_t constant) {
+    const mmpm_linear_options options = {.size = sizeof options, .constant = constant};
+    return KEPT(mmpm_linear, terms, count, &options);
+}
+
+static double growth(const mmpm_batch *const sum, const mmpm_batch *const term) {
+    return sum->encoding.sigma / term->encoding.sigma;
+}
+
+/* The root mean square of the noise, in stated deviations. */
+static double measured(const mmpm_batch *const batch) {
+    int64_t values[MANY];
+    double errors[MANY];
+    double squares = 0;
+    const mmpm_decrypt_options options = {.size = sizeof options, .errors = errors};
+    assert_ok(mmpm_decrypt(keys.secret, batch, &options, values, &why));
+    for (size_t i = 0; i < batch->count; i++) {
+        squares += errors[i] * errors[i];
+    }
+    return sqrt(squares / (double)batch->count) / batch->encoding.sigma;
+}
+
+static void a_looked_up_constant_is_related_to_itself(void **const state) {
+    (void)state;
+    const mmpm_batch *const y = threshold(sum_of(&(mmpm_term){0, fresh(1)}, 1, 1), 1);
+    assert_near(growth(sum_of((mmpm_term[]){{1, y}, {1, y}}, 2, 0), y), 2, 1e-9);
+}
+
+static void a_constant_does_not_hide_the_roots_of_a_sum(void **const state) {
+    (void)state;
+    const mmpm_batch *const x = fresh(1);
+    const mmpm_batch *const raised =
+        sum_of((mmpm_term[]){{1, x}, {1, sum_of(&(mmpm_term){0, x}, 1, 1)}}, 2, 0);
+    assert_near(growth(sum_of((mmpm_term[]){{1, raised}, {1, fresh(1)}}, 2, 0), x), M_SQRT2, 1e-4);
+}
+
+static void look_ups_of_equal_words_from_different_encryptions_are_independent(void **const state) {
+    (void)state;
+    mmpm_term terms[MANY];
+    for (size_t i = 0; i < MANY; i++) {
+        const mmpm_batch *const x = fresh(16);
+        mmpm_batch *const one = sum_of((mmpm_term[]){{1, x}, {-1, x}}, 2, 1);
+        mmpm_batch_place(one, 0);
+        terms[i] = (mmpm_term){1, threshold(one, 1)};
+    }
+    const mmpm_batch *const sum = sum_of(terms, MANY, 0);
+    assert_near(growth(sum, terms->batch), 8, 1e-9);
+    assert_true(measured(sum) < 2.2);
+}
+
+static void different_tables_of_one_input_are_independent(void **const state) {
+    (void)state;
+    const mmpm_batch *const x = fresh(MANY);
+    mmpm_term terms[9];
+    for (size_t i = 0; i < COUNT(terms); i++) {
+        terms[i] = (mmpm_term){1, threshold(x, (int64_t)i + 1)};
+    }
+    const mmpm_batch *const sum = sum_of(terms, COUNT(terms), 0);
+    assert_near(growth(sum, terms->batch), 3, 1e-9);
+    assert_true(measured(sum) < 1.6);
+}
+
+static void the_neurons_of_a_layer_are_independent_once_they_are_looked_up(void **const state) {
+    (void)state;
+    int64_t ones[4 * 16];
+    for (size_t i = 0; i < COUNT(ones); i++) {
+        ones[i] = 1;
+    }
+    const mmpm_batch *const x = KEPT(mmpm_reshape, fresh(4 * MANY), &(mmpm_shape){2, {MANY, 4}});
+    const mmpm_batch *const layer =
+        KEPT(mmpm_matmul, x, &(mmpm_array){ones, {2, {4, 16}}}, NULL, NULL);
+    assert_near(growth(layer, x), 2, 1e-9);
+    const mmpm_batch *const twice = KEPT(mmpm_sum, layer, &(int32_t){1}, NULL);
+    assert_near(growth(twice, layer), 16, 1e-9);
+    const mmpm_batch *const active = threshold(layer, 0);
+    const mmpm_batch *const sum = KEPT(mmpm_sum, active, &(int32_t){1}, NULL);
+    assert_near(growth(sum, active), 4, 1e-9);
+    assert_true(measured(sum) < 1.6);
+}
+
+static void the_elements_of_an_import_are_related_until_they_have_positions(void **const state) {
+    (void)state;
+    mmpm_batch *const imported = KEPT(mmpm_batch_import, keys.eval, fresh(16)->words, 16, NULL);
+    const mmpm_batch *y = threshold(imported, 1);
+    assert_near(growth(KEPT(mmpm_sum, y, NULL, NULL), y), 16, 1e-9);
+    mmpm_batch_place(imported, 0);
+    y = threshold(imported, 1);
+    assert_near(growth(KEPT(mmpm_sum, y, NULL, NULL), y), 4, 1e-9);
+}
+
+static void copies_that_a_caller_passes_off_as_independent_are_refused(void **const state) {
+    (void)state;
+    const mmpm_batch *const x = fresh(2);
+    const mmpm_batch *const forged = KEPT(mmpm_batch_like, fresh(0), x->words, 2);
+    assert_refused(mmpm_linear((mmpm_term[]){{1, x}, {1, forged}}, 2, NULL, &kit_made, &why),
+                   MMPM_ERROR_NOISE, "copies");
+    memcpy(x->words + batch_width(x), x->words, batch_width(x) * sizeof *x->words);
+    assert_refused(mmpm_sum(x, NULL, NULL, &kit_made, &why), MMPM_ERROR_NOISE, "copies");
+}
+
+static void a_stored_lineage_of_no_roots_is_unknown(void **const state) {
+    (void)state;
+    enum { ROOTS_AT = 328 };
+    const blob file = disk_read(MMPM_SOURCE_DIR "/tests/fixtures/v1/ternary.ct");
+    memset(file.bytes + ROOTS_AT, 0, 2 * sizeof(uint64_t));
+    const blob sealed = disk_seal(file.bytes, file.length, file.length);
+    const mmpm_batch *const x = KEPT(mmpm_batch_from_bytes, sealed.bytes, sealed.length);
+    assert_near(growth(sum_of((mmpm_term[]){{1, x}, {1, x}}, 2, 0), x), 2, 1e-9);
+    free(sealed.bytes);
+    free(file.bytes);
+}
+
+static void a_fresh_file_of_version_1_has_independent_elements(void **const state) {
+    (void)state;
+    const mmpm_batch *const x =
+        KEPT(mmpm_batch_load, MMPM_SOURCE_DIR "/tests/fixtures/v1/ternary.ct");
+    assert_near(growth(KEPT(mmpm_sum, x, NULL, NULL), x), 2, 1e-9);
+}
+
+int main(void) {
+    keys = rig_open(toy_spec(MODULUS, MMPM_DOMAIN_FULL), MMPM_KERNEL_AUTO);
+    const struct CMUnitTest tests[] = {
+        KIT_TEST(a_looked_up_constant_is_related_to_itself),
+        KIT_TEST(a_constant_does_not_hide_the_roots_of_a_sum),
+        KIT_TEST(look_ups_of_equal_words_from_different_encryptions_are_independent),
+        KIT_TEST(different_tables_of_one_input_are_independent),
+        KIT_TEST(the_neurons_of_a_layer_are_independent_once_they_are_looked_up),
+        KIT_TEST(the_elements_of_an_import_are_related_until_they_have_positions),
+        KIT_TEST(copies_that_a_caller_passes_off_as_independent_are_refused),
+        KIT_TEST(a_stored_lineage_of_no_roots_is_unknown),
+        KIT_TEST(a_fresh_file_of_version_1_has_independent_elements),
+    };
+    const int failed = cmocka_run_group_tests(tests, NULL, NULL);
+    rig_close(&keys);
+    return failed != 0;
+}
