@@ -63,9 +63,18 @@ void bits_pack(const uint64_t *const words, const size_t stride, const size_t co
 
 void bits_unpack(const uint8_t *bytes, const size_t count, const uint32_t bits, const size_t stride,
                  uint64_t *const words) {
+    /* One load holds a word of up to 57 bits, wherever it starts. Eight words end on a whole byte,
+     * and the last load of each eight must stay within the string. */
+    size_t i = 0;
+    for (; bits <= 57 && (count - i) * bits >= 8 * (size_t)bits + 64; i += 8, bytes += bits) {
+        for (size_t k = 0; k < 8; k++) {
+            words[(i + k) * stride] = bytes_load(bytes + k * bits / 8) >> k * bits % 8
+                                                                              << (64 - bits);
+        }
+    }
     bit_queue queue = 0;
     uint32_t held = 0;
-    for (size_t i = 0; i < count; i++, held -= bits, queue >>= bits) {
+    for (; i < count; i++, held -= bits, queue >>= bits) {
         for (; held < bits; held += 8) {
             queue |= (bit_queue)*bytes++ << held;
         }

@@ -186,7 +186,7 @@ static void make_ring_row(const keygen *const job, const size_t row, uint64_t *c
     multiplier_apply(&job->by_z, mask, spec->ring_bits, body + spec->N, body);
     gaussian_add(job->ring_noise, (stream){job->master, PURPOSE_RING_NOISE, row}, spec->N, body);
     add_ring_message(job->secret, row, body);
-    words_pack(body, spec->N, spec->ring_bits, eval_key_ring_body(job->eval, row));
+    bits_pack(body, 1, spec->N, params_stored_bits(spec), eval_key_ring_body(job->eval, row));
 }
 
 static void make_switch_row(const keygen *const job, const switch_kind kind, const size_t row,

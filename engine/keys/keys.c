@@ -24,7 +24,7 @@ uint64_t eval_key_body_bytes(const mmpm_spec *const spec) {
 
 uint8_t *eval_key_ring_body(const mmpm_eval_key *const key, const size_t row) {
     const mmpm_spec *const spec = &key->params.spec;
-    return key->bodies + row * spec->N * word_bytes(spec->ring_bits);
+    return key->bodies + row * packed_bytes(spec->N, params_stored_bits(spec));
 }
 
 uint8_t *eval_key_switch_body(const mmpm_eval_key *const key, const switch_kind kind,
@@ -50,7 +50,11 @@ void eval_key_ring_row(const mmpm_eval_key *const key, const size_t row, uint64_
                        uint64_t *const body) {
     const mmpm_spec *const spec = &key->params.spec;
     eval_key_ring_mask(key, row, mask);
-    words_unpack(eval_key_ring_body(key, row), spec->N, spec->ring_bits, body);
+    if (params_stored_bits(spec) % 8 == 0) {
+        words_unpack(eval_key_ring_body(key, row), spec->N, spec->ring_bits, body);
+    } else {
+        bits_unpack(eval_key_ring_body(key, row), spec->N, spec->ring_bits, 1, body);
+    }
 }
 
 void eval_key_switch_row(const mmpm_eval_key *const key, const switch_kind kind, const size_t row,

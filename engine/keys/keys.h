@@ -51,7 +51,7 @@ struct mmpm_eval_key {
     mmpm_params params;
     uint8_t key_id[MMPM_ID_BYTES];
     uint8_t mask_seed[MMPM_SEED_BYTES];
-    /* Of the ring rows, then the rows of each switch, in as few bytes a word as hold them. */
+    /* Of the ring rows, in params_stored_bits a word; then those of each switch, in whole bytes. */
     uint8_t *bodies;
 };
 

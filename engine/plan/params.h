@@ -97,9 +97,15 @@ static inline size_t params_ring_rows(const mmpm_spec *const spec) {
            (size_t)(__builtin_ctz(spec->N) + 1) * spec->pack_gadget.levels;
 }
 
-/* Of their bodies, in the compact key. */
+/* In the compact key, a word of their bodies takes this many bits. Keys that cannot pack keep the
+ * whole bytes of format 1. */
+static inline uint32_t params_stored_bits(const mmpm_spec *const spec) {
+    return spec->pack_gadget.levels > 0 ? spec->ring_bits
+                                        : 8 * (uint32_t)word_bytes(spec->ring_bits);
+}
+
 static inline uint64_t params_ring_bytes(const mmpm_spec *const spec) {
-    return (uint64_t)params_ring_rows(spec) * spec->N * word_bytes(spec->ring_bits);
+    return (uint64_t)params_ring_rows(spec) * packed_bytes(spec->N, params_stored_bits(spec));
 }
 
 /* Expanded, a ring row is two spectra of N doubles. Two encryptions of zero, of that size, follow.

@@ -16,8 +16,10 @@
 #include <math.h>
 
 enum {
-    /* Seven bytes a word carry the least noise allowed; six make a smaller key with more. */
+    /* The first two carry the least noise allowed, in whole bytes or, in keys that can pack, in
+     * bits. The last makes a smaller key with more. */
     MOST_RING_BITS = 56,
+    TIGHT_RING_BITS = 52,
     LEAST_RING_BITS = 48,
     COARSE_STEP = 16 * N_STEP,
     MOST_LEVELS = 10,
@@ -207,6 +209,7 @@ static bool search_once(const mmpm_plan_options *const request, mmpm_spec *const
     }
     mmpm_spec packing = spec;
     packing.pack_gadget = (mmpm_gadget){8, 5}; /* any will do until the rest is known */
+    packing.ring_bits = TIGHT_RING_BITS;
     if (spec.n <= spec.N) {
         try_all(&state, packing);
     }

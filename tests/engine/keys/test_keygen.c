@@ -165,6 +165,27 @@ static void every_row_holds_its_message_and_the_stated_noise(void **const state)
     }
 }
 
+static void stored_words_come_back_at_every_width(void **const state) {
+    (void)state;
+    enum { LONGEST = 80 };
+    uint64_t random = 1;
+    for (uint32_t bits = 1; bits <= 64; bits++) {
+        for (size_t count = 1; count <= LONGEST; count++) {
+            uint64_t stored[LONGEST];
+            uint64_t found[LONGEST];
+            for (size_t i = 0; i < count; i++) {
+                stored[i] = rig_random(&random) & top_bits(bits);
+            }
+            uint8_t *const bytes = malloc(packed_bytes(count, bits));
+            assert_non_null(bytes);
+            bits_pack(stored, 1, count, bits, bytes);
+            bits_unpack(bytes, count, bits, 1, found);
+            assert_memory_equal(found, stored, count * sizeof *found);
+            free(bytes);
+        }
+    }
+}
+
 static int compare_words(const void *const a, const void *const b) {
     const uint64_t x = *(const uint64_t *)a;
     const uint64_t y = *(const uint64_t *)b;
@@ -336,6 +357,7 @@ static void imported_secrets_are_checked(void **const state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(stored_words_come_back_at_every_width),
         cmocka_unit_test(every_row_holds_its_message_and_the_stated_noise),
         cmocka_unit_test(no_stream_is_used_twice),
         cmocka_unit_test(the_public_seed_does_not_give_the_secret),
