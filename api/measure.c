@@ -1,4 +1,5 @@
 /* Times the pieces that the cost of a bootstrap is made of. */
+#include "api/measure_forms.h"
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/numbers.h"
@@ -205,5 +206,8 @@ mmpm_status mmpm_measure_noise(const mmpm_secret_key *const secret,
                                const uint32_t trials, mmpm_noise *const noise,
                                mmpm_error *const error) {
     REQUIRE(secret && evaluator && noise);
+    if (stage_is_form(wanted) && trials >= 2) {
+        return measure_form(secret, evaluator, wanted, trials, noise, error);
+    }
     return measure_noise(secret, evaluator, wanted, trials, noise, error);
 }

@@ -24,6 +24,10 @@ static const struct {
     [MMPM_STAGE_PRODUCTS_SMOOTH] = {"products, smooth table", 100},
     [MMPM_STAGE_PRODUCTS_STEPPED] = {"products, stepped table", 100},
     [MMPM_STAGE_PRODUCTS_RANDOM] = {"products, random table", 100},
+    [MMPM_STAGE_SEEDED] = {"seeded", 1000},
+    [MMPM_STAGE_PUBLIC] = {"public key", 4096},
+    [MMPM_STAGE_PACKED] = {"packed", 2048},
+    [MMPM_STAGE_UNPACKED] = {"unpacked", 400},
 };
 
 /* The prediction must be at least the measurement and at most twice it, beyond sampling error. The

@@ -55,8 +55,8 @@ static mmpm_status imported_encoding(const mmpm_spec *const spec,
     if (!lwe_is_exact(params_scale(spec, kind->modulus), kind->word_bits)) {
         kind->sigma += ldexp(0.5, -(int)kind->word_bits);
     }
-    kind->sources =
-        log2_sigma == 0 ? (noise_sources){.looked_up = 1} : (noise_sources){.given = kind->sigma};
+    const double own = log2_sigma == 0 ? sqrt(noise_output(spec, spec->route)) : 0;
+    kind->sources = (noise_sources){.looked_up = own > 0, .given = fmax(kind->sigma - own, 0)};
     if (options->name != NULL) {
         kind->identity = identity_with(kind->identity, options->name, MMPM_ID_BYTES);
     }
@@ -162,13 +162,17 @@ mmpm_status batch_export(const mmpm_batch *const batch, const uint32_t word_bits
     encoding kind = batch->encoding;
     if (word_bits < (!lineage_is_known(&kind.lineage) ? 64 : spec->ciphertext_bits)) {
         const uint32_t finest = (uint32_t)max_size(kind.word_bits, word_bits + 1);
-        kind.sigma = hypot(kind.sigma, sqrt(noise_centred_rounding(spec, finest, word_bits)));
+        const double rounding = noise_centred_rounding(spec, finest, word_bits);
+        kind.sigma = hypot(kind.sigma, sqrt(rounding));
         if (noise_misread(spec, kind.modulus, kind.sigma * kind.sigma) > params_target(spec)) {
             return FAIL(
                 error, MMPM_ERROR_NOISE,
                 "words of %u bits would have the noise 2^%.1f, too much for values modulo %" PRIu64
-                "; keep more bits, or make keys with a lower --log2-out-sigma",
-                word_bits, log2(kind.sigma), kind.modulus);
+                "; keep more bits%s",
+                word_bits, log2(kind.sigma), kind.modulus,
+                noise_misread(spec, kind.modulus, rounding) < params_target(spec)
+                    ? ", or make keys with a lower --log2-out-sigma"
+                    : "");
         }
     }
     const size_t width = batch_width(batch);

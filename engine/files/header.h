@@ -19,7 +19,7 @@ enum {
 };
 
 static inline size_t header_bytes(const uint32_t version) {
-    return version == 1 ? HEADER_BYTES / 2 : HEADER_BYTES;
+    return version <= 1 ? HEADER_BYTES / 2 : HEADER_BYTES;
 }
 
 typedef struct header {

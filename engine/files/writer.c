@@ -198,11 +198,11 @@ void writer_free(mmpm_writer *const writer) {
 mmpm_status batch_to_bytes(const mmpm_batch *const batch, const buffer_request *const request,
                            mmpm_error *const error) {
     mmpm_writer writer = {.file = output_to_memory(request->bytes)};
-    TRY(batch_check_filled(batch, error));
     TRY(make_header(batch, batch->count, &(mmpm_writer_options){.shape = &batch->shape},
                     &writer.head, error));
     TRY(buffer_check(&writer.head, request, error));
     if (request->bytes != NULL) {
+        TRY(batch_check_filled(batch, error));
         uint8_t bytes[HEADER_BYTES];
         header_encode(&writer.head, bytes);
         TRY(output_write(&writer.file, bytes, sizeof bytes, error));

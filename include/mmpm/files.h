@@ -72,7 +72,7 @@ MMPM_API mmpm_status mmpm_batch_save(const mmpm_batch *batch, const char *path, 
 MMPM_API mmpm_status mmpm_batch_load(const char *path, mmpm_batch **batch, mmpm_error *error);
 
 /* The same files in memory. Each *_to_bytes sets `length`, and unless `bytes` is NULL writes that
- * many bytes there, which must be within `capacity`. */
+ * many bytes there, which must be within `capacity`. An outline has a length, but no bytes. */
 MMPM_API mmpm_status mmpm_secret_key_to_bytes(const mmpm_secret_key *secret, size_t capacity,
                                               void *bytes, size_t *length, mmpm_error *error);
 MMPM_API mmpm_status mmpm_eval_key_to_bytes(const mmpm_eval_key *eval, size_t capacity, void *bytes,

@@ -43,7 +43,12 @@ typedef enum mmpm_stage {
     MMPM_STAGE_COARSE = 9,            /* one that is constant on blocks of 16 */
     MMPM_STAGE_PRODUCTS_SMOOTH = 10,  /* a sigmoid to 8 bits */
     MMPM_STAGE_PRODUCTS_STEPPED = 11, /* about 16 steps, to 5 bits */
-    MMPM_STAGE_PRODUCTS_RANDOM = 12   /* a random table to 5 bits */
+    MMPM_STAGE_PRODUCTS_RANDOM = 12,  /* a random table to 5 bits */
+    /* All the noise of small ciphertexts. A trial is one value. */
+    MMPM_STAGE_SEEDED = 13,
+    MMPM_STAGE_PUBLIC = 14,  /* encrypted by the public key */
+    MMPM_STAGE_PACKED = 15,  /* encrypted by the secret key, and packed */
+    MMPM_STAGE_UNPACKED = 16 /* the same, and unpacked */
 } mmpm_stage;
 
 typedef struct mmpm_noise {

@@ -8,7 +8,7 @@
 
 #include <unistd.h>
 
-enum { VALUES = 3, PARAMS = 4, BATCHES = 9 };
+enum { VALUES = 3, PARAMS = 4, BATCHES = 9, STEPS = 13 };
 
 static const int64_t INPUTS[VALUES] = {1, 0, 2};
 static const int64_t TABLE[] = {3, 1, 0, 2};
@@ -28,6 +28,8 @@ typedef struct job {
     mmpm_reader *reader;
     mmpm_writer *writer;
     mmpm_batch *fresh, *read, *imported, *sum, *outputs[2], *each, *piece, *result;
+    mmpm_public_key *public_keys[3];
+    mmpm_batch *steps[STEPS];
     int64_t values[VALUES];
 } job;
 
@@ -101,6 +103,52 @@ static mmpm_status whole_job(job *const work) {
     return MMPM_OK;
 }
 
+static mmpm_status send_small(job *const work) {
+    static uint8_t bytes[4096];
+    size_t length = 0;
+    mmpm_public_key **const keys = work->public_keys;
+    TRY(mmpm_public_key_create(work->loaded.secret, &keys[0], &why));
+    TRY(mmpm_public_key_save(keys[0], disk_path("out"), false, &why));
+    TRY(mmpm_public_key_load(disk_path("out"), &keys[1], &why));
+    TRY(mmpm_public_key_to_bytes(keys[1], sizeof bytes, bytes, &length, &why));
+    TRY(mmpm_public_key_from_bytes(bytes, length, &keys[2], &why));
+    const mmpm_encrypt_options options = {.size = sizeof options,
+                                          .threads = work->threads,
+                                          .bounds = &(mmpm_bounds){0, 2},
+                                          .seeded = true};
+    TRY(mmpm_encrypt_public(keys[2], INPUTS, VALUES, &options, &work->steps[0], &why));
+    TRY(mmpm_batch_save(work->steps[0], disk_path("in"), &why));
+    TRY(mmpm_batch_load(disk_path("in"), &work->steps[1], &why));
+    TRY(mmpm_encrypt(work->loaded.secret, INPUTS, VALUES, &options, &work->steps[2], &why));
+    TRY(mmpm_batch_to_bytes(work->steps[2], sizeof bytes, bytes, &length, &why));
+    return mmpm_batch_from_bytes(bytes, length, &work->steps[3], &why);
+}
+
+/* The same job, through every operation on arrays and small ciphertexts. */
+static mmpm_status small_job(job *const work) {
+    work->spec = toy_packing(work->spec);
+    TRY(make_keys(work));
+    TRY(send_small(work));
+    mmpm_batch **const at = work->steps;
+    const mmpm_run_options run = {.size = sizeof run, .threads = work->threads, .packed = true};
+    const mmpm_array picks = {(int64_t[]){1, 0, 0, 0, 1, 0, 0, 0, 1}, {2, {3, 3}}};
+    TRY(mmpm_evaluator_create(work->loaded.eval, NULL, &work->evaluator, &why));
+    TRY(mmpm_table_create(TABLE, COUNT(TABLE), 0, MMPM_SIGN_AUTO, &work->table, &why));
+    TRY(mmpm_unpack(work->evaluator, at[1], work->threads, &at[4], &why));
+    TRY(mmpm_slice(at[4], 0, 0, 2, &at[5], &why));
+    TRY(mmpm_take(at[3], &(mmpm_array){(int64_t[]){2}, {0}}, &at[6], &why));
+    TRY(mmpm_sum(at[6], NULL, NULL, &at[7], &why));
+    TRY(mmpm_reshape(at[7], &(mmpm_shape){1, {1}}, &at[8], &why));
+    TRY(mmpm_join((const mmpm_batch *[]){at[5], at[8]}, 2, 0, &at[9], &why));
+    TRY(mmpm_matmul(at[9], &picks, &(mmpm_array){(int64_t[]){1}, {0}}, NULL, &at[10], &why));
+    TRY(mmpm_pack(work->evaluator, at[10], work->threads, &at[11], &why));
+    TRY(mmpm_bootstrap(work->evaluator, at[11], (const mmpm_table *[]){work->table}, 1, &run,
+                       &at[12], &why));
+    TRY(mmpm_decrypt(work->loaded.secret, at[12], NULL, work->values, &why));
+    assert_memory_equal(work->values, OUTPUTS, sizeof OUTPUTS);
+    return MMPM_OK;
+}
+
 static mmpm_status measure_noise(job *const work) {
     TRY(make_keys(work));
     TRY(mmpm_evaluator_create(work->loaded.eval, NULL, &work->evaluator, &why));
@@ -128,6 +176,12 @@ static void release(job *const work) {
                                           work->each,  work->piece,      work->result};
     for (size_t i = 0; i < BATCHES; i++) {
         mmpm_batch_free(batches[i]);
+    }
+    for (size_t i = 0; i < STEPS; i++) {
+        mmpm_batch_free(work->steps[i]);
+    }
+    for (size_t i = 0; i < COUNT(work->public_keys); i++) {
+        mmpm_public_key_free(work->public_keys[i]);
     }
     for (size_t i = 0; i < PARAMS; i++) {
         mmpm_params_free(work->params[i]);
@@ -200,6 +254,7 @@ static void any_allocation_may_fail(void **const state) {
     (void)state;
     assert_true(fail_each_in_turn(FAULT_MEMORY, whole_job, 1) > 50);
     assert_true(fail_each_in_turn(FAULT_MEMORY, whole_job, 2) > 50);
+    assert_true(fail_each_in_turn(FAULT_MEMORY, small_job, 1) > 50);
     assert_true(fail_each_in_turn(FAULT_MEMORY, measure_noise, 1) > 20);
     assert_true(fail_each_in_turn(FAULT_MEMORY, look_around, 2) > 5);
 }
@@ -207,6 +262,7 @@ static void any_allocation_may_fail(void **const state) {
 static void any_use_of_the_disk_may_fail(void **const state) {
     (void)state;
     assert_true(fail_each_in_turn(FAULT_DISK, whole_job, 1) > 30);
+    assert_true(fail_each_in_turn(FAULT_DISK, small_job, 1) > 20);
 }
 
 static void short_and_interrupted_transfers_do_no_harm(void **const state) {
@@ -292,6 +348,7 @@ static void freed_memory_holds_no_secret(void **const state) {
     const fault_plan plan = {.on_release = search_block};
     bool reached = false;
     assert_ok(run_under(plan, whole_job, spec, 2, &reached));
+    assert_ok(run_under(plan, small_job, spec, 2, &reached));
     assert_ok(run_under(plan, measure_noise, spec, 1, &reached));
     assert_true(searched > 50);
     assert_int_equal(traces, 0);

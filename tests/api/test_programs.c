@@ -62,8 +62,11 @@ static void encrypt(program *const self, variable *const out) {
 
 static void import(program *const self, variable *const out) {
     *out = *operand(self);
-    const mmpm_import_options options = {
-        .size = sizeof options, .log2_sigma = fmin(rig_describe(out->batch).log2_sigma, -1)};
+    const uint64_t name[2] = {self->data}; /* a run's imports may share one, but two runs do not */
+    const mmpm_import_options options = {.name = (const uint8_t *)name,
+                                         .size = sizeof options,
+                                         .log2_sigma =
+                                             fmin(rig_describe(out->batch).log2_sigma, -1)};
     const mmpm_batch *const list = allowed(mmpm_batch_import(
         keys.eval, mmpm_batch_words(out->batch), SIZE, &options, &kit_made, NULL));
     out->batch = list == NULL ? NULL : KEPT(mmpm_reshape, list, &SQUARE);
@@ -193,7 +196,8 @@ static void run(const uint64_t choices, const uint64_t data, tally squares) {
     program self = {.choices = choices, .data = data};
     for (size_t step = 0; step < STEPS; step++) {
         variable *const out = memset(&self.variables[self.count], 0, sizeof *out);
-        steps[step == 0 ? 0 : choose(&self, COUNT(steps))](&self, out);
+        const size_t which = step == 0 ? 0 : choose(&self, COUNT(steps));
+        steps[which](&self, out);
         if (out->batch == NULL) {
             continue;
         }

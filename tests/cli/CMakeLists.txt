@@ -2,9 +2,11 @@ if(NOT TARGET mmpm)
   return()
 endif()
 
-foreach(name usage keys pipeline programs exchange outputs resume shards channels packed_jobs)
+foreach(name usage arrays keys pipeline programs exchange outputs resume shards channels packed_jobs)
   mmpm_add_python_test(cli_${name} SCRIPT test_${name}.py)
 endforeach()
+
+mmpm_add_python_test(cli_small SCRIPT test_small.py LABELS real)
 
 # Sanitizers cannot run under a memory limit, and would report the MPI library's own leaks.
 mmpm_add_python_test(cli_real SCRIPT test_real.py LABELS real)

@@ -5,32 +5,15 @@
 
 #include <math.h>
 
-enum { MODULUS = 32, MOST_BATCHES = 256 };
+enum { MODULUS = 32 };
 
 static key_set padded;
 static key_set full;
 
-/* Batches live until the end of their test. */
-static mmpm_batch *made[MOST_BATCHES];
-static size_t made_count;
-
-static const mmpm_batch *keep(mmpm_batch *const batch) {
-    assert_true(made_count < MOST_BATCHES);
-    return made[made_count++] = batch;
-}
-
-static int free_batches(void **const state) {
-    (void)state;
-    while (made_count > 0) {
-        mmpm_batch_free(made[--made_count]);
-    }
-    return 0;
-}
-
 static const mmpm_batch *within(const key_set keys, const int64_t value, const int64_t min,
                                 const int64_t max) {
     const mmpm_encrypt_options options = {.threads = 1, .bounds = &(mmpm_bounds){min, max}};
-    return keep(kit_encrypt(keys, &value, 1, &options));
+    return kit_keep(kit_encrypt(keys, &value, 1, &options));
 }
 
 static const mmpm_batch *result;
@@ -41,7 +24,7 @@ static mmpm_status try_sum(const mmpm_term *const terms, const size_t count, con
         .size = sizeof options, .constant = constant, .sign = sign};
     mmpm_batch *batch = NULL;
     const mmpm_status status = mmpm_linear(terms, count, &options, &batch, &why);
-    result = keep(batch);
+    result = kit_keep(batch);
     return status;
 }
 
@@ -64,7 +47,7 @@ static const mmpm_batch *look_up(const key_set keys, const mmpm_batch *const bat
     for (int64_t x = 0; x < MODULUS; x++) {
         table[x] = (factor * x + offset) % MODULUS;
     }
-    return keep(kit_bootstrap(keys, batch, table, MODULUS));
+    return kit_keep(kit_bootstrap(keys, batch, table, MODULUS));
 }
 
 static void related_terms_have_a_coarser_grid(void **const state) {
@@ -90,7 +73,7 @@ static void a_sum_past_the_modulus_wraps_or_is_refused(void **const state) {
 
 static void a_constant_wraps_in_the_full_domain(void **const state) {
     (void)state;
-    const mmpm_batch *const x = keep(kit_encrypt(full, (int64_t[]){0, 16, 31}, 3, NULL));
+    const mmpm_batch *const x = kit_keep(kit_encrypt(full, (int64_t[]){0, 16, 31}, 3, NULL));
     kit_assert_values(full, look_up(full, x, 1, 4), (int64_t[]){4, 20, 3}, 3);
     assert_ok(SUM(4, {1, x}));
     kit_assert_values(full, result, (int64_t[]){4, 20, 3}, 3);
@@ -170,7 +153,7 @@ static void random_sums_agree_with_the_integers(void **const state) {
         const int64_t lowest = trial % 2 == 0 ? 0 : -10;
         assert_ok(try_sum(terms, COUNT(terms), constant, (mmpm_sign)(1 + trial % 2)));
         assert_result(keys, ((sum - lowest) % 21 + 21) % 21 + lowest, lowest, lowest + 20);
-        free_batches(state);
+        kit_free_kept(state);
     }
     kit_free_keys(keys);
 }
@@ -219,7 +202,7 @@ static void unknown_lineage_is_related_to_everything(void **const state) {
                                          .log2_sigma = rig_describe(x).log2_sigma};
     mmpm_batch *imported = NULL;
     assert_ok(mmpm_batch_import(full.eval, mmpm_batch_words(x), 1, &options, &imported, &why));
-    assert_ok(SUM(0, {1, x}, {1, keep(imported)}));
+    assert_ok(SUM(0, {1, x}, {1, kit_keep(imported)}));
     assert_growth(x, 2);
 }
 
@@ -252,12 +235,12 @@ static void keys_without_a_target_still_give_valid_files(void **const state) {
 static void terms_must_belong_together(void **const state) {
     (void)state;
     const mmpm_batch *const x = within(full, 1, 0, 1);
-    const mmpm_batch *const empty = keep(kit_encrypt(full, NULL, 0, NULL));
+    const mmpm_batch *const empty = kit_keep(kit_encrypt(full, NULL, 0, NULL));
     const mmpm_batch *const narrow =
-        keep(kit_encrypt(full, (int64_t[]){1}, 1, &(mmpm_encrypt_options){.modulus = 16}));
+        kit_keep(kit_encrypt(full, (int64_t[]){1}, 1, &(mmpm_encrypt_options){.modulus = 16}));
     assert_refused(SUM(0, {1, x}, {1, within(padded, 1, 0, 1)}), MMPM_ERROR_MISMATCH, "key set");
     assert_refused(SUM(0, {1, x}, {1, narrow}), MMPM_ERROR_MISMATCH, "modulus 16");
-    const mmpm_batch *const pair = keep(kit_encrypt(full, (int64_t[]){1, 2}, 2, NULL));
+    const mmpm_batch *const pair = kit_keep(kit_encrypt(full, (int64_t[]){1, 2}, 2, NULL));
     assert_refused(SUM(0, {1, pair}, {1, empty}), MMPM_ERROR_MISMATCH, "(2,) and (0,)");
     assert_refused(SUM(0, {1, x}, {1, NULL}), MMPM_ERROR_ARGUMENT, "NULL");
     assert_refused(try_sum(&(mmpm_term){1, x}, 0, 0, MMPM_SIGN_AUTO), MMPM_ERROR_ARGUMENT, "one");
@@ -281,19 +264,19 @@ static int free_keys(void **const state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_teardown(a_sum_past_the_modulus_wraps_or_is_refused, free_batches),
-        cmocka_unit_test_teardown(related_terms_have_a_coarser_grid, free_batches),
-        cmocka_unit_test_teardown(a_constant_wraps_in_the_full_domain, free_batches),
-        cmocka_unit_test_teardown(a_fresh_eight_and_twice_four_look_up_alike, free_batches),
-        cmocka_unit_test_teardown(two_inputs_go_through_one_table, free_batches),
-        cmocka_unit_test_teardown(signedness_follows_the_bounds, free_batches),
-        cmocka_unit_test_teardown(extreme_weights_neither_overflow_nor_add_noise, free_batches),
-        cmocka_unit_test_teardown(random_sums_agree_with_the_integers, free_batches),
-        cmocka_unit_test_teardown(related_noise_adds_linearly, free_batches),
-        cmocka_unit_test_teardown(unknown_lineage_is_related_to_everything, free_batches),
-        cmocka_unit_test_teardown(noise_is_refused_before_it_gives_a_wrong_value, free_batches),
-        cmocka_unit_test_teardown(keys_without_a_target_still_give_valid_files, free_batches),
-        cmocka_unit_test_teardown(terms_must_belong_together, free_batches),
+        KIT_TEST(a_sum_past_the_modulus_wraps_or_is_refused),
+        KIT_TEST(related_terms_have_a_coarser_grid),
+        KIT_TEST(a_constant_wraps_in_the_full_domain),
+        KIT_TEST(a_fresh_eight_and_twice_four_look_up_alike),
+        KIT_TEST(two_inputs_go_through_one_table),
+        KIT_TEST(signedness_follows_the_bounds),
+        KIT_TEST(extreme_weights_neither_overflow_nor_add_noise),
+        KIT_TEST(random_sums_agree_with_the_integers),
+        KIT_TEST(related_noise_adds_linearly),
+        KIT_TEST(unknown_lineage_is_related_to_everything),
+        KIT_TEST(noise_is_refused_before_it_gives_a_wrong_value),
+        KIT_TEST(keys_without_a_target_still_give_valid_files),
+        KIT_TEST(terms_must_belong_together),
     };
     return cmocka_run_group_tests(tests, make_keys, free_keys) != 0;
 }

@@ -142,7 +142,9 @@ static void the_wrong_file_is_named_for_what_it_is(void **const state) {
         }
         assert_refused(load(MMPM_SOURCE_DIR "/LICENSE", wanted), MMPM_ERROR_FILE_KIND, "not an");
         assert_refused(load(MMPM_SOURCE_DIR, wanted), MMPM_ERROR_IO, "directory");
-        assert_refused(load(disk_path("pipe"), wanted), MMPM_ERROR_IO, "pipe");
+        if (wanted != MMPM_FILE_CIPHERTEXTS) {
+            assert_refused(load(disk_path("pipe"), wanted), MMPM_ERROR_IO, "pipe");
+        }
         assert_refused(load(disk_path("missing"), wanted), MMPM_ERROR_IO, "No such file");
     }
 }

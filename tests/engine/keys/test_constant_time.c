@@ -26,14 +26,23 @@ static void assert_marked(const void *const byte) {
     assert_int_not_equal(undefined, 0);
 }
 
-static void use_keys(const key_set keys) {
+static void use_keys(const key_set keys, const mmpm_form form) {
     const int64_t expected[VALUES] = {-2, 1, 0, -1, 1};
     int64_t values[VALUES];
     double errors[VALUES];
     memcpy(values, expected, sizeof values);
     (void)VALGRIND_MAKE_MEM_UNDEFINED(values, sizeof values);
-    mmpm_batch *const batch = kit_encrypt(
-        keys, values, VALUES, &(mmpm_encrypt_options){.sign = MMPM_SIGN_SIGNED, .threads = 1});
+    const mmpm_encrypt_options encrypting = {.size = sizeof encrypting,
+                                             .sign = MMPM_SIGN_SIGNED,
+                                             .threads = 1,
+                                             .seeded = form == MMPM_FORM_SEEDED};
+    mmpm_public_key *public_key = NULL;
+    mmpm_batch *batch = NULL;
+    assert_ok(mmpm_public_key_create(keys.secret, &public_key, &why));
+    assert_ok(form == MMPM_FORM_PACKED
+                  ? mmpm_encrypt_public(public_key, values, VALUES, &encrypting, &batch, &why)
+                  : mmpm_encrypt(keys.secret, values, VALUES, &encrypting, &batch, &why));
+    mmpm_public_key_free(public_key);
     const mmpm_decrypt_options options = {.size = sizeof options, .threads = 1, .errors = errors};
     memset(values, 0, sizeof values);
     assert_ok(mmpm_decrypt(keys.secret, batch, &options, values, &why));
@@ -59,7 +68,9 @@ static void check(const mmpm_spec spec, const bool imported) {
         assert_marked(keys.secret->u);
         assert_marked(eval_key_switch_body(keys.eval, SHORT_SWITCH, 0));
     }
-    use_keys(keys);
+    for (mmpm_form form = MMPM_FORM_FULL; form <= MMPM_FORM_PACKED; form++) {
+        use_keys(keys, form);
+    }
     assert_ok(mmpm_secret_key_export(keys.secret, spec.n, secret, &why));
     kit_free_keys(keys);
 }
@@ -71,7 +82,7 @@ static void no_branch_or_address_depends_on_a_secret(void **const state) {
     real_ring.step_bits = 1;
     real_ring.N = 2048;
     real_ring.p_fail = 0;
-    const mmpm_spec specs[] = {kit_folded_spec(), kit_ternary_spec(),
+    const mmpm_spec specs[] = {toy_packing(kit_folded_spec()), kit_ternary_spec(),
                                toy_shortened(kit_ternary_spec(), 4), real_ring,
                                toy_blocks(kit_ternary_spec(), 5, 2)};
     for (size_t i = 0; i < COUNT(specs); i++) {
