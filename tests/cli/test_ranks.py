@@ -96,7 +96,7 @@ class Ranks(JobTest):
             messages = self.mmpm(f"{job} {flags}", launcher=bound).stderr
             self.assertRegex(messages, f"warning: .*{warning}.*--bind-to none")
 
-    @unittest.skipIf(CPUS < 2 or CPUS != os.cpu_count(), "needs a whole machine of several CPUs")
+    @unittest.skipIf(CPUS < 2 or os.cpu_count() != CPUS, "needs a whole machine of several CPUs")
     def test_ranks_that_share_cpus_divide_them_and_warn(self):
         for flags, threads in (("", CPUS // 2 * 2), (f"--threads {CPUS}", 2 * CPUS)):
             result = self.mmpm(f"{self.JOB} -o y.ct --json {flags}", launcher=mpirun(2))
