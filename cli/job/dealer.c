@@ -115,9 +115,20 @@ static mmpm_status deal_to(dealer *const desk, const int rank, mmpm_error *const
 /* With the ring all but full, workers wait for the slow one that has its oldest chunk. The last
  * slot is kept for that one, which hands the chunk in only after it has its answer. */
 static bool may_deal_to(const dealer *const desk, const int rank) {
+    const dealt_chunk *const oldest = slot(desk, desk->saved_chunks);
     return desk->workers[rank].wanted > 0 &&
            (desk->dealt_chunks - desk->saved_chunks < desk->capacity - 1 ||
-            slot(desk, desk->saved_chunks)->rank == rank);
+            (oldest->rank == rank && oldest->results.words == NULL));
+}
+
+/* No rank gets a second chunk before every rank has a first. */
+static mmpm_status answer_waiting(dealer *const desk, mmpm_error *const error) {
+    for (int rank = 0; rank < desk->ranks && desk->started == desk->ranks; rank++) {
+        if (may_deal_to(desk, rank)) {
+            TRY(deal_to(desk, rank, error));
+        }
+    }
+    return MMPM_OK;
 }
 
 static mmpm_status deal_all(dealer *const desk, mmpm_error *const error) {
@@ -126,13 +137,10 @@ static mmpm_status deal_all(dealer *const desk, mmpm_error *const error) {
     }
     while (desk->ended < desk->ranks) {
         TRY(take_results(desk, error));
+        /* Answers go out before the disk can hold them up, and again once the ring has room. */
+        TRY(answer_waiting(desk, error));
         TRY(save_ready(desk, error));
-        /* No rank gets a second chunk before every rank has a first. */
-        for (int rank = 0; rank < desk->ranks && desk->started == desk->ranks; rank++) {
-            if (may_deal_to(desk, rank)) {
-                TRY(deal_to(desk, rank, error));
-            }
-        }
+        TRY(answer_waiting(desk, error));
     }
     return MMPM_OK;
 }
