@@ -98,22 +98,24 @@ typedef struct rotation_noise {
     double body;
 } rotation_noise;
 
-static rotation_noise rotation_sources(const mmpm_spec *const spec) {
+static rotation_noise rotation_sources(const mmpm_spec *const spec, const bool rows_mix) {
     const uint32_t keys = params_step_keys(spec);
     const double error = STEP_ERROR[min_size(keys, 3) - 1];
     const product_noise mask = product(spec, spec->mask_gadget, error, 1);
     const product_noise body = product(spec, spec->body_gadget, error, 1);
     /* A step with several keys multiplies after decomposing, by x^e - 1, of squared norm 2. */
     const double steps = KEY_SPREAD * params_steps(spec) * (keys == 1 ? 1 : 2);
-    /* The gadget's rounding passes only through a key that encrypts 1. */
-    const double active = steps * keys / (keys + 1.0);
+    /* Where the step is added to the row, the gadget's rounding passes only through a key that
+     * encrypts 1. Several keys on rows that do not mix replace the row instead, rounding it once.
+     */
+    const double active = keys == 1 || rows_mix ? steps * keys / (keys + 1.0) : steps / 2;
     return (rotation_noise){steps * keys * (mask.key + body.key),
                             steps * keys * (mask.transform + body.transform), active * mask.gadget,
                             active * body.gadget};
 }
 
-static parts rotation_parts(const mmpm_spec *const spec) {
-    const rotation_noise added = rotation_sources(spec);
+static parts rotation_parts(const mmpm_spec *const spec, const bool rows_mix) {
+    const rotation_noise added = rotation_sources(spec, rows_mix);
     const double weight = spec->N * secret_power(spec);
     return (parts){added.key + weight * added.mask + added.body, added.transform * (weight + 1)};
 }
@@ -150,9 +152,10 @@ double noise_start(const mmpm_spec *const spec) {
 }
 
 static parts ring_parts(const mmpm_spec *const spec, const mmpm_route route) {
-    const parts rotation = rotation_parts(spec);
-    parts sum = {noise_start(spec) + (route.folds + 1) * rotation.exact,
-                 (route.folds + 1) * rotation.precision};
+    const parts later = rotation_parts(spec, false);
+    const parts first = route.rows > 1 && !route.apart ? rotation_parts(spec, true) : later;
+    parts sum = {noise_start(spec) + first.exact + route.folds * later.exact,
+                 first.precision + route.folds * later.precision};
     for (uint32_t stage = 0; stage < route.folds; stage++) {
         const parts fold = fold_parts(spec, stage_fold(spec, route, stage));
         sum = (parts){sum.exact + fold.exact, sum.precision + fold.precision};
@@ -171,10 +174,10 @@ double noise_modulus_switch(const mmpm_spec *const spec, const double grid) {
     return (params_rotation_n(spec) * power * coarseness(grid) + 1) / 12;
 }
 
-double noise_rotation(const mmpm_spec *const spec) { return total(rotation_parts(spec)); }
+double noise_rotation(const mmpm_spec *const spec) { return total(rotation_parts(spec, false)); }
 
 double noise_rotation_mask(const mmpm_spec *const spec) {
-    const rotation_noise added = rotation_sources(spec);
+    const rotation_noise added = rotation_sources(spec, false);
     return added.mask + added.transform;
 }
 

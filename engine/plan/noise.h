@@ -22,7 +22,9 @@ double noise_start(const mmpm_spec *spec);
 /* What a rotation leaves in each coefficient of the mask, before z multiplies it. */
 double noise_rotation_mask(const mmpm_spec *spec);
 
+/* Of one row, or of rows apart. Rows that mix may have more. */
 double noise_rotation(const mmpm_spec *spec);
+
 double noise_fold(const mmpm_spec *spec, fold_shape shape);
 double noise_key_switch(const mmpm_spec *spec);
 
