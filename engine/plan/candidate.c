@@ -151,6 +151,12 @@ bool candidate_may_beat(const plan_goal *const goal, const mmpm_spec *const spec
            work + least_sign_cost(goal, &least) < bound;
 }
 
+bool candidate_allows_one_row(const mmpm_spec *const spec) {
+    const mmpm_route one = {1, spec->route.folds, spec->route.window, false};
+    return spec->route.rows == 1 || one.folds == 0 || spec->out_modulus > spec->modulus ||
+           follow_leaves_room(spec, spec->out_modulus, noise_output(spec, one));
+}
+
 double candidate_short_room(const plan_goal *const goal, const mmpm_spec *const spec) {
     mmpm_route route = spec->route;
     if (route.folds == 0) {

@@ -13,6 +13,7 @@ typedef struct plan_goal {
     /* If not 0, tables have the narrow output modulus and may go by products, and the pass of a
      * random one may take this much work. */
     double most_random;
+    bool one_row; /* candidate_allows_one_row must hold */
 } plan_goal;
 
 /* `spec` carries the request. */
@@ -31,6 +32,10 @@ double candidate_complete(const plan_goal *goal, double bound, mmpm_spec *spec);
 /* False if the spec's rotations alone are too noisy or cost `bound`, at the least dimension and
  * with its route's folds or more. */
 bool candidate_may_beat(const plan_goal *goal, const mmpm_spec *spec, double bound);
+
+/* Whether coarse tables, such as thresholds, may take one row under a complete spec. Its folds are
+ * a little noisier than those of many, and the output must still leave room for the norm. */
+bool candidate_allows_one_row(const mmpm_spec *spec);
 
 /* The variance of the short switch above which no route of the spec's shape can meet the goal. */
 double candidate_short_room(const plan_goal *goal, const mmpm_spec *spec);

@@ -29,6 +29,9 @@ enum {
 /* Keys have room for the noise of packing, unless that costs more than this many times as much. */
 static const double PACKING_PRICE = 1.25;
 
+/* Keys under which a threshold takes one row may cost this many times as much. */
+static const double ONE_ROW_PRICE = 1.05;
+
 /* Keys that are faster for smooth narrow tables may be this much slower for random ones. */
 static const double RANDOM_PRICE = 1.3;
 
@@ -184,12 +187,23 @@ static void try_all(search *const state, const mmpm_spec spec) {
     try_rings(state, spec);
 }
 
-/* Once there is a plan for any table, looks for keys that are faster for narrow outputs. */
-static void try_products(search *const state, const mmpm_spec spec) {
-    mmpm_spec usual = state->best;
-    state->goal.most_random = RANDOM_PRICE * cost_pass(&usual, usual.route);
-    state->cost = fmin(state->cost, candidate_complete(&state->goal, INFINITY, &usual));
-    try_rings(state, spec);
+/* Once there is a plan of several rows for any table, looks for keys that let coarse tables and
+ * narrow outputs take fewer. */
+static void try_tables(search *const state, const mmpm_spec spec) {
+    if (!candidate_allows_one_row(&state->best)) {
+        const double cost = state->cost;
+        state->goal.one_row = true;
+        state->cost *= ONE_ROW_PRICE;
+        try_rings(state, spec);
+        state->cost = candidate_allows_one_row(&state->best) ? state->cost : cost;
+    }
+    if (spec.out_modulus < spec.modulus) {
+        mmpm_spec usual = state->best;
+        state->goal.one_row = candidate_allows_one_row(&usual);
+        state->goal.most_random = RANDOM_PRICE * cost_pass(&usual, usual.route);
+        state->cost = fmin(state->cost, candidate_complete(&state->goal, INFINITY, &usual));
+        try_rings(state, spec);
+    }
 }
 
 bool search_is_possible(const mmpm_plan_options *const request) {
@@ -217,8 +231,8 @@ static bool search_once(const mmpm_plan_options *const request, mmpm_spec *const
     state.cost /= PACKING_PRICE;
     try_all(&state, spec);
     state.cost = state.best.pack_gadget.levels > 0 ? packing_cost : state.cost;
-    if (state.best.route.rows > 1 && spec.out_modulus < spec.modulus) {
-        try_products(&state, state.best.pack_gadget.levels > 0 ? packing : spec);
+    if (state.best.route.rows > 1) {
+        try_tables(&state, state.best.pack_gadget.levels > 0 ? packing : spec);
     }
     *found = state.best;
     if (found->pack_gadget.levels > 0) {

@@ -13,7 +13,7 @@ static double passes(const mmpm_spec *const spec) {
 
 static void consider(search *const state, mmpm_spec spec) {
     const double cost = candidate_complete(&state->goal, state->cost, &spec);
-    if (cost < state->cost) {
+    if (cost < state->cost && (!state->goal.one_row || candidate_allows_one_row(&spec))) {
         state->best = spec;
         state->cost = cost;
     }

@@ -1,4 +1,5 @@
 /* What the norm, the two noises, a forced key noise and the block secret promise. */
+#include "engine/plan/cost.h"
 #include "engine/plan/noise.h"
 #include "engine/plan/route.h"
 #include "engine/plan/security.h"
@@ -183,6 +184,19 @@ static void keys_for_narrow_outputs_profit_from_products(void **const state) {
     assert_true(best < 0.6);
 }
 
+static void a_threshold_takes_few_rows_at_every_size(void **const state) {
+    (void)state;
+    for (uint32_t bits = 15; bits <= 20; bits++) {
+        const mmpm_spec spec = rig_plan((mmpm_plan_options){.modulus = 1U << bits});
+        int64_t *const values = rig_values(spec.modulus, 1, 0);
+        for (size_t m = spec.modulus / 3; m < spec.modulus; m++) {
+            values[m] = 1;
+        }
+        assert_true(forecast_work(spec, values, spec.modulus) < 12 * cost_rotation(&spec));
+        free(values);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_norm_admits_every_sum_of_that_norm),
@@ -192,6 +206,7 @@ int main(void) {
         cmocka_unit_test(block_plans_keep_to_the_estimated_points),
         cmocka_unit_test(only_more_noise_keeps_a_block_secret_secure),
         cmocka_unit_test(keys_for_narrow_outputs_profit_from_products),
+        cmocka_unit_test(a_threshold_takes_few_rows_at_every_size),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
