@@ -10,24 +10,30 @@
 
 #define FIXTURE(name) MMPM_SOURCE_DIR "/tests/fixtures/v1/" name
 
+#define V2(name) MMPM_SOURCE_DIR "/tests/fixtures/v2/" name
+
 static const char *const FIXTURES[] = {
     [MMPM_FILE_SECRET_KEY] = FIXTURE("ternary.secret"),
     [MMPM_FILE_EVAL_KEY] = FIXTURE("ternary.eval"),
     [MMPM_FILE_CIPHERTEXTS] = FIXTURE("ternary.ct"),
+    [MMPM_FILE_PUBLIC_KEY] = V2("small.public"),
 };
 
 #define EACH_KIND(kind)                                                                            \
-    for (mmpm_file_kind kind = MMPM_FILE_SECRET_KEY; (kind) <= MMPM_FILE_CIPHERTEXTS; (kind)++)
+    for (mmpm_file_kind kind = MMPM_FILE_SECRET_KEY; (kind) <= MMPM_FILE_PUBLIC_KEY; (kind)++)
 
 static mmpm_status load(const char *const path, const mmpm_file_kind kind) {
     key_set keys = {0};
     mmpm_batch *batch = NULL;
+    mmpm_public_key *public_key = NULL;
     const mmpm_status status =
-        kind == MMPM_FILE_SECRET_KEY ? mmpm_secret_key_load(path, &keys.secret, &why)
-        : kind == MMPM_FILE_EVAL_KEY ? mmpm_eval_key_load(path, 2, &keys.eval, &why)
-                                     : mmpm_batch_load(path, &batch, &why);
-    assert_int_equal(keys.secret || keys.eval || batch, status == MMPM_OK);
+        kind == MMPM_FILE_PUBLIC_KEY   ? mmpm_public_key_load(path, &public_key, &why)
+        : kind == MMPM_FILE_SECRET_KEY ? mmpm_secret_key_load(path, &keys.secret, &why)
+        : kind == MMPM_FILE_EVAL_KEY   ? mmpm_eval_key_load(path, 2, &keys.eval, &why)
+                                       : mmpm_batch_load(path, &batch, &why);
+    assert_int_equal(keys.secret || keys.eval || public_key || batch, status == MMPM_OK);
     kit_free_keys(keys);
+    mmpm_public_key_free(public_key);
     mmpm_batch_free(batch);
     return status;
 }
@@ -86,6 +92,25 @@ static void any_flipped_bit_is_noticed(void **const state) {
             flip(descriptor, bit);
         }
         close(descriptor);
+        free(file.bytes);
+    }
+}
+
+static void small_ciphertexts_in_memory_are_held_to_the_same(void **const state) {
+    (void)state;
+    const char *const paths[] = {V2("seeded.ct"), V2("packed.ct")};
+    for (size_t i = 0; i < COUNT(paths); i++) {
+        const blob file = disk_read(paths[i]);
+        for (size_t length = 0; length < file.length; length++) {
+            assert_refused(mmpm_batch_from_bytes(file.bytes, length, &kit_made, &why),
+                           MMPM_ERROR_TRUNCATED, "truncated");
+        }
+        for (size_t bit = 64; bit < 8 * file.length; bit++) {
+            file.bytes[bit / 8] ^= (uint8_t)(1U << bit % 8);
+            assert_refused(mmpm_batch_from_bytes(file.bytes, file.length, &kit_made, &why),
+                           MMPM_ERROR_CORRUPT, "checksum");
+            file.bytes[bit / 8] ^= (uint8_t)(1U << bit % 8);
+        }
         free(file.bytes);
     }
 }
@@ -149,6 +174,19 @@ static void the_wrong_file_is_named_for_what_it_is(void **const state) {
     }
 }
 
+static mmpm_status load_forged(const char *const path, const mmpm_file_kind kind,
+                               const size_t offset, const size_t width, const uint64_t value) {
+    const blob file = disk_read(path);
+    uint8_t bytes[8];
+    bytes_store(value, bytes);
+    memcpy(file.bytes + offset, bytes, width);
+    const blob sealed = disk_seal(file.bytes, file.length, file.length);
+    const mmpm_status status = load_bytes(sealed, kind);
+    free(sealed.bytes);
+    free(file.bytes);
+    return status;
+}
+
 /* The offsets are those of docs/formats.md. */
 static void forged_fields_are_checked_like_typed_ones(void **const state) {
     (void)state;
@@ -191,14 +229,41 @@ static void forged_fields_are_checked_like_typed_ones(void **const state) {
         {batch, MMPM_ERROR_CORRUPT, 328, 8, 18, "reserved"},
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
-        const blob file = disk_read(FIXTURES[cases[i].kind]);
-        uint8_t value[8];
-        bytes_store(cases[i].value, value);
-        memcpy(file.bytes + cases[i].offset, value, cases[i].width);
-        const blob sealed = disk_seal(file.bytes, file.length, file.length);
-        assert_refused(load_bytes(sealed, cases[i].kind), cases[i].status, cases[i].words);
-        free(sealed.bytes);
-        free(file.bytes);
+        assert_refused(load_forged(FIXTURES[cases[i].kind], cases[i].kind, cases[i].offset,
+                                   cases[i].width, cases[i].value),
+                       cases[i].status, cases[i].words);
+    }
+}
+
+static void forged_fields_of_version_2_are_checked_too(void **const state) {
+    (void)state;
+    const struct {
+        mmpm_status status;
+        size_t offset;
+        size_t width;
+        uint64_t value;
+        const char *words;
+    } cases[] = {
+        {MMPM_ERROR_CORRUPT, 328, 8, 49, "reserved"},
+        {MMPM_ERROR_CORRUPT, 736, 8, 0, "noise"},
+        {MMPM_ERROR_CORRUPT, 752, 8, double_to_bits(NAN), "noise"},
+        {MMPM_ERROR_CORRUPT, 768, 4, 3, "noise"},
+        {MMPM_ERROR_LIMIT, 772, 4, 9, "dimensions"},
+        {MMPM_ERROR_CORRUPT, 776, 8, 4, "(4, 7)"},
+        {MMPM_ERROR_LIMIT, 776, 8, UINT64_MAX, "2^40"},
+        {MMPM_ERROR_CORRUPT, 792, 8, 1, "reserved"},
+        {MMPM_ERROR_CORRUPT, 840, 4, 3, "form 3"},
+        {MMPM_ERROR_CORRUPT, 840, 4, 1, "form 1"},
+        {MMPM_ERROR_CORRUPT, 844, 4, 65, "65"},
+        {MMPM_ERROR_CORRUPT, 848, 4, 0, "and 0 bits"},
+        {MMPM_ERROR_CORRUPT, 200, 8, 33, "blocks of 32"},
+        {MMPM_ERROR_CORRUPT, 900, 4, 99, "gadget"},
+        {MMPM_ERROR_CORRUPT, 991, 1, 1, "reserved"},
+    };
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        assert_refused(load_forged(V2("packed.ct"), MMPM_FILE_CIPHERTEXTS, cases[i].offset,
+                                   cases[i].width, cases[i].value),
+                       cases[i].status, cases[i].words);
     }
 }
 
@@ -233,6 +298,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_file_cut_at_any_byte_is_truncated),
         cmocka_unit_test(any_flipped_bit_is_noticed),
+        cmocka_unit_test(small_ciphertexts_in_memory_are_held_to_the_same),
+        cmocka_unit_test(forged_fields_of_version_2_are_checked_too),
         cmocka_unit_test(each_block_of_a_large_key_is_checked),
         cmocka_unit_test(a_record_is_valid_only_in_its_own_place),
         cmocka_unit_test(the_wrong_file_is_named_for_what_it_is),

@@ -1,4 +1,4 @@
-/* tests/fixtures/v1 holds files of the first release. They are never made again: every later
+/* tests/fixtures/v1 and v2 hold files of each format. They are never made again: every later
  * release, on every CPU, must open them. */
 #include "tests/support/kit.h"
 
@@ -91,9 +91,93 @@ static void one_seed_gives_the_same_files_on_any_threads_and_machine(void **cons
     }
 }
 
+#define V2(name) MMPM_SOURCE_DIR "/tests/fixtures/v2/" name
+
+static void those_of_version_2_keep_their_shapes_and_work(void **const state) {
+    (void)state;
+    enum { COUNT_2 = 35 };
+    key_set keys = {0};
+    mmpm_public_key *public_key = NULL;
+    mmpm_evaluator *evaluator = NULL;
+    assert_ok(mmpm_secret_key_load(V2("small.secret"), &keys.secret, &why));
+    assert_ok(mmpm_eval_key_load(V2("small.eval"), 1, &keys.eval, &why));
+    assert_ok(mmpm_public_key_load(V2("small.public"), &public_key, &why));
+    assert_ok(mmpm_evaluator_create(keys.eval, NULL, &evaluator, &why));
+    const int64_t table[] = {5, 0, 4, 1, 1, 3};
+    int64_t values[COUNT_2];
+    int64_t outputs[COUNT_2];
+    for (size_t i = 0; i < COUNT_2; i++) {
+        values[i] = (int64_t)(i % 6) - 3;
+        outputs[i] = table[i % 6];
+    }
+    const mmpm_encrypt_options options = {
+        .size = sizeof options, .sign = MMPM_SIGN_SIGNED, .shape = &(mmpm_shape){2, {5, 7}}};
+    const mmpm_batch *const seeded = KEPT(mmpm_batch_load, V2("seeded.ct"));
+    const mmpm_batch *const inputs[] = {
+        seeded, KEPT(mmpm_batch_load, V2("packed.ct")), KEPT(mmpm_pack, evaluator, seeded, 1),
+        KEPT(mmpm_encrypt_public, public_key, values, COUNT_2, &options)};
+    for (size_t i = 0; i < COUNT(inputs); i++) {
+        assert_int_equal(rig_describe(inputs[i]).shape.lengths[1], 7);
+        kit_assert_values(keys, inputs[i], values, COUNT_2);
+        kit_assert_values(keys, kit_keep(kit_bootstrap(keys, inputs[i], table, 0)), outputs,
+                          COUNT_2);
+    }
+    kit_assert_values(keys,
+                      KEPT(mmpm_sum, KEPT(mmpm_batch_load, V2("full.ct")), &(int32_t){0}, NULL),
+                      (int64_t[]){0, 2}, 2);
+    mmpm_evaluator_free(evaluator);
+    mmpm_public_key_free(public_key);
+    kit_free_keys(keys);
+}
+
+/* Loads a fixture from memory, asks for its length, and must then write the same bytes. */
+#define ASSERT_ROUND_TRIP(type, name, ...)                                                         \
+    do {                                                                                           \
+        const blob file = disk_read(V2(name));                                                     \
+        uint8_t *const again = malloc(file.length);                                                \
+        type *object = NULL;                                                                       \
+        size_t length = 0;                                                                         \
+        assert_ok(type##_from_bytes(file.bytes, file.length, __VA_ARGS__));                        \
+        assert_ok(type##_to_bytes(object, 0, NULL, &length, &why));                                \
+        assert_int_equal(length, file.length);                                                     \
+        assert_refused(type##_to_bytes(object, length - 1, again, &length, &why),                  \
+                       MMPM_ERROR_ARGUMENT, "room");                                               \
+        assert_ok(type##_to_bytes(object, length, again, &length, &why));                          \
+        assert_memory_equal(again, file.bytes, length);                                            \
+        type##_free(object);                                                                       \
+        free(again);                                                                               \
+        free(file.bytes);                                                                          \
+    } while (0)
+
+static void memory_holds_the_same_bytes_as_a_file(void **const state) {
+    (void)state;
+    ASSERT_ROUND_TRIP(mmpm_secret_key, "small.secret", &object, &why);
+    ASSERT_ROUND_TRIP(mmpm_eval_key, "small.eval", 2, &object, &why);
+    ASSERT_ROUND_TRIP(mmpm_public_key, "small.public", &object, &why);
+    ASSERT_ROUND_TRIP(mmpm_batch, "packed.ct", &object, &why);
+}
+
+/* A second one would be a second sample under the same secret. */
+static void a_secret_key_gives_its_public_key_again(void **const state) {
+    (void)state;
+    mmpm_secret_key *secret = NULL;
+    mmpm_public_key *key = NULL;
+    assert_ok(mmpm_secret_key_load(V2("small.secret"), &secret, &why));
+    assert_ok(mmpm_public_key_create(secret, &key, &why));
+    assert_ok(mmpm_public_key_save(key, disk_path("public"), true, &why));
+    const blob committed = disk_read(V2("small.public"));
+    assert_true(disk_holds(disk_path("public"), committed));
+    free(committed.bytes);
+    mmpm_public_key_free(key);
+    mmpm_secret_key_free(secret);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(they_open_decrypt_and_bootstrap),
+        KIT_TEST(those_of_version_2_keep_their_shapes_and_work),
+        cmocka_unit_test(memory_holds_the_same_bytes_as_a_file),
+        cmocka_unit_test(a_secret_key_gives_its_public_key_again),
         cmocka_unit_test(one_seed_gives_the_same_files_on_any_threads_and_machine),
     };
     return cmocka_run_group_tests(tests, NULL, NULL) != 0;

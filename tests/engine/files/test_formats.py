@@ -5,7 +5,7 @@ import struct
 import unittest
 from pathlib import Path
 
-FIXTURES = Path(__file__).resolve().parents[2] / "fixtures" / "v1"
+FIXTURES = Path(__file__).resolve().parents[2] / "fixtures"
 TORUS = 1 << 64
 
 
@@ -65,6 +65,15 @@ def key_bits(secret, ternary, step_bits):
     return [value == wanted for value in spelt for wanted in range(1, 2**step_bits)]
 
 
+def bit_string(data, count, bits):
+    return [(little(data) >> (bits * i)) % (1 << bits) << (64 - bits) for i in range(count)]
+
+
+def coefficient(a, z, c):
+    """Of x^c in the product a z modulo x^N + 1."""
+    return sum(a[c - j] * z[j] * (1 if j <= c else -1) for j in range(len(z)))
+
+
 def distance(phase, expected):
     return min((phase - expected) % TORUS, (expected - phase) % TORUS) / TORUS
 
@@ -74,15 +83,17 @@ def dot(words, secret):
 
 
 class Formats(unittest.TestCase):
-    def read(self, name, kind):
-        data = (FIXTURES / name).read_bytes()
-        head = data[:512]
-        self.assertEqual(head[:16], b"\x89MMPM\r\n\x1a" + struct.pack("<II", 1, kind))
-        self.assertEqual(head[480:], blake2b(head[:480]))
-        stride = (8 * (little(head[56:60]) + 1) if kind == 3 else 1 << 20) + 16
-        records = [data[at : at + stride] for at in range(512, len(data), stride)]
+    def read(self, name, kind, payload_bytes=None):
+        version = 1 if (FIXTURES / "v1" / name).exists() else 2
+        data = (FIXTURES / f"v{version}" / name).read_bytes()
+        head = data[: 512 * version]
+        self.assertEqual(head[:16], b"\x89MMPM\r\n\x1a" + struct.pack("<II", version, kind))
+        self.assertEqual(head[-32:], blake2b(head[:-32]))
+        usual = 8 * (little(head[56:60]) + 1) if kind == 3 else 1 << 20
+        stride = (payload_bytes(head) if payload_bytes else usual) + 16
+        records = [data[at : at + stride] for at in range(len(head), len(data), stride)]
         for index, record in enumerate(records):
-            key = blake2b(head[480:] + struct.pack("<Q", index))
+            key = blake2b(head[-32:] + struct.pack("<Q", index))
             self.assertEqual(record[-16:], poly1305(key, record[:-16]))
         return head, [record[:-16] for record in records]
 
@@ -106,6 +117,65 @@ class Formats(unittest.TestCase):
                 *words, body = unpack(record, 64)
                 centre = (value - lowest) * TORUS // scale
                 self.assertLess(distance(body - dot(words, s), centre), 5 * sigma)
+
+    def assert_small(self, head, form, phases):
+        self.assertEqual(struct.unpack_from("<I2Q", head, 772), (2, 5, 7))
+        self.assertEqual(little(head[840:844]), form)
+        (sigma,) = struct.unpack_from("<d", head, 312)
+        self.assertEqual(len(phases), 35)
+        for i, phase in enumerate(phases):
+            self.assertLess(distance(phase, i % 6 * TORUS // 12), 5 * sigma)
+
+    def test_seeded_ciphertexts_decrypt(self):
+        _, s, _, _ = self.secrets("small")
+        head, (block,) = self.read("seeded.ct", 3, lambda head: 32 + 64 * little(head[848:852]))
+        bodies = bit_string(block[32:], 35, little(head[848:852]))
+        masks = [mask(block[:32], 9, i, len(s), little(head[68:72])) for i in range(35)]
+        self.assert_small(head, 1, [b - dot(a, s) for a, b in zip(masks, bodies, strict=True)])
+
+    def test_packed_ciphertexts_decrypt(self):
+        _, _, z, _ = self.secrets("small")
+        head, blocks = self.read(
+            "packed.ct", 3, lambda head: 4 * sum(struct.unpack_from("<II", head, 844))
+        )
+        mask_bits, body_bits = struct.unpack_from("<II", head, 844)
+        phases = []
+        for block, count in zip(blocks, (32, 3), strict=True):
+            a = bit_string(block, 32, mask_bits)
+            bodies = bit_string(block[4 * mask_bits :], count, body_bits)
+            phases += [
+                b - coefficient(a, z, int(f"{i:05b}"[::-1], 2)) for i, b in enumerate(bodies)
+            ]
+        self.assert_small(head, 2, phases)
+
+    def test_the_public_key_encrypts_zero(self):
+        _, _, z, _ = self.secrets("small")
+        head, (payload,) = self.read("small.public", 4)
+        bits = little(head[72:76])
+        a = mask(head[200:232], 15, 0, len(z), bits)
+        for c, body in enumerate(unpack(payload, bits)):
+            self.assertLess(distance(body, coefficient(a, z, c)), 2**-44)
+
+    def test_block_keys_and_packing_keys_expand(self):
+        _, s, z, u = self.secrets("small")
+        head, (payload,) = self.read("small.eval", 2)
+        bits, (base, levels) = little(head[72:76]), struct.unpack_from("<II", head, 896)
+
+        def phases(row):
+            a = mask(head[200:232], 1, row, len(z), bits)
+            bodies = bit_string(payload[row * len(z) * bits // 8 :], len(z), bits)
+            return [body - coefficient(a, z, c) for c, body in enumerate(bodies)]
+
+        for key, bit in enumerate(u):
+            self.assertLess(
+                distance(phases(2 * key + 1)[0], bit << (64 - little(head[96:100]))), 2**-44
+            )
+        image = [0] * len(z)
+        for i, value in enumerate(z):
+            image[3 * i % len(z)] = -value if 3 * i // len(z) % 2 else value
+        for row, message in ((2 * len(u), s), (2 * len(u) + levels, image)):
+            for phase, value in zip(phases(row), message, strict=False):
+                self.assertLess(distance(phase, -value << (64 - base)), 2**-44)
 
     def test_key_rows_expand(self):
         for name in ("folded", "ternary"):
