@@ -36,6 +36,19 @@ static double threads_per_core(const placement *const plan, const layout *const 
     return cut->widest > 1 ? ceil(mean) : mean;
 }
 
+/* One row's step with up to `threads` on it, of which each takes whole parts. */
+static double step_time(const sched_job *const job, const layout *const cut, const size_t threads,
+                        const bool crowded) {
+    const size_t ways = min_size(job->row_ways, threads);
+    if (ways <= 1 || job->serial_share <= 0) {
+        return 1;
+    }
+    const sharing cost = sharing_of(ways, cut->within > SCOPE_L3, crowded, BARRIER_IN_ONE_ROW);
+    const double largest_part = (double)divide_up(job->row_ways, ways) / job->row_ways;
+    const double undivided = job->undivided_share / job->serial_share;
+    return undivided + (1 - undivided) * (cost.slowdown * largest_part + cost.barrier);
+}
+
 /* A tile's stages of several rows, which the gang divides. */
 static double many_rows_time(const sched_job *const job, const placement *const plan,
                              const layout *const cut, const size_t items, const bool crowded) {
@@ -46,7 +59,8 @@ static double many_rows_time(const sched_job *const job, const placement *const 
     const double spilled = cache > 0 && walked > cache ? 1 - cache / walked : 0;
     const sharing cost =
         sharing_of(cut->widest, cut->within > SCOPE_L3, crowded, BARRIER_PER_DOUBLING);
-    const double steps = (double)(items * divide_up(rows, width));
+    const double steps = (double)(items * divide_up(rows, width)) *
+                         step_time(job, cut, job->rows_apart ? width / rows : 1, crowded);
     return (1 - job->serial_share) / (double)rows *
            (steps * (cost.slowdown + SPILL_COST * spilled) + cost.barrier);
 }
@@ -54,11 +68,8 @@ static double many_rows_time(const sched_job *const job, const placement *const 
 /* A tile's one-row stages. The gang divides the items, and threads to spare divide their steps. */
 static double one_row_time(const sched_job *const job, const layout *const cut, const size_t items,
                            const bool crowded) {
-    const size_t ways = max_size(min_size(job->row_ways, cut->narrowest / items), 1);
-    const sharing cost = sharing_of(ways, cut->within > SCOPE_L3, crowded, BARRIER_IN_ONE_ROW);
-    const double divided = job->serial_share - job->undivided_share;
-    return (double)divide_up(items, cut->narrowest) *
-           (job->undivided_share + divided * (cost.slowdown / (double)ways + cost.barrier));
+    return job->serial_share * (double)divide_up(items, cut->narrowest) *
+           step_time(job, cut, cut->narrowest / items, crowded);
 }
 
 double model_time(const sched_job *const job, const placement *const plan, const layout *const cut,
