@@ -65,9 +65,13 @@ static void halve(double *const even, const shifted odd, const size_t degree, co
         half[i] = (even[i] - moved[i]) / 2;
         even[i] = moved[i] + half[i];
     }
-    /* Gather instructions are slower than this on many CPUs. The signs follow, in vectors. */
-    _Pragma("GCC unroll 8") for (size_t i = 0, from = 0; i < degree; i++, from += stride) {
-        moved[i] = ((const volatile double *)half)[from & (degree - 1)];
+    /* Gather instructions are slower than scalar loads on many CPUs. The signs follow, in vectors.
+     * An odd stride takes coefficients N/2 apart to places N/2 apart. */
+    const volatile double *const scalars = half;
+    _Pragma("GCC unroll 4") for (size_t i = 0, from = 0; i < degree / 2; i++) {
+        moved[i] = scalars[from];
+        moved[i + degree / 2] = scalars[from ^ degree / 2];
+        from = (from + stride) & (degree - 1);
     }
     const uint32_t to_sign = 63 - log2_floor(degree);
     for (uint64_t i = 0, from = 0; i < degree; i++, from += stride << to_sign) {

@@ -4,8 +4,9 @@
 
 #include "engine/kernels/vector_monomial.h"
 
-/* Doubles in a cache line. */
-enum { LINE = 8 };
+/* In doubles: a cache line, and how far ahead of its use a lone row fetches its keys. A CPU fetches
+ * lines in pairs. */
+enum { LINE = 8, KEY_LEAD = 1024 };
 
 /* Keys carry the scale of the inverse transform. */
 #define KEY_SCALE (1.0 / (double)POINTS)
@@ -149,6 +150,9 @@ INLINE void times_bundles(const size_t keys, const size_t rows, const turning_bl
                 bundle_vecs(keys, rows, &factors, poly == 0, key, bundled);
                 EACH(i, rows) {
                     sums[i] = add_times(sums[i], load_complex(digits[i] + at), bundled[i]);
+                }
+                for (size_t line = 0; rows == 1 && line < keys * 2 * PAIR; line += 2 * LINE) {
+                    __builtin_prefetch(key + KEY_LEAD + line, 0, 2);
                 }
                 key += keys * 2 * PAIR;
                 at += PITCH;
