@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/pages.h"
 #include "base/structs.h"
+#include "engine/plan/cost.h"
 #include "sched/sched.h"
 
 #include <stdlib.h>
@@ -111,4 +112,19 @@ void mmpm_evaluator_free(mmpm_evaluator *const evaluator) {
     evaluator->code->destroy(evaluator->plan);
     mmpm_topology_free(evaluator->topology);
     free(evaluator);
+}
+
+mmpm_status mmpm_predict_gang(const mmpm_params *const params, const uint32_t cores,
+                              double *const work, double *const barriers, mmpm_error *const error) {
+    enum { LIMIT_CORES = 4096 };
+    REQUIRE(params && work && barriers);
+    if (cores == 0 || cores > LIMIT_CORES) {
+        return FAIL(error, MMPM_ERROR_ARGUMENT, "a gang has 1 to %d cores, not %u", LIMIT_CORES,
+                    cores);
+    }
+    const gang_cost sign = cost_gang(&params->spec, params->spec.sign_route, cores);
+    const gang_cost table = cost_gang(&params->spec, params->spec.route, cores);
+    *work = sign.work + table.work;
+    *barriers = sign.barriers + table.barriers;
+    return MMPM_OK;
 }

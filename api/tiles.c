@@ -17,6 +17,7 @@ typedef struct call {
     workload load;
     double work; /* per input */
     double serial_work;
+    double undivided_work;
     _Atomic uint64_t nanoseconds[ACTIVITIES];
 } call;
 
@@ -25,6 +26,7 @@ static void add_work(call *const self, const mmpm_route route, const double work
     const mmpm_spec *const spec = self->load.spec;
     self->work += work;
     self->serial_work += fmin(work, cost_serial(spec, route));
+    self->undivided_work += fmin(work, cost_undivided(spec, route));
 }
 
 static size_t shared_bytes(const void *const context, const uint32_t width) {
@@ -54,6 +56,8 @@ static sched_job describe(call *const self, const size_t count) {
         .item_bytes =
             (2 * self->load.rows + spectra * self->load.mixed_rows) * spec->N * sizeof(double),
         .serial_share = self->serial_work / self->work,
+        .row_ways = cost_row_ways(spec),
+        .undivided_share = self->undivided_work / self->work,
         .scratch_bytes = worker_scratch_bytes(&self->load),
         .shared_bytes = shared_bytes,
         .run = run_tile,

@@ -17,6 +17,7 @@
 #include "engine/bootstrap/rotate.h"
 #include "engine/bootstrap/scramble.h"
 #include "engine/kernels/torus.h"
+#include "engine/plan/cost.h"
 
 #include <string.h>
 
@@ -186,7 +187,8 @@ static void stages_of_one_row(worker *const self, const pass *const work, const 
     static const gang_view alone = {.size = 1};
     const gang_view *const whole = self->gang;
     const size_t rest = work->inputs % whole->size;
-    const size_t divided = work->inputs - (rest == 1 ? rest : 0);
+    const size_t divided =
+        work->inputs - (cost_gang_pays(self->spec, rest, work->tables, whole->size) ? rest : 0);
     self->gang = &alone;
     run_one_row(self, work, gang_share(whole, divided), stages);
     self->gang = whole;

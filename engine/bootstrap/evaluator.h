@@ -2,6 +2,7 @@
 #ifndef MMPM_ENGINE_BOOTSTRAP_EVALUATOR_H
 #define MMPM_ENGINE_BOOTSTRAP_EVALUATOR_H
 
+#include "base/numbers.h"
 #include "engine/kernels/kernel.h"
 #include "engine/keys/keys.h"
 
@@ -64,6 +65,19 @@ static inline uint8_t *switch_key(const mmpm_spec *const spec, const key_copy *c
         kind == SHORT_SWITCH ? switch_bytes(params_switch(spec, FINAL_SWITCH)) : 0;
     return (uint8_t *)keys->spectra + params_spectra_bytes(spec) + before +
            strip * switch_rows(params_switch(spec, kind)) * STRIP_BYTES;
+}
+
+/* Doubles that a thread needs to rotate rows apart: two bundles, or one and the digits of `rows`. A
+ * bundle is as large as the digits of two rows. */
+static inline size_t rotation_memory_length(const mmpm_spec *const spec, const size_t rows) {
+    const size_t digits = digits_length(spec->N, params_digits(spec));
+    return params_step_keys(spec) > 1 ? max_size(4, 2 + rows) * digits : 0;
+}
+
+/* And that a gang shares: two bundles, which also hold a row's sums, or a fold's node for each. */
+static inline size_t gang_memory_length(const mmpm_spec *const spec, const uint32_t width) {
+    const size_t nodes = spec->fold_gadget.levels > 0 ? width * row_length(spec->N) : 0;
+    return width > 1 ? max_size(rotation_memory_length(spec, 0), nodes) : 0;
 }
 
 /* That node's copy, or the first if it has none. */

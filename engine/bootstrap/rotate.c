@@ -24,22 +24,6 @@ typedef struct cmux {
     uint64_t turns[MOST_STEP_KEYS];
 } cmux;
 
-void step_turns(const mmpm_spec *const spec, const uint64_t *const amounts, const size_t step,
-                const uint64_t positions, uint64_t *const turns) {
-    const uint64_t *const ours = amounts + step * spec->step_bits;
-    const bool patterns = params_step_kind(spec) != STEP_BLOCK;
-    for (size_t bit = 0; bit < spec->step_bits; bit++) {
-        const size_t alone = patterns ? ((size_t)1 << bit) - 1 : bit;
-        turns[alone] = (positions - ours[bit]) % positions;
-        for (size_t k = 0; k < alone && patterns; k++) {
-            turns[alone + 1 + k] = (turns[alone] + turns[k]) % positions;
-        }
-    }
-    if (params_step_kind(spec) == STEP_TERNARY) {
-        turns[1] = ours[0];
-    }
-}
-
 /* The arguments for the kernel's next call, on `rows` rows. `next` is a row that the call after it
  * will read, or NULL. */
 static const row_step *next_call(cmux *const step, const size_t rows, const double *const next) {
@@ -259,14 +243,4 @@ void blind_rotate(worker *const self, accumulator *const group, const size_t cou
     if (apart) {
         worker_sync(self);
     }
-}
-
-size_t rotation_memory_length(const mmpm_spec *const spec) {
-    return params_step_keys(spec) > 1
-               ? digits_length(spec->N, (CACHED_ROWS + 2) * (size_t)params_digits(spec))
-               : 0;
-}
-
-size_t gang_memory_length(const mmpm_spec *const spec, const uint32_t width) {
-    return width > 1 ? digits_length(spec->N, max_size(width, 4) * params_digits(spec)) : 0;
 }

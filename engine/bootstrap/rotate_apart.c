@@ -9,6 +9,7 @@
 #include "engine/bootstrap/rotate_apart.h"
 
 #include "base/numbers.h"
+#include "engine/plan/cost.h"
 
 /* One thread's work, on its blocks of the keys. */
 typedef struct rotation {
@@ -77,15 +78,15 @@ static size_t bundle_length(const mmpm_spec *const spec) {
 }
 
 /* Rows that go block by block together. Row i is row i % rows of accumulator i / rows. */
-typedef struct cohort {
+typedef struct row_set {
     const accumulator *group;
     size_t rows;
-    span mine;
+    size_t count;
     double *digits;
-    double *sums[2]; /* of even and odd steps: the digits' place, unless threads share a row */
-} cohort;
+    double *sums[2]; /* of even and odd steps: the digits' place, unless threads share the row */
+} row_set;
 
-static double *cohort_row(const mmpm_spec *const spec, const cohort *const set, const size_t i) {
+static double *set_row(const mmpm_spec *const spec, const row_set *const set, const size_t i) {
     return set->group[i / set->rows].rows + i % set->rows * row_length(spec->N);
 }
 
@@ -107,22 +108,21 @@ static void share_bundles(rotation *const work, const double *const key, const s
 
 /* The splits take about a quarter of a step's time, and fetch a quarter of its keys. The blocks
  * fetch the rest. So memory is read evenly, and the fetches stay ahead of the products. */
-static void step_by_blocks(rotation *const work, const cohort *const set, const size_t step) {
+static void step_by_blocks(rotation *const work, const row_set *const set, const size_t step) {
     const mmpm_spec *const spec = work->self->spec;
     const size_t length = spectra_length(spec);
-    const size_t count = set->mine.end - set->mine.begin;
+    const size_t count = set->count;
     const double *const key = step_key(spec, work->self->keys, step);
     lookahead left = key_blocks(work, step, work->blocks);
     const size_t for_split = left.bytes / 4 / count;
     const size_t for_block = left.bytes * 4 / 5 / (work->blocks.end - work->blocks.begin);
     turning each[CACHED_ROWS];
     for (size_t i = 0; i < count; i++) {
-        const size_t row = set->mine.begin + i;
         const row_step *const call = call_with(work, key, take(&left, for_split));
         each[i] = (turning){set->digits + i * length, set->sums[step % 2] + i * length, {0}};
-        step_shifts(spec, &set->group[row / set->rows], step, each[i].shifts);
+        step_shifts(spec, &set->group[i / set->rows], step, each[i].shifts);
         if (step == 0) {
-            work->code->split(call, cohort_row(spec, set, row), work->blocks, each[i].digits);
+            work->code->split(call, set_row(spec, set, i), work->blocks, each[i].digits);
         } else {
             work->code->resplit(call, set->sums[(step - 1) % 2] + i * length, work->blocks,
                                 each[i].digits);
@@ -130,7 +130,7 @@ static void step_by_blocks(rotation *const work, const cohort *const set, const 
     }
     for (size_t block = work->blocks.begin; block < work->blocks.end; block++) {
         const lookahead ahead = take(&left, for_block);
-        if (set->rows > 1 && count > 1) {
+        if (set->rows > 1) {
             share_bundles(work, key, block, each, count, set->rows, ahead);
         } else {
             work->code->turn(call_with(work, key, ahead), work->keys, block, each, count);
@@ -138,52 +138,29 @@ static void step_by_blocks(rotation *const work, const cohort *const set, const 
     }
 }
 
-static void join_cohort(rotation *const work, const cohort *const set) {
-    const mmpm_spec *const spec = work->self->spec;
-    for (size_t i = 0; i < set->mine.end - set->mine.begin; i++) {
-        const size_t at = i * spectra_length(spec);
-        work->code->join(call_with(work, NULL, (lookahead){set->digits, 0}),
-                         set->sums[(work->steps - 1) % 2] + at, set->digits + at,
-                         cohort_row(spec, set, set->mine.begin + i));
-    }
-}
-
-/* On one thread. */
-static void rotate_by_blocks(worker *const self, const accumulator *const group, const size_t rows,
-                             const span mine) {
-    rotation work = rotation_for(self, (span){0, BLOCKS});
-    double *const digits = self->rotation_memory + bundle_length(self->spec);
-    const cohort set = {group, rows, mine, digits, {digits, digits}};
-    for (size_t step = 0; step < work.steps; step++) {
-        step_by_blocks(&work, &set, step);
-    }
-    join_cohort(&work, &set);
-}
-
-/* With at least two threads for each row. A thread reads only its blocks of the keys, and writes
- * those blocks of the sums. Then each makes the next digits from all the sums for itself, which
- * costs less than a second barrier and a second exchange would. */
-static void rotate_divided(worker *const self, const accumulator *const group, const size_t rows,
-                           const size_t all_rows) {
-    const size_t ways = min_size(self->gang->size / all_rows, BLOCKS);
-    const size_t row = self->gang->rank / ways;
-    const gang_view sharers = {.rank = (uint32_t)(self->gang->rank % ways), .size = (uint32_t)ways};
+/* Either one thread and up to CACHED_ROWS rows, or a gang and one row. There each thread reads only
+ * its blocks of the keys, and writes those blocks of the sums. Then it makes the next digits from
+ * all the sums for itself, which saves a second barrier and a second exchange. */
+static void rotate_by_blocks(worker *const self, const accumulator *const group, const size_t count,
+                             const size_t rows) {
     const size_t length = spectra_length(self->spec);
-    double *const sums = self->gang_memory + 2 * min_size(row, all_rows) * length;
-    rotation work = rotation_for(self, gang_share(&sharers, BLOCKS));
-    const cohort set = {group,
-                        rows,
-                        {row, row + 1},
-                        self->rotation_memory + bundle_length(self->spec),
-                        {sums, sums + length}};
+    double *const digits = self->rotation_memory + bundle_length(self->spec);
+    row_set set = {group, rows, count * rows, digits, {digits, digits}};
+    if (self->gang->size > 1) {
+        set.sums[0] = self->gang_memory;
+        set.sums[1] = self->gang_memory + length;
+    }
+    rotation work = rotation_for(self, gang_share(self->gang, BLOCKS));
     for (size_t step = 0; step < work.steps; step++) {
-        if (row < all_rows) {
+        if (work.blocks.end > work.blocks.begin) {
             step_by_blocks(&work, &set, step);
         }
         worker_sync(self);
     }
-    if (row < all_rows && sharers.rank == 0) {
-        join_cohort(&work, &set);
+    for (size_t i = 0; i < set.count && self->gang->rank == 0; i++) {
+        work.code->join(call_with(&work, NULL, (lookahead){digits, 0}),
+                        set.sums[(work.steps - 1) % 2] + i * length, digits + i * length,
+                        set_row(self->spec, &set, i));
     }
 }
 
@@ -201,51 +178,57 @@ static void make_bundle(rotation *const work, const accumulator *const acc, cons
     }
 }
 
+/* The blocks of each bundle that a thread with those rows makes. */
+static span bundle_share(const gang_view *const gang, const size_t rows, const span mine) {
+    const size_t makers = bundle_makers(rows, gang->size);
+    if (makers == gang->size) {
+        return gang_share(gang, BLOCKS);
+    }
+    const gang_view idle = {.rank = gang->rank - (uint32_t)mine.begin, .size = (uint32_t)makers};
+    return mine.end > mine.begin ? (span){0, 0} : gang_share(&idle, BLOCKS);
+}
+
 /* After each row a thread makes a few blocks of the next step's bundle, from keys that it fetched
- * during that row's product. */
+ * during that row's product. With no keys to fetch it fetches its next row, or else the bundle. */
 static void rotate_by_rows(worker *const self, const accumulator *const acc, const size_t rows) {
-    const mmpm_spec *const spec = self->spec;
     const span mine = gang_share(self->gang, rows);
     const size_t turns = max_size(mine.end - mine.begin, 1);
-    const size_t length = row_length(spec->N);
-    double *const memory = self->gang->size > 1 ? self->gang_memory : self->rotation_memory;
-    double *const bundles[2] = {memory, memory + bundle_length(spec)};
-    rotation work = rotation_for(self, gang_share(self->gang, BLOCKS));
+    const size_t length = row_length(self->spec->N);
+    const size_t bundle = bundle_length(self->spec);
+    double *const bundles = self->gang->size > 1 ? self->gang_memory : self->rotation_memory;
+    rotation work = rotation_for(self, bundle_share(self->gang, rows, mine));
     const size_t blocks = work.blocks.end - work.blocks.begin;
-    make_bundle(&work, acc, 0, work.blocks, bundles[0]);
+    make_bundle(&work, acc, 0, work.blocks, bundles);
     for (size_t step = 0; step < work.steps; step++) {
+        const double *const key = bundles + step % 2 * bundle;
         worker_sync(self);
         for (size_t turn = 0; turn < turns; turn++) {
             const span next = {work.blocks.begin + blocks * turn / turns,
                                work.blocks.begin + blocks * (turn + 1) / turns};
             if (mine.end > mine.begin) {
                 double *const row = acc->rows + (mine.begin + turn) * length;
-                const lookahead keys = key_blocks(&work, step + 1, next);
-                const lookahead next_row = {row + length, length * sizeof *row};
-                work.code->product(
-                    call_with(&work, bundles[step % 2], keys.bytes > 0 ? keys : next_row), row);
+                lookahead ahead = key_blocks(&work, step + 1, next);
+                if (ahead.bytes == 0) {
+                    ahead = turn + 1 < turns ? (lookahead){row + length, length * sizeof *row}
+                                             : (lookahead){key, bundle * sizeof *key};
+                }
+                work.code->product(call_with(&work, key, ahead), row);
             }
-            make_bundle(&work, acc, step + 1, next, bundles[(step + 1) % 2]);
+            make_bundle(&work, acc, step + 1, next, bundles + (step + 1) % 2 * bundle);
         }
     }
 }
 
 void rotate_apart(worker *const self, const accumulator *const group, const size_t count,
                   const size_t rows) {
-    const size_t all_rows = count * rows;
-    if (self->gang->size >= 2 * all_rows) {
-        rotate_divided(self, group, rows, all_rows);
-    } else if (rows > (self->gang->size > 1 ? 1 : CACHED_ROWS)) {
-        for (size_t i = 0; i < count; i++) {
-            rotate_by_rows(self, &group[i], rows);
-            worker_sync(self);
+    const size_t most_rows = self->gang->size > 1 ? 1 : CACHED_ROWS;
+    const size_t together = max_size(most_rows / rows, 1);
+    for (size_t first = 0; first < count; first += together) {
+        if (rows > most_rows) {
+            rotate_by_rows(self, group + first, rows);
+        } else {
+            rotate_by_blocks(self, group + first, min_size(together, count - first), rows);
         }
-    } else {
-        const span mine = gang_share(self->gang, all_rows);
-        const size_t most = CACHED_ROWS / rows * rows;
-        for (size_t first = mine.begin; first < mine.end; first += most) {
-            rotate_by_blocks(self, group, rows, (span){first, min_size(first + most, mine.end)});
-        }
+        worker_sync(self);
     }
-    worker_sync(self);
 }

@@ -2,7 +2,8 @@
 #ifndef MMPM_ENGINE_BOOTSTRAP_ROTATE_APART_H
 #define MMPM_ENGINE_BOOTSTRAP_ROTATE_APART_H
 
-#include "engine/bootstrap/rotate.h"
+#include "engine/bootstrap/accumulator.h"
+#include "engine/bootstrap/worker.h"
 
 /* As blind_rotate. A row's words depend on neither the other
  * rows nor the gang. The gang must have met since the rows were written, and meets again at the

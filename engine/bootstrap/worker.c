@@ -2,7 +2,6 @@
 
 #include "base/clock.h"
 #include "base/numbers.h"
-#include "engine/bootstrap/rotate.h"
 
 /* Hands out aligned pieces of one block. Without a block it only adds up their sizes. */
 typedef struct arena {
@@ -92,7 +91,7 @@ static void lay_out_scratch(const workload *const load, arena *const memory, wor
     self->beside =
         take(memory, max_size(row_length(spec->N), row_digits_length(spec)), sizeof(double));
     self->fold_memory = take(memory, fold_rows(load->window) * row_length(spec->N), sizeof(double));
-    self->rotation_memory = take(memory, rotation_memory_length(spec), sizeof(double));
+    self->rotation_memory = take(memory, rotation_memory_length(spec, CACHED_ROWS), sizeof(double));
     self->factor = take(memory, 2 * (size_t)spec->N, sizeof(double));
     self->remainder = take(memory, params_rotation_n(spec) + 1, sizeof(uint64_t));
     /* A gang divides a switch's strips, but each of its threads takes all the inputs. */

@@ -12,12 +12,30 @@
 struct transform {
     size_t points; /* degree / 2 */
     double *twist; /* exp(i pi j / degree), interleaved */
-    fftw_plan forward;
-    fftw_plan inverse;
+    /* With the threads asked for, and then with one, if that differs. */
+    fftw_plan forward[2];
+    fftw_plan inverse[2];
 };
 
 /* Only FFTW's execution is thread-safe. */
 static pthread_mutex_t planner_lock = PTHREAD_MUTEX_INITIALIZER;
+
+/* FFTW's threads do not survive a fork, and a child would wait for them for ever. */
+static bool in_child;
+
+static void enter_planner(void) { (void)pthread_mutex_lock(&planner_lock); }
+static void leave_planner(void) { (void)pthread_mutex_unlock(&planner_lock); }
+
+static void start_child(void) {
+    in_child = true;
+    leave_planner();
+}
+
+__attribute__((constructor)) static void guard_forks(void) {
+    (void)pthread_atfork(enter_planner, leave_planner, start_child);
+}
+
+static fftw_plan usable(const fftw_plan plans[2]) { return plans[in_child && plans[1] != NULL]; }
 
 /* New in FFTW 3.3.9. With an older library its address is NULL. */
 int fftw_planner_nthreads(void) __attribute__((weak)); /* NOLINT(readability-redundant-*) */
@@ -27,7 +45,7 @@ int fftw_planner_nthreads(void) __attribute__((weak)); /* NOLINT(readability-red
 static fftw_plan plan_create(const size_t points, double *const in, double *const out,
                              const int sign, const unsigned flags, const int threads) {
     fftw_plan plan = NULL;
-    (void)pthread_mutex_lock(&planner_lock);
+    enter_planner();
     const int theirs = fftw_planner_nthreads != NULL ? fftw_planner_nthreads() : 1;
     if (threads == 1 || fftw_init_threads() != 0) {
         if (threads != theirs) {
@@ -38,15 +56,15 @@ static fftw_plan plan_create(const size_t points, double *const in, double *cons
             fftw_plan_with_nthreads(theirs);
         }
     }
-    (void)pthread_mutex_unlock(&planner_lock);
+    leave_planner();
     return plan;
 }
 
 static void plan_destroy(fftw_plan plan) {
     if (plan != NULL) {
-        (void)pthread_mutex_lock(&planner_lock);
+        enter_planner();
         fftw_destroy_plan(plan);
-        (void)pthread_mutex_unlock(&planner_lock);
+        leave_planner();
     }
 }
 
@@ -66,18 +84,19 @@ mmpm_status transform_create(const uint32_t degree, const uint32_t threads, tran
     transform *const made = calloc(1, sizeof *made);
     double *const twist = aligned_alloc(64, degree * sizeof(double));
     double *const other = aligned_alloc(64, degree * sizeof(double));
-    if (made != NULL && twist != NULL && other != NULL) {
-        /* Measured wisdom would change how a plan rounds. FFTW applies wisdom only among plans that
-         * agree on FFTW_CONSERVE_MEMORY, so that rare flag keeps ours and the application's apart.
-         */
-        const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT | FFTW_CONSERVE_MEMORY;
-        const int count = threads > 0 ? (int)threads : 1;
+    bool planned = made != NULL && twist != NULL && other != NULL;
+    /* Measured wisdom would change how a plan rounds. FFTW applies wisdom only among plans that
+     * agree on FFTW_CONSERVE_MEMORY, so that rare flag keeps ours and the application's apart. */
+    const unsigned flags = FFTW_ESTIMATE | FFTW_DESTROY_INPUT | FFTW_CONSERVE_MEMORY;
+    for (size_t i = 0; planned && i < (threads > 1 ? 2U : 1U); i++) {
+        const int count = i == 0 && threads > 1 ? (int)threads : 1;
         made->points = degree / 2;
-        made->forward = plan_create(made->points, twist, other, FFTW_FORWARD, flags, count);
-        made->inverse = plan_create(made->points, twist, other, FFTW_BACKWARD, flags, count);
+        made->forward[i] = plan_create(made->points, twist, other, FFTW_FORWARD, flags, count);
+        made->inverse[i] = plan_create(made->points, twist, other, FFTW_BACKWARD, flags, count);
+        planned = made->forward[i] != NULL && made->inverse[i] != NULL;
     }
     free(other);
-    if (made == NULL || made->forward == NULL || made->inverse == NULL) {
+    if (!planned) {
         free(twist);
         transform_free(made);
         return OUT_OF_MEMORY(error, "a transform's plan");
@@ -92,8 +111,10 @@ mmpm_status transform_create(const uint32_t degree, const uint32_t threads, tran
 
 void transform_free(transform *const plan) {
     if (plan != NULL) {
-        plan_destroy(plan->forward);
-        plan_destroy(plan->inverse);
+        for (size_t i = 0; i < 2; i++) {
+            plan_destroy(plan->forward[i]);
+            plan_destroy(plan->inverse[i]);
+        }
         free(plan->twist);
         free(plan);
     }
@@ -109,12 +130,12 @@ void transform_forward(const transform *const plan, const double *restrict const
         scratch[2 * j] = re * twist[2 * j] - im * twist[2 * j + 1];
         scratch[2 * j + 1] = re * twist[2 * j + 1] + im * twist[2 * j];
     }
-    fftw_execute_dft(plan->forward, (fftw_complex *)scratch, (fftw_complex *)spectrum);
+    fftw_execute_dft(usable(plan->forward), (fftw_complex *)scratch, (fftw_complex *)spectrum);
 }
 
 void transform_inverse(const transform *const plan, double *const spectrum,
                        double *restrict const scratch, double *restrict const coefficients) {
-    fftw_execute_dft(plan->inverse, (fftw_complex *)spectrum, (fftw_complex *)scratch);
+    fftw_execute_dft(usable(plan->inverse), (fftw_complex *)spectrum, (fftw_complex *)scratch);
     const double *restrict const twist = plan->twist;
     const size_t points = plan->points;
     const double scale = 1 / (double)points;

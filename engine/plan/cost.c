@@ -1,7 +1,7 @@
 #include "engine/plan/cost.h"
 
 #include "base/numbers.h"
-#include "engine/plan/stages.h"
+#include "engine/kernels/kernel.h"
 
 #include <math.h>
 
@@ -25,6 +25,13 @@ enum { MOST_CACHED_ROWS = 32 };
 static const double SPILLED = 1.1;
 static const double SPILLED_SPECTRA = 1.55;
 
+/* In a gang. Threads that share a row each repeat this part of its transforms. A byte from main
+ * memory costs one core this much, and one that another core has just written EXCHANGE times that.
+ */
+static const double REPEATED = 0.35;
+static const double MEMORY_BYTE = 4.7e-5;
+static const double EXCHANGE = 1.7;
+
 static double ring_scale(const mmpm_spec *const spec) {
     return spec->N * (double)log2_floor(spec->N) / (2048.0 * 11);
 }
@@ -33,9 +40,8 @@ double cost_step(const mmpm_spec *const spec, const double rows, const bool apar
     const uint32_t keys = params_step_keys(spec);
     const double digits = params_digits(spec);
     const double each_key = rows > 1 ? MIX_MULTIPLY : OWN_MULTIPLY;
-    const bool bundled = apart && rows != 1;
-    const double multiply = keys == 1 || bundled ? MULTIPLY : keys * each_key;
-    const double bundle = keys > 1 && bundled ? keys * digits * BUNDLE : 0;
+    const double multiply = keys == 1 || apart ? MULTIPLY : keys * each_key;
+    const double bundle = keys > 1 && apart ? keys * digits * BUNDLE : 0;
     return ring_scale(spec) * (rows * (digits + 2 + digits * multiply) + bundle);
 }
 
@@ -49,14 +55,24 @@ double cost_switch(const mmpm_spec *const spec, const switch_kind kind) {
     return (SWITCH_BYTE + SWITCH_BYTE_PER_BIT * bits) * (double)switch_bytes(shape);
 }
 
-static double cost_fold(const mmpm_spec *const spec, const fold_shape shape) {
+static double cost_merge(const mmpm_spec *const spec) {
     const double digits = spec->fold_gadget.levels;
-    const size_t nodes =
-        ((size_t)1 << shape.shared_levels) + (shape.subtree_leaves >> shape.shared_levels);
-    const size_t switches =
-        shape.subtrees * (nodes - 1) - shape.outputs + log2_floor(spec->N / shape.output_leaves);
-    return ring_scale(spec) * ((double)switches * (digits + 2 + digits * MULTIPLY + PERMUTE) +
-                               (double)(shape.subtrees * shape.subtree_leaves) * LEAF);
+    return ring_scale(spec) * (digits + 2 + digits * MULTIPLY + PERMUTE);
+}
+
+/* The time on a gang, which makes the nodes of each level in rounds. */
+static inline double cost_fold(const mmpm_spec *const spec, const fold_shape shape,
+                               const size_t threads) {
+    const size_t branches = fold_branches(shape, threads);
+    const size_t rounds = divide_up(shape.subtrees * branches, threads);
+    const size_t leaves = shape.subtree_leaves / branches;
+    size_t merges =
+        rounds * (((size_t)1 << shape.shared_levels) + (leaves >> shape.shared_levels) - 2);
+    for (size_t half = shape.subtrees * branches / 2; half >= shape.outputs; half /= 2) {
+        merges += divide_up(half, threads);
+    }
+    merges += log2_floor(spec->N / shape.output_leaves);
+    return (double)merges * cost_merge(spec) + ring_scale(spec) * (double)(rounds * leaves) * LEAF;
 }
 
 /* The mean number of rows that a step of a pass without folds works on. A step whose amounts are
@@ -90,16 +106,13 @@ double cost_stage_rotation(const mmpm_spec *const spec, const mmpm_route route,
 static double cost_stage(const mmpm_spec *const spec, const mmpm_route route,
                          const uint32_t stage) {
     return cost_stage_rotation(spec, route, stage) +
-           (stage < route.folds ? cost_fold(spec, stage_fold(spec, route, stage)) : 0);
+           (stage < route.folds ? cost_fold(spec, stage_fold(spec, route, stage), 1) : 0);
 }
 
 double cost_serial(const mmpm_spec *const spec, const mmpm_route route) {
     double cost = 0;
     for (uint32_t stage = 0; stage <= route.folds && route.rows > 0; stage++) {
-        /* Each thread makes its own bundles. */
-        cost += stage_rows(spec, route, stage) == 1
-                    ? cost_stage(spec, route, stage)
-                    : params_steps(spec) * cost_step(spec, 0, route.apart);
+        cost += stage_rows(spec, route, stage) == 1 ? cost_stage(spec, route, stage) : 0;
     }
     return cost;
 }
@@ -112,6 +125,101 @@ double cost_pass(const mmpm_spec *const spec, const mmpm_route route) {
         (route.folds + 1) * cost_switch(spec, SHORT_SWITCH) + cost_switch(spec, FINAL_SWITCH);
     for (uint32_t stage = 0; stage <= route.folds; stage++) {
         cost += cost_stage(spec, route, stage);
+    }
+    return cost;
+}
+
+uint32_t cost_row_ways(const mmpm_spec *const spec) {
+    return params_step_keys(spec) > 1 ? BLOCKS : 1;
+}
+
+/* Of a step, the passes that every thread of a row repeats. */
+static double cost_repeated(const mmpm_spec *const spec) {
+    return cost_row_ways(spec) > 1 ? ring_scale(spec) * REPEATED * (params_digits(spec) + 2)
+                                   : cost_step(spec, 1, false);
+}
+
+double cost_undivided(const mmpm_spec *const spec, const mmpm_route route) {
+    double cost = 0;
+    for (uint32_t stage = 0; stage <= route.folds && route.rows > 0; stage++) {
+        if (stage_rows(spec, route, stage) == 1) {
+            cost +=
+                params_steps(spec) * cost_repeated(spec) +
+                (stage < route.folds ? cost_fold(spec, stage_fold(spec, route, stage), BLOCKS) : 0);
+        }
+    }
+    return fmin(cost, cost_serial(spec, route));
+}
+
+/* The largest share of a step's blocks that one of these threads gets. */
+static double block_share(const size_t threads) {
+    return (double)divide_up(BLOCKS, threads) / BLOCKS;
+}
+
+static double cost_reading(const double bytes) { return bytes * MEMORY_BYTE; }
+
+/* A step of a lone input, whose keys come from main memory. Reading them overlaps the arithmetic.
+ */
+static double gang_step(const mmpm_spec *const spec, const double rows, const bool apart,
+                        const size_t threads) {
+    const double row_bytes = 2.0 * spec->N * sizeof(double);
+    const double bundle_bytes = params_digits(spec) * row_bytes;
+    const double keys = cost_reading(params_step_keys(spec) * bundle_bytes);
+    const double own_rows = fmax(rows / (double)threads, 1);
+    if (!apart || cost_row_ways(spec) == 1) {
+        const double work = cost_step(spec, rows, false) / rows * own_rows;
+        return fmax(work, keys) +
+               (threads > 1 && !apart ? EXCHANGE * own_rows * cost_reading(row_bytes) : 0);
+    }
+    if (rows == 1) {
+        const double share = block_share(threads);
+        const double divided = fmax(cost_step(spec, 1, false) - cost_repeated(spec), keys);
+        return cost_repeated(spec) + share * divided +
+               (1 - share) * EXCHANGE * cost_reading(row_bytes);
+    }
+    const size_t makers = bundle_makers((size_t)rows, threads);
+    const double share = block_share(makers);
+    const double bundle = cost_step(spec, 0, true);
+    const double products = cost_step(spec, ceil(own_rows), true) - bundle;
+    /* A thread fetches one thing during a product: its keys, or else the others' bundle. */
+    if (makers < threads) {
+        return fmax(share * keys, fmax(products, EXCHANGE * cost_reading(bundle_bytes)));
+    }
+    return fmax(products, share * keys) + share * bundle + (1 - share) * cost_reading(bundle_bytes);
+}
+
+bool cost_gang_pays(const mmpm_spec *const spec, const size_t inputs, const size_t rows,
+                    const size_t threads) {
+    return (double)inputs * gang_step(spec, (double)rows, true, threads) <
+           gang_step(spec, (double)rows, true, 1);
+}
+
+static double gang_switch(const mmpm_spec *const spec, const switch_kind kind, const size_t inputs,
+                          const size_t threads) {
+    const switch_shape shape = params_switch(spec, kind);
+    const double share =
+        (double)divide_up(switch_strips(shape), threads) / (double)switch_strips(shape);
+    return share * fmax((double)inputs * cost_switch(spec, kind),
+                        cost_reading((double)switch_bytes(shape)));
+}
+
+gang_cost cost_gang(const mmpm_spec *const spec, const mmpm_route route, const size_t threads) {
+    gang_cost cost = {0};
+    if (route.rows == 0) {
+        return cost;
+    }
+    cost.work = gang_switch(spec, SHORT_SWITCH, route.folds + 1, threads) +
+                gang_switch(spec, FINAL_SWITCH, 1, threads);
+    for (uint32_t stage = 0; stage <= route.folds; stage++) {
+        const size_t rows = stage_rows(spec, route, stage);
+        const bool apart = route.apart || rows == 1;
+        const double live = route.folds > 0 ? (double)rows : pruned_rows(spec, rows);
+        cost.work +=
+            params_steps(spec) * gang_step(spec, live, apart, threads) +
+            (stage < route.folds ? cost_fold(spec, stage_fold(spec, route, stage), threads) : 0);
+        /* Rows that mix meet once in a step, and several keys need another meeting. */
+        cost.barriers +=
+            threads > 1 ? params_steps(spec) * (double)(!apart + (params_step_keys(spec) > 1)) : 0;
     }
     return cost;
 }

@@ -26,4 +26,10 @@ MMPM_API mmpm_status mmpm_evaluator_create(const mmpm_eval_key *eval,
 MMPM_API mmpm_kernel mmpm_evaluator_kernel(const mmpm_evaluator *evaluator);
 MMPM_API void mmpm_evaluator_free(mmpm_evaluator *evaluator);
 
+/* The cost of one bootstrap by itself, on a gang of 1 to 4096 cores: the work of the busiest, in
+ * the unit of mmpm_prediction.work, and the barriers that they pass. The work includes waiting for
+ * keys from memory, at the speed of one core. Nothing here is measured. */
+MMPM_API mmpm_status mmpm_predict_gang(const mmpm_params *params, uint32_t cores, double *work,
+                                       double *barriers, mmpm_error *error);
+
 #endif

@@ -6,6 +6,8 @@
 #include <link.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 static int plans;
 static int thread_calls;
@@ -121,6 +123,23 @@ static void fft_threads_leave_the_hosts_count(void **state) {
     rig_close(&keys);
 }
 
+static void a_child_outlives_its_parents_fft_threads(void **state) {
+    (void)state;
+    rig keys = rig_open(toy(), MMPM_KERNEL_FFTW);
+    (void)look_up(keys, MMPM_KERNEL_FFTW, 2);
+    const pid_t child = fork();
+    if (child == 0) {
+        (void)alarm(60);
+        (void)setenv("CMOCKA_TEST_ABORT", "1", 1);
+        (void)look_up(keys, MMPM_KERNEL_FFTW, 2);
+        _exit(0);
+    }
+    int status = -1;
+    assert_int_equal(waitpid(child, &status, 0), child);
+    assert_int_equal(status, 0);
+    rig_close(&keys);
+}
+
 static int count_runtime(struct dl_phdr_info *const object, const size_t size, void *const count) {
     (void)size;
     *(int *)count += strstr(object->dlpi_name, "/libgomp") != NULL ||
@@ -140,6 +159,7 @@ int main(void) {
         cmocka_unit_test(only_the_portable_kernel_plans),
         cmocka_unit_test(the_hosts_wisdom_survives_and_changes_no_word),
         cmocka_unit_test(fft_threads_leave_the_hosts_count),
+        cmocka_unit_test(a_child_outlives_its_parents_fft_threads),
         cmocka_unit_test(one_openmp_runtime_is_loaded),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
