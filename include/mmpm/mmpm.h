@@ -25,5 +25,6 @@
 #include <mmpm/measure.h>
 #include <mmpm/packing.h>
 #include <mmpm/params.h>
+#include <mmpm/program.h>
 
 #endif
