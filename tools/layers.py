@@ -23,7 +23,7 @@ MAY_USE = {folder: LIBRARY[i:] for i, folder in enumerate(LIBRARY)} | {
     "cli": ["cli", "bench", "io", "base"],
     "bench": ["bench", "io", "base"],
     "io": ["io", "base"],
-    "python": ["python"],
+    "python": ["python", "io", "base"],  # for the names that it shares with the command
     "examples": [],
     "include": [],
 }

@@ -1,0 +1,80 @@
+"""Long calls: progress, interruption, threads and processes."""
+
+import contextlib
+import io
+import multiprocessing
+import signal
+import threading
+import unittest
+from concurrent.futures import ThreadPoolExecutor
+
+import mmpm
+import numpy as np
+from support import Case
+
+
+def square(evaluator, x):
+    return evaluator.apply("square", x)
+
+
+def await_workers():
+    for thread in threading.enumerate():
+        if thread.name == "mmpm":
+            thread.join()
+
+
+class Calls(Case):
+    def test_progress_ends_at_the_total(self):
+        x = self.secret.encrypt(np.arange(16), max=15)
+        reports = []
+        self.evaluator.apply("square", x, progress=lambda *report: reports.append(report))
+        self.assertEqual((reports[-1], reports), ((16, 16), sorted(reports)))
+        for progress, text in (True, "16 of 16"), (False, ""), (None, ""):
+            with contextlib.redirect_stderr(io.StringIO()) as shown:
+                self.evaluator.apply("square", x, progress=progress)
+            self.assertIn(text, shown.getvalue())
+            self.assertEqual(bool(text), bool(shown.getvalue()))
+
+    def test_ctrl_c_stops_a_look_up_while_python_runs(self):
+        """The batch would take minutes. Progress partway shows that the GIL is free."""
+        x = self.secret.encrypt(np.zeros(500_000, int))
+        outcomes = []
+
+        def interrupt(done, total):
+            if 0 < done < total:
+                signal.raise_signal(signal.SIGINT)
+
+        def record(*arguments):
+            try:
+                return original(*arguments)
+            except mmpm.Error as error:
+                outcomes.append(error.status)
+                raise
+
+        original = mmpm.evaluator.create_batches
+        mmpm.evaluator.create_batches = record
+        self.addCleanup(setattr, mmpm.evaluator, "create_batches", original)
+        previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+        self.addCleanup(signal.signal, signal.SIGINT, previous)
+        with self.assertRaises(KeyboardInterrupt):
+            self.evaluator.apply("identity", x, progress=interrupt)
+        del x
+        await_workers()
+        self.assertEqual(outcomes, ["MMPM_ERROR_CANCELLED"])
+        self.assert_holds(square(self.evaluator, self.secret.encrypt(3, max=3)), 9)
+
+    def test_threads_and_processes_share_an_evaluator(self):
+        values = np.arange(16).reshape(2, 8)
+        jobs = [(self.evaluator, row) for row in self.secret.encrypt(values, max=15)]
+        with ThreadPoolExecutor(2) as threads:
+            self.assert_holds(
+                np.stack(list(threads.map(lambda job: square(*job), jobs))), values**2
+            )
+        for method in "fork", "spawn":
+            with multiprocessing.get_context(method).Pool(2) as pool:
+                rows = pool.starmap_async(square, jobs).get(300)
+            self.assert_holds(np.stack(rows), values**2)
+
+
+if __name__ == "__main__":
+    unittest.main()
