@@ -8,8 +8,11 @@
  * divides both the rows and the making of the next bundle. */
 #include "engine/bootstrap/rotate_apart.h"
 
+#include "base/clock.h"
 #include "base/numbers.h"
 #include "engine/plan/cost.h"
+
+#include <math.h>
 
 /* One thread's work, on its blocks of the keys. */
 typedef struct rotation {
@@ -19,20 +22,58 @@ typedef struct rotation {
     size_t steps;
     span blocks;
     row_step call;
+    bool together; /* whether a gang divides the blocks, and so meets at every step */
+    double started;
+    double last_met;
+    double least_step; /* between two meetings */
 } rotation;
 
 static rotation rotation_for(worker *const self, const span blocks) {
     const mmpm_evaluator *const evaluator = self->evaluator;
+    const double now = clock_now();
     return (rotation){
         .self = self,
         .code = evaluator->code,
         .keys = params_step_keys(self->spec),
         .steps = params_steps(self->spec),
         .blocks = blocks,
+        .together = self->gang->size > 1,
+        .started = now,
+        .last_met = now,
+        .least_step = INFINITY,
         .call = {.plan = evaluator->plan,
                  .split = &evaluator->rotation,
                  .scratch = self->kernel_scratch},
     };
+}
+
+/* The last thread always has a row, or blocks of the one row. */
+static bool is_last(const gang_view *const gang) { return gang->rank + 1 == gang->size; }
+
+/* Meets the gang after `steps` steps, and returns true if it parts there. On a busy machine each
+ * meeting waits for a thread that has lost its CPU, and one thread would be several times as fast.
+ * So the last thread parts the gang once it has taken much longer than a thread alone would have.
+ * Its verdicts alternate between two places past the bundles, so that none is written while read.
+ */
+static bool meet_or_part(rotation *const work, const size_t steps) {
+    static const double PATIENCE = 5e-3; /* seconds; longer than a page fault or an interrupt */
+    worker *const self = work->self;
+    if (!work->together) {
+        return false;
+    }
+    double *const verdict =
+        self->gang_memory + rotation_memory_length(self->spec, 0) - 1 - steps % 2;
+    if (is_last(self->gang)) {
+        const double now = clock_now();
+        work->least_step = steps > 0 ? fmin(work->least_step, now - work->last_met) : INFINITY;
+        const double alone =
+            work->least_step * (double)(min_size(self->gang->size, BLOCKS) * steps);
+        *verdict = steps > 0 && now - work->started > PATIENCE + 1.5 * alone;
+    }
+    worker_sync(self);
+    work->last_met = clock_now();
+    work->together = *verdict == 0;
+    return !work->together;
 }
 
 static const row_step *call_with(rotation *const work, const double *const key,
@@ -155,9 +196,11 @@ static void rotate_by_blocks(worker *const self, const accumulator *const group,
         if (work.blocks.end > work.blocks.begin) {
             step_by_blocks(&work, &set, step);
         }
-        worker_sync(self);
+        if (meet_or_part(&work, step + 1)) {
+            work.blocks = (span){0, is_last(self->gang) ? BLOCKS : 0};
+        }
     }
-    for (size_t i = 0; i < set.count && self->gang->rank == 0; i++) {
+    for (size_t i = 0; i < set.count && is_last(self->gang); i++) {
         work.code->join(call_with(&work, NULL, (lookahead){digits, 0}),
                         set.sums[(work.steps - 1) % 2] + i * length, digits + i * length,
                         set_row(self->spec, &set, i));
@@ -195,13 +238,17 @@ static void rotate_by_rows(worker *const self, const accumulator *const acc, con
     const size_t turns = max_size(mine.end - mine.begin, 1);
     const size_t length = row_length(self->spec->N);
     const size_t bundle = bundle_length(self->spec);
-    double *const bundles = self->gang->size > 1 ? self->gang_memory : self->rotation_memory;
+    double *bundles = self->gang->size > 1 ? self->gang_memory : self->rotation_memory;
     rotation work = rotation_for(self, bundle_share(self->gang, rows, mine));
-    const size_t blocks = work.blocks.end - work.blocks.begin;
     make_bundle(&work, acc, 0, work.blocks, bundles);
     for (size_t step = 0; step < work.steps; step++) {
+        if (meet_or_part(&work, step)) {
+            bundles = self->rotation_memory;
+            work.blocks = (span){0, mine.end > mine.begin ? BLOCKS : 0};
+            make_bundle(&work, acc, step, work.blocks, bundles + step % 2 * bundle);
+        }
         const double *const key = bundles + step % 2 * bundle;
-        worker_sync(self);
+        const size_t blocks = work.blocks.end - work.blocks.begin;
         for (size_t turn = 0; turn < turns; turn++) {
             const span next = {work.blocks.begin + blocks * turn / turns,
                                work.blocks.begin + blocks * (turn + 1) / turns};

@@ -13,7 +13,7 @@
     static void subtract_terms_##bits(const switch_term *const terms, const size_t count,          \
                                       const void *const rows, void *const sum,                     \
                                       const lookahead ahead) {                                     \
-        const size_t stride = (uint32_t)ahead.bytes / (uint32_t)(count + 1);                                           \
+        const size_t stride = (uint32_t)ahead.bytes / (uint32_t)(count + 1);                       \
         typedef uint##bits##_t words __attribute__((vector_size(REGISTER_BYTES), may_alias));      \
         for (size_t t = 0; t < count;) {                                                           \
             const int32_t digit = terms[t].digit;                                                  \
