@@ -16,9 +16,11 @@ typedef struct model_costs {
 } model_costs;
 
 typedef struct model_job {
+    const mmpm_params *params; /* borrowed */
+    mmpm_prediction prediction;
+    double work; /* of this look-up on one input of a batch */
     uint32_t rows;
     uint32_t N;
-    mmpm_prediction prediction;
     uint32_t batch;
     uint32_t widest_gang; /* 0 for no limit */
     bool one_gang;
@@ -30,6 +32,7 @@ mmpm_status model_measure(model_costs *costs, mmpm_error *error);
 model_job model_job_of(const mmpm_params *params, const mmpm_forecast *forecast, uint32_t batch,
                        mmpm_run_options run);
 
+/* NaN if the library cannot predict a gang of that many threads. */
 double model_seconds(const model_costs *costs, const model_job *job, uint32_t threads,
                      uint32_t cores_per_socket);
 

@@ -200,7 +200,7 @@ static mmpm_status predict_cost(planner *const state, const planned_point *const
     const model_job job = model_job_of(planned->params, &planned->forecast, planned->batch, run);
     const bool crowded = planned->point->oversubscribe && run.threads > state->all.threads;
     const uint32_t cores = crowded ? state->all.threads : run.threads;
-    model_costs work_alone = {0};
+    model_costs work_alone = {.l2_bytes = state->all.l2_bytes};
     const mmpm_status status = time_work(state, planned, &work_alone.work, error);
     if (status == MMPM_ERROR_UNSUPPORTED) {
         return plan_skip(planned->record, error, "%s", error->message);

@@ -174,35 +174,51 @@ static void only_the_large_ring_grows_with_r(void **const state) {
 
 static void assert_seconds(const model_costs costs, const model_job job, const uint32_t threads,
                            const double expected) {
-    assert_true(fabs(model_seconds(&costs, &job, threads, 4) - expected) < 1e-9);
+    assert_true(fabs(model_seconds(&costs, &job, threads, 4) / expected - 1) < 1e-9);
 }
 
 static void the_model_charges_each_cost(void **const state) {
     (void)state;
-    const model_costs work = {.work = 1};
-    const model_job one = {
-        .rows = 16,
-        .N = 64,
-        .batch = 1,
-        .prediction = {.work = 180, .serial_work = 20, .barriers = 10, .evaluator_bytes = 100}};
-    assert_seconds(work, one, 1, 180);
-    assert_seconds(work, one, 4, 20 + 40);
-    assert_seconds(work, one, 5, 20 + 40); /* some thread still has four rows */
-    assert_seconds(work, one, 64, 20 + 10);
-    assert_seconds((model_costs){.work = 1, .barrier_level = 1}, one, 4, 60 + 10 * 2);
-    assert_seconds((model_costs){.work = 1, .barrier_level = 1}, one, 8, 40 + 10 * 3 * 2);
-    assert_seconds((model_costs){.work = 1, .memory_byte = 1}, one, 4, 100);
+    mmpm_params *params = NULL;
+    assert_int_equal(mmpm_params_preset("paper-pc-9", &params, NULL), MMPM_OK);
+    double work[9];
+    double barriers[9];
+    for (uint32_t gang = 1; gang < COUNT_OF(work); gang++) {
+        assert_int_equal(mmpm_predict_gang(params, gang, &work[gang], &barriers[gang], NULL),
+                         MMPM_OK);
+    }
+    assert_true(work[8] < work[4] && work[4] < work[1] / 2);
+    model_job one = model_job_of(params, &(mmpm_forecast){.route.rows = 16}, 1,
+                                 (mmpm_run_options){.schedule = MMPM_SCHEDULE_ROWS});
+    one.work = one.prediction.work;
+    const model_costs plain = {.work = 1};
+    const model_costs meeting = {.work = 1, .barrier_level = 1e6};
+    assert_seconds(plain, one, 1, work[1]);
+    assert_seconds(plain, one, 4, work[4]);
+    assert_seconds(meeting, one, 4, work[4] + barriers[4] * 2e6);
+    assert_seconds(meeting, one, 8, work[8] + barriers[8] * 3e6 * 2); /* on two sockets */
+    const double key_bytes = (double)one.prediction.evaluator_bytes;
+    assert_seconds((model_costs){.work = 1, .memory_byte = 1}, one, 4, key_bytes);
 
+    /* Four rows fit the cache. */
     const model_costs caches = {
-        .work = 1, .step_in_cache = 2, .step_out_of_cache = 3, .l2_bytes = 4096};
-    assert_seconds(caches, one, 2, 20 + 80 * 1.5);
-    assert_seconds(caches, one, 4, 20 + 40);
+        .work = 1, .step_in_cache = 2, .step_out_of_cache = 3, .l2_bytes = 1 << 17};
+    const double serial_share = one.prediction.serial_work / one.prediction.work;
+    assert_seconds(caches, one, 2, work[2] * (1.5 - serial_share / 2));
+    assert_seconds(caches, one, 4, work[4]);
 
     model_job many = one;
+    many.one_gang = false;
+    assert_seconds(meeting, many, 8, work[1]); /* such barriers are not worth meeting at */
     many.batch = 9;
-    assert_seconds(work, many, 4, 2 * 180 + 60); /* the last one has all four threads */
+    assert_seconds(plain, many, 4, 2 * work[1] + work[4]); /* the last one has all four threads */
     many.widest_gang = 1;
-    assert_seconds(work, many, 4, 3 * 180);
+    many.work /= 2; /* a table that takes half the work */
+    assert_seconds(plain, many, 4, 3 * work[1] / 2);
+    many.batch = 8; /* two inputs in a tile read the keys once */
+    assert_seconds((model_costs){.memory_byte = 1, .l2_bytes = 1 << 30}, many, 4,
+                   4 * key_bytes / 2);
+    mmpm_params_free(params);
 }
 
 static bool is_plausible(const uint64_t checked, const uint64_t wrong, const double log2_p_fail) {
