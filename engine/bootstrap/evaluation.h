@@ -22,7 +22,7 @@ typedef struct evaluation {
     cells *cells;      /* for each table of the cycle */
     table_route route; /* evaluations of one input that have a sign route all have the same one */
     encoding encoding; /* of the outputs */
-    bool joins;        /* it shares the pass of an earlier evaluation of the call */
+    size_t place;      /* how many earlier evaluations of the call share its pass */
     uint64_t *outputs;
 } evaluation;
 
@@ -31,7 +31,7 @@ mmpm_status cycle_of_channels(const mmpm_batch *inputs, const mmpm_table *const 
                               size_t count, table_cycle *cycle, mmpm_error *error);
 
 /* Plans `count` outputs, the first through `cycle` and each other through the next tables. None
- * depends on the others. `joins` and `outputs` are left for the caller. */
+ * depends on the others. `place` and `outputs` are left for the caller. */
 mmpm_status evaluations_plan(const mmpm_spec *spec, const encoding *inputs, table_cycle cycle,
                              size_t count, evaluation **tasks, mmpm_error *error);
 void evaluations_free(evaluation *tasks, size_t count);

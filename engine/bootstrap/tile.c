@@ -4,6 +4,7 @@
 #include "engine/keys/rounding.h"
 #include "engine/plan/cost.h"
 
+#include <math.h>
 #include <string.h>
 
 void tile_share_passes(evaluation *const tasks, const size_t count, workload *const load) {
@@ -13,10 +14,19 @@ void tile_share_passes(evaluation *const tasks, const size_t count, workload *co
         for (size_t i = 0; i < k; i++) {
             earlier += follow_alike(&tasks[i].route, route);
         }
-        tasks[k].joins = earlier % MOST_TABLES > 0;
+        tasks[k].place = earlier % MOST_TABLES;
         workload_add(load, route->passes.sign);
-        workload_add_tables(load, route->passes.table, route->products, earlier % MOST_TABLES + 1);
+        workload_add_tables(load, route->passes.table, route->products, tasks[k].place + 1);
     }
+}
+
+/* What a rotation of `rows` rows apart saves by joining one of `others`. */
+static double saved_by_stacking(const mmpm_spec *const spec, const size_t others,
+                                const size_t rows) {
+    const double separate =
+        cost_step(spec, (double)others, true) + cost_step(spec, (double)rows, true);
+    const double joint = cost_step(spec, (double)(others + rows), true);
+    return others > 0 ? params_steps(spec) * fmax(separate - joint, 0) : 0;
 }
 
 double tile_added_work(const mmpm_spec *const spec, const evaluation *const tasks,
@@ -29,11 +39,11 @@ double tile_added_work(const mmpm_spec *const spec, const evaluation *const task
         signed_before |= tasks[i].route.passes.sign.rows > 0;
     }
     work -= signed_before ? cost_pass(spec, route->passes.sign) : 0;
-    for (uint32_t stage = 0; stage <= table.folds && tasks[index].joins; stage++) {
-        const bool one_row = stage_rows(spec, table, stage) == 1 || (stage == 0 && route->products);
-        const bool bundled = one_row || worker_stack(table, route->products) > 1;
-        work -= cost_switch(spec, SHORT_SWITCH) +
-                (bundled ? params_steps(spec) * cost_step(spec, 0, true) : 0);
+    const size_t place = tasks[index].place;
+    for (uint32_t stage = 0; stage <= table.folds && place > 0; stage++) {
+        const size_t rows = stage == 0 && route->products ? 1 : stage_rows(spec, table, stage);
+        const size_t stacked = rows > 1 ? place % worker_stack(table, route->products) : place;
+        work -= cost_switch(spec, SHORT_SWITCH) + saved_by_stacking(spec, stacked * rows, rows);
     }
     return work;
 }
@@ -139,7 +149,7 @@ void bootstrap_tile(worker *const self, const bootstrap_job *const job, const si
             sign_pass(self, &some, task->route.passes.sign);
             padded = true;
         }
-        if (task->joins) {
+        if (task->place > 0) {
             continue;
         }
         const evaluation *alike[MOST_TABLES] = {task};

@@ -29,7 +29,7 @@ double products_variance(const mmpm_spec *const spec, const mmpm_route route,
 }
 
 double products_cost(const mmpm_spec *const spec, const mmpm_route route) {
-    const double row_step = cost_step(spec, 1, true) - cost_step(spec, 0, true);
+    const double row_step = cost_step(spec, 3, true) - cost_step(spec, 2, true);
     return cost_pass(spec, route) - cost_stage_rotation(spec, route, 0) + cost_rotation(spec) +
            route.rows * PRODUCT_STEPS * row_step;
 }
