@@ -16,7 +16,7 @@ static void *take(arena *const memory, const size_t count, const size_t size) {
 }
 
 /* With more rows than this, sharing a bundle saves less than leaving the caches costs. */
-enum { MOST_STACKED_ROWS = 64 };
+enum { MOST_STACKED_ROWS = 32 };
 
 size_t worker_stack(const mmpm_route route, const bool products) {
     return route.apart && !products ? max_size(MOST_STACKED_ROWS / route.rows, 1) : 1;
