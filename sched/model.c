@@ -36,6 +36,21 @@ static double threads_per_core(const placement *const plan, const layout *const 
     return cut->widest > 1 ? ceil(mean) : mean;
 }
 
+/* A tile's stages of several rows, which the gang divides. */
+static double many_rows_time(const sched_job *const job, const placement *const plan,
+                             const layout *const cut, const size_t items, const bool crowded) {
+    const size_t width = cut->narrowest;
+    const size_t rows = max_size(job->rows, 1);
+    const double cache = (double)plan->places->cpu->cache_bytes / threads_per_core(plan, cut);
+    const double walked = (double)job->item_bytes / (double)min_size(width, rows);
+    const double spilled = cache > 0 && walked > cache ? 1 - cache / walked : 0;
+    const sharing cost =
+        sharing_of(cut->widest, cut->within > SCOPE_L3, crowded, BARRIER_PER_DOUBLING);
+    const double steps = (double)(items * divide_up(rows, width));
+    return (1 - job->serial_share) / (double)rows *
+           (steps * (cost.slowdown + SPILL_COST * spilled) + cost.barrier);
+}
+
 /* One row's step with up to `threads` on it, of which each takes whole parts. */
 static double step_time(const sched_job *const job, const layout *const cut, const size_t threads,
                         const bool crowded) {
@@ -47,22 +62,6 @@ static double step_time(const sched_job *const job, const layout *const cut, con
     const double largest_part = (double)divide_up(job->row_ways, ways) / job->row_ways;
     const double undivided = job->undivided_share / job->serial_share;
     return undivided + (1 - undivided) * (cost.slowdown * largest_part + cost.barrier);
-}
-
-/* A tile's stages of several rows, which the gang divides. */
-static double many_rows_time(const sched_job *const job, const placement *const plan,
-                             const layout *const cut, const size_t items, const bool crowded) {
-    const size_t width = cut->narrowest;
-    const size_t rows = max_size(job->rows, 1);
-    const double cache = (double)plan->places->cpu->cache_bytes / threads_per_core(plan, cut);
-    const double walked = (double)job->item_bytes / (double)min_size(width, rows);
-    const double spilled = cache > 0 && walked > cache ? 1 - cache / walked : 0;
-    const sharing cost =
-        sharing_of(cut->widest, cut->within > SCOPE_L3, crowded, BARRIER_PER_DOUBLING);
-    const double steps = (double)(items * divide_up(rows, width)) *
-                         step_time(job, cut, job->rows_apart ? width / rows : 1, crowded);
-    return (1 - job->serial_share) / (double)rows *
-           (steps * (cost.slowdown + SPILL_COST * spilled) + cost.barrier);
 }
 
 /* A tile's one-row stages. The gang divides the items, and threads to spare divide their steps. */

@@ -16,7 +16,6 @@ typedef struct sched_job {
     uint32_t tile_per_thread; /* this many for each thread of the gang are more */
     uint32_t rows;            /* how many ways a step of one item divides, outside one-row stages */
     uint32_t row_ways;        /* and how many ways in them; 0 counts as 1 */
-    bool rows_apart;          /* each of several rows divides that many ways too */
     size_t item_bytes;        /* the memory that one item walks through in each step */
     double serial_share;      /* of an item's work, the part in one-row stages */
     double undivided_share;   /* likewise, the part of those that stays on one thread */

@@ -151,9 +151,6 @@ static void a_one_row_step_that_divides_gets_a_gang(void **const state) {
     sched_job job = job_of(1, 1);
     job.serial_share = 1;
     assert_int_equal(first_usage(job, 0).cores, 4);
-    sched_job two_rows = job_of(1, 2);
-    two_rows.rows_apart = true;
-    assert_in_range(first_usage(two_rows, 0).cores, 8, 10);
     job.row_ways = 0;
     assert_int_equal(first_usage(job, 0).cores, 1);
 }
