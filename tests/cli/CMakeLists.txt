@@ -8,6 +8,14 @@ endforeach()
 
 mmpm_add_python_test(cli_small SCRIPT test_small.py LABELS real)
 
+# A sanitizer must be the first library to load.
+if(NOT MMPM_SANITIZE)
+  add_library(plain_disk MODULE plain_disk.c)
+  set_target_properties(plain_disk PROPERTIES C_VISIBILITY_PRESET default)
+  mmpm_add_python_test(cli_plain_disk SCRIPT test_plain_disk.py LABELS real)
+  set_property(TEST cli_plain_disk APPEND PROPERTY ENVIRONMENT PLAIN_DISK=$<TARGET_FILE:plain_disk>)
+endif()
+
 # Sanitizers cannot run under a memory limit, and would report the MPI library's own leaks.
 mmpm_add_python_test(cli_real SCRIPT test_real.py LABELS real)
 if(MMPM_MPI AND MPI_C_FOUND AND MPIEXEC_EXECUTABLE)
