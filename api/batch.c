@@ -69,6 +69,7 @@ mmpm_status mmpm_batch_like(const mmpm_batch *const like, const uint64_t *const 
     REQUIRE(like && batch && (words || count == 0));
     TRY(batch_check_unpacked(like, error));
     TRY(batch_new(&like->params, like->key_id, &like->encoding, count, batch, error));
+    (*batch)->is_whole = like->is_whole;
     if (count > 0) {
         memcpy((*batch)->words, words, count * (like->params.spec.n + 1) * sizeof *words);
     }

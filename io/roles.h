@@ -2,7 +2,8 @@
 #ifndef MMPM_IO_ROLES_H
 #define MMPM_IO_ROLES_H
 
-#include "io/layout.h"
+#include "io/headings.h"
+#include "io/text_layout.h"
 
 /* Narrows a layout that wants every column of data to one of outputs, two of inputs and outputs, or
  * a grid. */

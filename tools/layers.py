@@ -62,10 +62,14 @@ def cycles(texts: dict[str, str]) -> Iterator[str]:
     for path, text in texts.items():
         used = {header[:-2] for header in INCLUDE.findall(text)}
         needs.setdefault(path[:-2], set()).update(used - {path[:-2]})
-    try:
-        graphlib.TopologicalSorter(needs).prepare()
-    except graphlib.CycleError as cycle:
-        yield "these need each other: " + ", ".join(cycle.args[1][1:])
+    while True:
+        try:
+            graphlib.TopologicalSorter(needs).prepare()
+            return
+        except graphlib.CycleError as error:
+            cycle = error.args[1]
+            yield "these need each other: " + ", ".join(cycle[1:])
+            needs[cycle[1]].remove(cycle[0])
 
 
 def main() -> int:

@@ -204,6 +204,7 @@ uint64_t job_chunk_size(const job *const work, const uint64_t position, const ui
 mmpm_status job_save(job *const work, const chunk *const results, mmpm_error *const error) {
     for (size_t k = 0; k < work->output_count; k++) {
         if (results->position >= work->outputs[k].resumed) {
+            mmpm_batch_place(results->batches[k], work->first + results->position);
             TRY(mmpm_writer_append(work->outputs[k].writer, results->batches[k], error));
         }
     }

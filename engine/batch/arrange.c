@@ -61,7 +61,6 @@ mmpm_status array_slice(const mmpm_batch *const x, const int32_t axis, const uin
     shape.lengths[index] = count;
     TRY(batch_new_array(x, &kind, &shape, x->is_outline, result, error));
     const uint64_t inner = shape_span(&shape, index + 1, shape.dimensions);
-    (*result)->first = x->first;
     for (uint64_t o = 0; x->words != NULL && o * count * inner < (*result)->count; o++) {
         copy_elements(x, (o * length + first) * inner, count * inner, *result, o * count * inner);
     }
@@ -108,7 +107,6 @@ mmpm_status array_take(const mmpm_batch *const x, const mmpm_array *const positi
     const identity made = identity_after(x->encoding.identity, "take");
     const encoding kind = selection(x, identity_with_array(made, positions), most);
     TRY(batch_new_array(x, &kind, &positions->shape, x->is_outline, result, error));
-    (*result)->first = x->first;
     for (size_t i = 0; i < count; i++) {
         copy_elements(x, (uint64_t)positions->values[i], 1, *result, i);
     }

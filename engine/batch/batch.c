@@ -121,6 +121,7 @@ mmpm_status batch_new_array(const mmpm_batch *const like, const encoding *const 
     mmpm_batch model = batch_model(&like->params, like->key_id, kind, shape_count(shape));
     model.shape = *shape;
     model.is_outline = outline;
+    model.is_whole = true;
     return batch_allocate(&model, batch, error);
 }
 

@@ -16,6 +16,9 @@ struct mmpm_batch {
     mmpm_shape shape;
     size_t count;   /* the product of the shape */
     uint64_t first; /* the position of its first element, if it is a piece of a larger array */
+    /* Its joint noise is that of its own elements only, and says nothing of a larger array: in x +
+     * b with one b for all, every piece of x would bring the same noise again. */
+    bool is_whole;
     mmpm_form form;
     bool is_outline;
     /* Count times n mask words and a body; or, if packed, each block's N mask words and then its
@@ -41,13 +44,14 @@ void batch_free(mmpm_batch *batch);
 static inline void batch_follow(const mmpm_batch *const input, mmpm_batch *const result) {
     result->shape = input->shape;
     result->first = input->first;
+    result->is_whole = input->is_whole;
 }
 
 /* What sets element `index` apart from every other element of the same array, as far as its
  * encoding says that anything does. */
 identity batch_element_identity(const mmpm_batch *batch, size_t index);
 
-/* An array under the keys of `like`: an outline, or one whose words the caller is to fill. */
+/* A whole array under the keys of `like`: an outline, or one whose words the caller is to fill. */
 mmpm_status batch_new_array(const mmpm_batch *like, const encoding *kind, const mmpm_shape *shape,
                             bool outline, mmpm_batch **batch, mmpm_error *error);
 

@@ -103,6 +103,18 @@ static void add_element(void *const context, const size_t task, void *const scra
     words[width - 1] += constant_word(constant, sum->scale);
 }
 
+/* A sum is a piece of a larger one if its terms are the same piece of theirs. Otherwise it still
+ * has the position of a term that is a piece, so that its channels are found. */
+static void place_result(const weighted_sum *const sum, mmpm_batch *const result) {
+    result->is_whole = false;
+    for (const term *one = sum->terms; one < sum->terms + sum->count; one++) {
+        const bool same_shape = shape_equal(&one->batch->shape, &sum->shape);
+        result->first = max_size(result->first, same_shape ? one->batch->first : 0);
+        result->is_whole |=
+            one->batch->is_whole || !same_shape || one->batch->first != sum->terms->batch->first;
+    }
+}
+
 static mmpm_status compute(run *const self, mmpm_error *const error) {
     const weighted_sum *const sum = self->sum;
     bool outline = false;
@@ -111,7 +123,7 @@ static mmpm_status compute(run *const self, mmpm_error *const error) {
     }
     const mmpm_batch *const like = sum->terms[0].batch;
     TRY(flow_start(like, &sum->encoding, &sum->shape, outline, sum->count + 1, &self->flow, error));
-    self->flow.result->first = shape_equal(&like->shape, &sum->shape) ? like->first : 0;
+    place_result(sum, self->flow.result);
     if (self->windows == NULL || self->summands == NULL) {
         return OUT_OF_MEMORY(error, "the terms of a sum");
     }

@@ -208,11 +208,12 @@ static mmpm_status compute(block *const self, const mmpm_sign sign, mmpm_error *
     TRY(batch_check_unpacked(whole->x, error));
     TRY(describe(whole, sign, &kind, error));
     TRY(flow_start(whole->x, &kind, &whole->shape, whole->x->is_outline, 2, &self->flow, error));
+    /* Whole rows of a larger array give whole rows of its product. */
+    self->flow.result->first = whole->x->first / max_size(whole->depth, 1) * whole->columns;
+    self->flow.result->is_whole = whole->x->is_whole;
     if (!flow_is_live(&self->flow)) {
         return MMPM_OK;
     }
-    /* Whole rows of a larger array give whole rows of its product. */
-    self->flow.result->first = whole->x->first / max_size(whole->depth, 1) * whole->columns;
     const size_t most_inner = min_size(whole->inner, self->flow.piece);
     const size_t room = self->flow.piece / most_inner;
     const size_t most_depth = max_size(min_size(whole->depth, room), 1);

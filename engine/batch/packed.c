@@ -16,6 +16,9 @@ void packed_describe(const variances more, mmpm_batch *const model) {
     kind->joint_sigma = kind->repeats == REPEATS_NONE
                             ? hypot(kind->joint_sigma, sqrt(cutting.joint + more.joint))
                             : INFINITY;
+    /* Nothing dithers the body of a constant, so its error can be a full half of a unit. */
+    kind->sigma = fmax(kind->sigma,
+                       kind->repeats == REPEATS_NONE ? 0 : ldexp(0.5, -(int)model->cut.body_bits));
     kind->word_bits = model->cut.mask_bits;
 }
 

@@ -193,7 +193,8 @@ mmpm_status cycle_of_channels(const mmpm_batch *const inputs, const mmpm_table *
                     "the last axis",
                     count, shape_shown(shape).text);
     }
-    *cycle = (table_cycle){tables, count, inputs->first % max_size(count, 1), false};
+    const uint64_t first = shape->dimensions > 1 ? 0 : inputs->first;
+    *cycle = (table_cycle){tables, count, first % max_size(count, 1), false};
     return MMPM_OK;
 }
 

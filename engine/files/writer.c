@@ -10,6 +10,7 @@
 #include "engine/files/source.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 
 struct mmpm_writer {
@@ -28,6 +29,11 @@ static mmpm_status make_header(const mmpm_batch *const like, const uint64_t coun
     head->total = options->total == 0 ? count : options->total;
     head->shape = options->shape == NULL ? shape_of_list(head->total) : *options->shape;
     head->encoding = like->encoding;
+    /* Pieces that are not said to be those of one array may be anything, even copies. */
+    if (options->shape == NULL || (like->is_whole && like->count != head->total)) {
+        head->encoding.joint_sigma = INFINITY;
+        head->encoding.repeats = REPEATS_POSSIBLE;
+    }
     head->form = like->form;
     head->cut =
         like->form == MMPM_FORM_SEEDED ? (cut){0, seeded_body_bits(&like->params.spec)} : like->cut;
@@ -116,6 +122,25 @@ static mmpm_status check_form(const mmpm_writer *const writer, const mmpm_batch 
     return MMPM_OK;
 }
 
+/* What the header says of the elements together holds only for the array's own pieces, once each.
+ */
+static mmpm_status check_place(const mmpm_writer *const writer, const mmpm_batch *const batch,
+                               mmpm_error *const error) {
+    const header *const head = &writer->head;
+    const uint64_t place = head->first + writer->written;
+    const bool claims =
+        isfinite(head->encoding.joint_sigma) || head->encoding.repeats == REPEATS_NONE;
+    if (claims && batch->count > 0 && batch->count < head->total &&
+        (batch->is_whole || batch->first != place)) {
+        return FAIL(
+            error, MMPM_ERROR_MISMATCH,
+            "these ciphertexts are not the piece of one array that starts at element %" PRIu64
+            " of %s; give their position with mmpm_batch_place, or open the writer without a shape",
+            place, writer->file.path);
+    }
+    return MMPM_OK;
+}
+
 static mmpm_status check_piece(const mmpm_writer *const writer, const mmpm_batch *const batch,
                                mmpm_error *const error) {
     const header *const head = &writer->head;
@@ -133,6 +158,7 @@ static mmpm_status check_piece(const mmpm_writer *const writer, const mmpm_batch
                     "%s has room for %" PRIu64 " more ciphertexts, not %zu", writer->file.path,
                     head->count - writer->written, batch->count);
     }
+    TRY(check_place(writer, batch, error));
     return check_form(writer, batch, error);
 }
 

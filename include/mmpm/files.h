@@ -39,12 +39,14 @@ typedef struct mmpm_file_info {
 
 typedef struct mmpm_writer_options {
     size_t size;
-    uint64_t first;          /* for a shard */
-    uint64_t total;          /* for a shard; default: the file's count */
-    const uint8_t *label;    /* MMPM_LABEL_BYTES bytes that identify the job; default zeros */
-    bool resumable;          /* write to PATH.partial, and keep that if the file is not finished */
-    bool resume;             /* the same, but go on after the sound ciphertexts already there */
-    const mmpm_shape *shape; /* of all `total`; default: one dimension */
+    uint64_t first;       /* for a shard */
+    uint64_t total;       /* for a shard; default: the file's count */
+    const uint8_t *label; /* MMPM_LABEL_BYTES bytes that identify the job; default zeros */
+    bool resumable;       /* write to PATH.partial, and keep that if the file is not finished */
+    bool resume;          /* the same, but go on after the sound ciphertexts already there */
+    /* Of all `total`. With it, the pieces must be those of one array, in order. Without it they may
+     * be any, the file has one dimension, and a sum counts its elements as related. */
+    const mmpm_shape *shape;
 } mmpm_writer_options;
 
 typedef struct mmpm_reader mmpm_reader;
@@ -72,7 +74,8 @@ MMPM_API mmpm_status mmpm_batch_save(const mmpm_batch *batch, const char *path, 
 MMPM_API mmpm_status mmpm_batch_load(const char *path, mmpm_batch **batch, mmpm_error *error);
 
 /* The same files in memory. Each *_to_bytes sets `length`, and unless `bytes` is NULL writes that
- * many bytes there, which must be within `capacity`. An outline has a length, but no bytes. */
+ * many bytes there, which must be within `capacity`. An outline has a length, but no bytes. A piece
+ * of an array comes back without its position: see mmpm_batch_place. */
 MMPM_API mmpm_status mmpm_secret_key_to_bytes(const mmpm_secret_key *secret, size_t capacity,
                                               void *bytes, size_t *length, mmpm_error *error);
 MMPM_API mmpm_status mmpm_eval_key_to_bytes(const mmpm_eval_key *eval, size_t capacity, void *bytes,

@@ -20,8 +20,10 @@ class PlainDisk(CommandTest):
         self.assertEqual(Path("y.txt").read_text(), "12\n6\n")
 
     def test_a_study(self):
-        toy = Path("toy.ini").read_text().replace("[params]", "[sweep toy]")
-        Path("study.ini").write_text(f"{toy}allow_insecure = true\ncount = 1\nrepetitions = 1\n")
+        toy = Path("toy.ini").read_text().replace("[params]", "[study]")
+        Path("study.ini").write_text(
+            f"{toy}allow_insecure = yes\nthreads = 1\n[sweep toy]\nbatch = 1\n"
+        )
         self.mmpm("run study.ini --out results")
         self.assertIn("toy", Path("results/results.csv").read_text())
 

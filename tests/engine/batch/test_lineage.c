@@ -122,6 +122,67 @@ static void copies_that_a_caller_passes_off_as_independent_are_refused(void **co
     assert_refused(mmpm_sum(x, NULL, NULL, &kit_made, &why), MMPM_ERROR_NOISE, "copies");
 }
 
+/* Writes x + b for each piece of x, with the same b. */
+static mmpm_status write_with_bias(const mmpm_batch *const b, const mmpm_shape *const shape) {
+    enum { PIECE = 4 };
+    mmpm_reader *reader = NULL;
+    mmpm_writer *writer = NULL;
+    assert_ok(mmpm_batch_save(fresh(MANY), disk_path("x"), &why));
+    assert_ok(mmpm_reader_open(disk_path("x"), &reader, &why));
+    const mmpm_writer_options options = {.size = sizeof options, .shape = shape};
+    mmpm_status status = MMPM_OK;
+    for (uint64_t first = 0; first < MANY && status == MMPM_OK; first += PIECE) {
+        const mmpm_batch *const sum =
+            sum_of((mmpm_term[]){{1, b}, {1, KEPT(mmpm_reader_read, reader, first, PIECE)}}, 2, 0);
+        assert_int_equal(sum->first, first);
+        if (writer == NULL) {
+            assert_ok(mmpm_writer_open(disk_path("y"), sum, MANY, &options, &writer, &why));
+        }
+        status = mmpm_writer_append(writer, sum, &why);
+    }
+    status = status == MMPM_OK ? mmpm_writer_finish(writer, &why) : status;
+    mmpm_writer_free(writer);
+    mmpm_reader_free(reader);
+    return status;
+}
+
+static void pieces_that_share_a_term_do_not_make_an_independent_file(void **const state) {
+    (void)state;
+    const mmpm_shape shape = {1, {MANY}};
+    const struct {
+        size_t length;
+        const mmpm_shape *shape;
+    } cases[] = {{1, NULL}, {1, &shape}, {4, NULL}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        assert_ok(write_with_bias(fresh(cases[i].length), cases[i].shape));
+        const mmpm_batch *const y = KEPT(mmpm_batch_load, disk_path("y"));
+        assert_near(growth(KEPT(mmpm_sum, y, NULL, NULL), y), MANY, 1e-9);
+    }
+    assert_refused(write_with_bias(fresh(4), &shape), MMPM_ERROR_MISMATCH, "element 4");
+}
+
+static void an_array_cut_from_a_piece_has_its_own_channels(void **const state) {
+    (void)state;
+    mmpm_table *tables[3];
+    for (int64_t c = 0; c < 3; c++) {
+        assert_ok(
+            mmpm_table_create((int64_t[MODULUS]){c}, MODULUS, 0, MMPM_SIGN_AUTO, &tables[c], &why));
+    }
+    mmpm_batch *const piece = fresh(6);
+    mmpm_batch_place(piece, 4);
+    const mmpm_batch *const inputs[] = {KEPT(mmpm_reshape, piece, &(mmpm_shape){2, {2, 3}}),
+                                        KEPT(mmpm_slice, piece, 0, 0, 6), piece};
+    for (size_t i = 0; i < COUNT(inputs); i++) {
+        const mmpm_batch *const y = KEPT(mmpm_bootstrap_channels, keys.evaluator, inputs[i],
+                                         (const mmpm_table *const *)tables, 3, NULL);
+        kit_assert_values((key_set){keys.secret, NULL}, y,
+                          (int64_t[]){0, 1, 2, 0, 1, 2, 0} + (inputs[i] == piece), 6);
+    }
+    for (size_t c = 0; c < COUNT(tables); c++) {
+        mmpm_table_free(tables[c]);
+    }
+}
+
 static void a_stored_lineage_of_no_roots_is_unknown(void **const state) {
     (void)state;
     enum { ROOTS_AT = 328 };
@@ -151,6 +212,8 @@ int main(void) {
         KIT_TEST(the_neurons_of_a_layer_are_independent_once_they_are_looked_up),
         KIT_TEST(the_elements_of_an_import_are_related_until_they_have_positions),
         KIT_TEST(copies_that_a_caller_passes_off_as_independent_are_refused),
+        KIT_TEST(pieces_that_share_a_term_do_not_make_an_independent_file),
+        KIT_TEST(an_array_cut_from_a_piece_has_its_own_channels),
         KIT_TEST(a_stored_lineage_of_no_roots_is_unknown),
         KIT_TEST(a_fresh_file_of_version_1_has_independent_elements),
     };

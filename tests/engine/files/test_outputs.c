@@ -92,7 +92,7 @@ static void links_are_followed_and_odd_targets_refused(void **const state) {
     assert_int_equal(symlink("target", disk_path("link")), 0);
     assert_refused(mmpm_batch_save(batch, disk_path("link"), &why), MMPM_ERROR_IO, "to nothing");
     disk_write(disk_path("target"), (const uint8_t *)"old", 3);
-    assert_ok(mmpm_batch_save(batch, disk_path("link"), &why));
+    finish(open_writer("link", VALUES, NULL), 0, VALUES);
     const blob whole = uninterrupted(VALUES);
     assert_true(S_ISLNK(mode_of("link")) && disk_holds(disk_path("target"), whole));
     free(whole.bytes);
