@@ -25,7 +25,8 @@ static double *slot_of(const row_step *const step, const size_t slot) {
     return step->scratch + digits_length(plan->degree, slot);
 }
 
-/* The doubles of a spectrum that make one block. */
+/* The doubles of a spectrum that make one block. In a key, its real parts come before its imaginary
+ * parts, so that a bundle needs no shuffles. */
 typedef struct piece {
     size_t first;
     size_t length;
@@ -69,8 +70,10 @@ static void store_key(const void *const plan, const double *const poly, const si
     transform_forward(ours->fft, poly, scratch, spectrum);
     for (size_t block = 0; block < BLOCKS; block++) {
         const piece part = piece_of(ours, block);
-        memcpy(key + part.first * slots + slot * part.length, spectrum + part.first,
-               part.length * sizeof *key);
+        double *const to = key + part.first * slots + slot * part.length;
+        for (size_t i = 0; i < part.length; i++) {
+            to[i / 2 + i % 2 * (part.length / 2)] = spectrum[part.first + i];
+        }
     }
 }
 
@@ -94,20 +97,20 @@ static void analyse(const row_step *const step, const double *const row, double 
     }
 }
 
-static void add_times(double *restrict const sum, const double *restrict const a,
-                      const double *restrict const b, const size_t degree) {
-    for (size_t i = 0; i < degree; i += 2) {
-        sum[i] += a[i] * b[i] - a[i + 1] * b[i + 1];
-        sum[i + 1] += a[i] * b[i + 1] + a[i + 1] * b[i];
-    }
-}
-
 /* Adds one block of a digit's spectrum, times that block of one row of a key, to the sums. */
 static void accumulate_piece(const row_step *const step, const piece part,
-                             const double *const digit, const double *const key_row) {
+                             const double *const digit, const double *restrict const key_row) {
+    const size_t half = part.length / 2;
+    const double *restrict const x = digit + part.first;
     for (size_t poly = 0; poly < 2; poly++) {
-        add_times(slot_of(step, SUMS + poly) + part.first, digit + part.first,
-                  key_row + poly * part.length, part.length);
+        double *restrict const sum = slot_of(step, SUMS + poly) + part.first;
+        const double *const key = key_row + poly * part.length;
+        for (size_t i = 0; i < half; i++) {
+            const double re = x[2 * i] * key[i] - x[2 * i + 1] * key[half + i];
+            const double im = x[2 * i] * key[half + i] + x[2 * i + 1] * key[i];
+            sum[2 * i] += re;
+            sum[2 * i + 1] += im;
+        }
     }
 }
 
@@ -209,14 +212,10 @@ static void cmux(const row_step *const step, const double *const own, const shif
     product_onto(step, difference, own, out);
 }
 
-/* Part of the spectrum of x^shift - offset. */
-static void make_monomial(const portable_plan *const plan, const uint32_t shift,
-                          const double offset, const piece part, double *const spectrum) {
-    for (size_t i = 0; i < part.length; i += 2) {
-        const size_t exponent = (shift * (1 - 2 * (part.first + i))) & (2 * plan->degree - 1);
-        spectrum[i] = plan->roots[exponent][0] - offset;
-        spectrum[i + 1] = plan->roots[exponent][1];
-    }
+/* Value i of the spectrum of x^shift. */
+static const double *monomial_at(const portable_plan *const plan, const uint32_t shift,
+                                 const size_t i) {
+    return plan->roots[(shift * (1 - 4 * i)) & (2 * plan->degree - 1)];
 }
 
 static void combine_one(const row_step *const step, const size_t keys, const target *const one) {
@@ -227,7 +226,10 @@ static void combine_one(const row_step *const step, const size_t keys, const tar
     double *restrict const monomial = slot_of(step, WORK);
     clear_sums(step);
     for (size_t k = 0; k < keys; k++) {
-        make_monomial(plan, one->others[k].shift, 0, (piece){0, degree}, monomial);
+        for (size_t i = 0; i < degree / 2; i++) {
+            memcpy(monomial + 2 * i, monomial_at(plan, one->others[k].shift, i),
+                   sizeof plan->roots[0]);
+        }
         for (size_t digit = 0; digit < count; digit++) {
             const double *const mine = one->own + digits_length(degree, digit);
             const double *const theirs = one->others[k].data + digits_length(degree, digit);
@@ -249,26 +251,40 @@ static void combine(const row_step *const step, const size_t keys, const target 
     }
 }
 
+/* sum += factor * key, on blocks of `half` values that are laid out as in a key. */
+static void add_times(double *restrict const sum, const double *restrict const factor,
+                      const double *restrict const key, const size_t half) {
+    for (size_t re = 0, im = half; re < half; re++, im++) {
+        sum[re] += factor[re] * key[re] - factor[im] * key[im];
+        sum[im] += factor[re] * key[im] + factor[im] * key[re];
+    }
+}
+
 static void bundle(const row_step *const step, const size_t keys, const uint32_t *const shifts,
                    const span blocks, double *out) {
     const size_t slots = 2 * splitter_digits(step->split);
     double *const factor = slot_of(step, WORK);
     for (size_t block = blocks.begin; block < blocks.end; block++) {
         const piece part = piece_of(step->plan, block);
+        const size_t half = part.length / 2;
         const double *const key = step->key + part.first * slots * keys;
         /* The key of 1 has the constant 1 in each digit's own polynomial. */
         memset(out, 0, slots * part.length * sizeof *out);
         for (size_t digit = 0; digit < slots / 2; digit++) {
             double *const own = out + (2 * digit + (digit >= step->split->levels[0])) * part.length;
-            for (size_t i = 0; i < part.length; i += 2) {
+            for (size_t i = 0; i < half; i++) {
                 own[i] = 1;
             }
         }
         for (size_t k = 0; k < keys; k++) {
-            make_monomial(step->plan, shifts[k], 1, part, factor);
+            for (size_t i = 0; i < half; i++) {
+                const double *const root = monomial_at(step->plan, shifts[k], part.first / 2 + i);
+                factor[i] = root[0] - 1;
+                factor[half + i] = root[1];
+            }
             for (size_t slot = 0; slot < slots; slot++) {
                 const size_t from = 2 * (slot / 2 * keys + k) + slot % 2;
-                add_times(out + slot * part.length, factor, key + from * part.length, part.length);
+                add_times(out + slot * part.length, factor, key + from * part.length, half);
             }
         }
         out += slots * part.length;

@@ -275,6 +275,7 @@ static void check(const kernel *code) {
         check_several_keys(b, 3, moves);
         check_several_keys(b, 7, moves);
     }
+    check_several_keys(b, 4, BUNDLED);
     check_several_keys(b, 5, BUNDLED);
     check_fold_loops(b);
     check_key_switch(b);
