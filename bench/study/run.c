@@ -186,12 +186,10 @@ static mmpm_status run_study(runner *const state, mmpm_error *const error) {
     return conclude(state, error);
 }
 
-/* configs/quick.ini has its results in quick-results, and standard input in study-results. */
+/* configs/quick.ini has its results in quick-results. */
 static directory_path default_directory(const char *const config) {
     const char *const slash = strrchr(config, '/');
-    const char *const name = slash != NULL              ? slash + 1
-                             : strcmp(config, "-") == 0 ? "study"
-                                                        : config;
+    const char *const name = slash != NULL ? slash + 1 : config;
     const char *const dot = strrchr(name, '.');
     const size_t length = dot == NULL || dot == name ? strlen(name) : (size_t)(dot - name);
     directory_path path;
