@@ -1,6 +1,6 @@
 #include "base/error.h"
 #include "base/structs.h"
-#include "engine/files/header.h"
+#include "engine/files/records.h"
 #include "engine/plan/plan.h"
 #include "engine/plan/predict.h"
 #include "engine/plan/presets.h"

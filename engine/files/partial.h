@@ -4,7 +4,7 @@
 #define MMPM_ENGINE_FILES_PARTIAL_H
 
 #include "base/output.h"
-#include "engine/files/header.h"
+#include "engine/files/records.h"
 
 /* Cuts the output's partial file back to the records worth keeping, which are none without
  * `resume`, and leaves it open at their end. If there are some, `head` becomes the file's own

@@ -3,7 +3,7 @@
 #ifndef MMPM_ENGINE_FILES_SOURCE_H
 #define MMPM_ENGINE_FILES_SOURCE_H
 
-#include "engine/files/header.h"
+#include "engine/files/records.h"
 
 #include <limits.h>
 

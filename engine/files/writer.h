@@ -2,7 +2,7 @@
 #ifndef MMPM_ENGINE_FILES_WRITER_H
 #define MMPM_ENGINE_FILES_WRITER_H
 
-#include "engine/files/header.h"
+#include "engine/files/records.h"
 
 mmpm_status writer_open(const char *path, const mmpm_batch *like, uint64_t count,
                         const mmpm_writer_options *options, mmpm_writer **writer,

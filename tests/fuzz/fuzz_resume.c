@@ -1,6 +1,6 @@
 /* The sealed input is a job's finished file. Whatever PATH.partial holds, resuming either refuses
  * and leaves it alone, or ends in the bytes of that file. */
-#include "engine/files/header.h"
+#include "engine/files/records.h"
 #include "tests/fuzz/sealed.h"
 
 #include <unistd.h>

@@ -2,7 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/numbers.h"
-#include "engine/files/header.h"
+#include "engine/files/records.h"
 
 #include <dirent.h>
 #include <limits.h>

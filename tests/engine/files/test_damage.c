@@ -1,6 +1,6 @@
 /* Damaged, forged and misplaced files each get their own error. */
 #include "base/bytes.h"
-#include "engine/files/header.h"
+#include "engine/files/records.h"
 #include "tests/support/kit.h"
 
 #include <fcntl.h>

@@ -1,5 +1,5 @@
 /* Writing loses nothing: keys stay, files appear whole, and stopped jobs resume. */
-#include "engine/files/header.h"
+#include "engine/files/records.h"
 #include "tests/support/kit.h"
 
 #include <fcntl.h>
