@@ -52,13 +52,13 @@ static void check_schedules(const rig *keys, uint64_t *state, size_t count, uint
     for (uint32_t m = 1; m < modulus; m++) {
         table[m] = m % block == shift ? table[m] : table[m - 1];
     }
-    const uint32_t span = below(state, 2) == 0 ? modulus : 1 + below(state, modulus);
-    const int64_t lowest = below(state, modulus - span + 1);
+    const uint32_t width = below(state, 2) == 0 ? modulus : 1 + below(state, modulus);
+    const int64_t lowest = below(state, modulus - width + 1);
     for (size_t i = 0; i < count; i++) {
-        values[i] = lowest + values[i] % span;
+        values[i] = lowest + values[i] % width;
     }
     static const uint8_t seed[MMPM_SEED_BYTES] = {5};
-    const mmpm_bounds bounds = {lowest, lowest + span - 1};
+    const mmpm_bounds bounds = {lowest, lowest + width - 1};
     mmpm_batch *inputs = rig_encrypt_with(keys->secret, values, count,
                                           (mmpm_encrypt_options){.bounds = &bounds, .seed = seed});
     mmpm_run_options options = {.size = sizeof options, .threads = 1};
