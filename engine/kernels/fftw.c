@@ -128,7 +128,7 @@ static void clear_sums(const row_step *const step) {
     memset(slot_of(step, SUMS), 0, (size_t)(slot_of(step, SPARE) - step->scratch) * sizeof(double));
 }
 
-/* out = the sums, plus `base` unless that is NULL. */
+/* out = base + the sums. */
 static void add_sums(const row_step *const step, const double *const base, double *const out) {
     const portable_plan *const plan = step->plan;
     double *const product = slot_of(step, SPARE);
@@ -136,28 +136,34 @@ static void add_sums(const row_step *const step, const double *const base, doubl
         const size_t at = poly * poly_length(plan->degree);
         transform_inverse(plan->fft, slot_of(step, SUMS + poly), slot_of(step, WORK), product);
         for (size_t i = 0; i < plan->degree; i++) {
-            out[at + i] = torus_reduce(base == NULL ? product[i] : base[at + i] + product[i]);
+            out[at + i] = torus_reduce(base[at + i] + product[i]);
         }
         poly_seal(out + at, plan->degree);
     }
 }
 
-static void product_onto(const row_step *const step, const double *const row,
-                         const double *const base, double *const out) {
+static void write_sums(const row_step *const step, double *const row) {
+    memset(row, 0, row_length(((const portable_plan *)step->plan)->degree) * sizeof *row);
+    add_sums(step, row, row);
+}
+
+/* The sums = key * row. */
+static void make_sums(const row_step *const step, const double *const row) {
     analyse(step, row, slot_of(step, DIGITS));
     clear_sums(step);
     for (size_t digit = 0; digit < splitter_digits(step->split); digit++) {
         accumulate(step, slot_of(step, DIGITS + digit), digit, splitter_digits(step->split));
     }
-    add_sums(step, base, out);
 }
 
 static void add_product(const row_step *const step, const double *const other, double *const row) {
-    product_onto(step, other, row, row);
+    make_sums(step, other);
+    add_sums(step, row, row);
 }
 
 static void product(const row_step *const step, double *const row) {
-    product_onto(step, row, NULL, row);
+    make_sums(step, row);
+    write_sums(step, row);
 }
 
 /* FFTW's transforms cannot be cut into blocks, so only the products are. */
@@ -190,7 +196,7 @@ static void join(const row_step *const step, const double *const sums,
     (void)digits;
     memcpy(slot_of(step, SUMS), sums,
            (size_t)(slot_of(step, SPARE) - step->scratch) * sizeof *sums);
-    add_sums(step, NULL, row);
+    write_sums(step, row);
 }
 
 static void resplit(const row_step *const step, const double *const sums, const span blocks,
@@ -209,7 +215,8 @@ static void cmux(const row_step *const step, const double *const own, const shif
             difference[i] = torus_reduce(difference[i] - own[i]);
         }
     }
-    product_onto(step, difference, own, out);
+    make_sums(step, difference);
+    add_sums(step, own, out);
 }
 
 /* Value i of the spectrum of x^shift. */

@@ -9,7 +9,7 @@
 enum { LINE = 8, KEY_LEAD = 1024 };
 
 /* Keys carry the scale of the inverse transform. */
-#define KEY_SCALE (1.0 / (double)POINTS)
+#define KEY_SCALE (2.0 / VECTOR_DEGREE)
 
 /* One vector of a row's two spectra. */
 typedef struct row_vec {
