@@ -129,7 +129,7 @@ class Batch(Stored):
             weights=c_arrays(*weights),
             constants=c_arrays(constants),
         )
-        count = math.prod(max(1, array.size) for array in (*weights, *batches, constants))
+        count = max(array.size for array in (*weights, *batches, constants))
         result = cls._create(count, lib.mmpm_linear, c_terms, len(terms), options)
 
         def compute(*values: Integers) -> Integers:

@@ -46,9 +46,9 @@ def thread_count(threads: int | None) -> int:
     return threads or 0
 
 
-def call(function: Callable[..., int], *arguments: object, explain: bool = False) -> None:
-    """Raises the call's failure. With `explain` it has a message even inside a search."""
-    silent = trial_wants_messages.get() is False and not explain
+def call(function: Callable[..., int], *arguments: object) -> None:
+    """Raises the call's failure. Only the public functions, and not support.h's, can be silent."""
+    silent = trial_wants_messages.get() is False and function.__name__.startswith("mmpm_")
     error = ffi.new("mmpm_error *")
     status = function(*arguments, ffi.NULL if silent else error)
     if status != lib.MMPM_OK:

@@ -37,7 +37,7 @@ def built_in(name: str, layout: Layout) -> Integers:
     outputs = np.zeros(len(layout.inputs), np.int64)
     inputs = layout.modulus, layout.signed, layout.bounds
     out = layout.out_modulus, c_sign(layout.out_signed), c_values(outputs)
-    call(lib.support_tabulate, c_text(name), *inputs, *out, explain=True)
+    call(lib.support_tabulate, c_text(name), *inputs, *out)
     return outputs
 
 
