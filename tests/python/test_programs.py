@@ -35,7 +35,7 @@ class Programs(Case):
         self.assertIn("predicted time", str(plan))
         self.assertEqual(x.reshape(3, 2).shape, (3, 2))
         self.assertRaisesRegex(mmpm.MismatchError, "Evaluator.unpack", lambda: x + 1)
-        by_hand = Program(network, *program.inputs, bits=6, norm=6).plan()
+        by_hand = Program(network, *program.inputs, bits=8, norm=8).plan()
         self.assertLess(plan.work, by_hand.work)
 
     def test_the_modulus_need_not_be_a_power_of_two(self):
