@@ -41,10 +41,11 @@ def encrypt(secret: Secret, messages: list[int], scale: int, bits: int, sigma: f
     return np.column_stack([masks, bodies]) & np.uint64(q - 1)
 
 
-def decrypt(secret: Secret, words: Words, scale: int) -> list[int]:
-    """mmpm exports words modulo 2^64, whatever modulus they came with."""
-    phases = words[:, -1] - words[:, :-1] @ secret.astype(np.uint64)
-    return [((int(phase) * scale + (1 << 63)) >> 64) % scale for phase in phases]
+def decrypt(secret: Secret, words: Words, scale: int, bits: int = 64) -> list[int]:
+    """The message nearest to each phase modulo 2^bits, row by row whatever the array's shape."""
+    rows = words.reshape(-1, words.shape[-1]).astype(np.uint64)
+    phases = rows[:, -1] - rows[:, :-1] @ secret.astype(np.uint64)
+    return [((int(phase) * scale + (1 << bits - 1)) >> bits) % scale for phase in phases]
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -62,7 +63,7 @@ def parse_arguments() -> argparse.Namespace:
         command.add_argument("--modulus", type=int, required=True, help="t, of the values")
         command.add_argument("--domain", choices=["padded", "full"], default="padded")
         command.add_argument("--signed", action="store_true")
-    encryption.add_argument("--word-bits", type=int, choices=range(8, 65), default=64, metavar="W")
+        command.add_argument("--word-bits", type=int, choices=range(8, 65), default=64, metavar="W")
     encryption.add_argument(
         "--log2-sigma", type=float, required=True, help="log2_lwe_sigma of `mmpm plan --json`"
     )
@@ -79,7 +80,7 @@ def main() -> None:
     scale = given.modulus * (2 if given.domain == "padded" else 1)
     lowest = -(given.modulus // 2) if given.signed else 0
     if given.command == "decrypt":
-        for message in decrypt(secret, np.load(given.ciphertexts), scale):
+        for message in decrypt(secret, np.load(given.ciphertexts), scale, given.word_bits):
             print(message + lowest)
         return
     messages = [int(word) - lowest for word in sys.stdin.read().split()]
