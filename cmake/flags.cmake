@@ -34,5 +34,6 @@ if(MMPM_SANITIZE)
   # Unoptimised, a bootstrap is too slow to test.
   add_compile_options(-fsanitize=${MMPM_SANITIZE} -fno-sanitize-recover=all -O2 -g1
                       -fno-omit-frame-pointer)
+  add_compile_definitions(MMPM_SANITIZED)
   add_link_options(-fsanitize=${MMPM_SANITIZE})
 endif()

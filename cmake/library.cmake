@@ -39,6 +39,16 @@ elseif(MMPM_FUZZ)
   set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS
                                                         -fno-sanitize=fuzzer-no-link)
 endif()
+# These checks keep the unrolled kernels' variables in memory, and take minutes to compile. The
+# tests' emulated kernel is the same source, with all the checks.
+if(MMPM_SANITIZE MATCHES "address|undefined")
+  set(unchecked -fno-sanitize=undefined)
+  if(MMPM_SANITIZE MATCHES address)
+    list(APPEND unchecked -fno-sanitize-address-use-after-scope)
+  endif()
+  set_property(SOURCE engine/kernels/avx2.c engine/kernels/avx512.c APPEND
+               PROPERTY COMPILE_OPTIONS ${unchecked})
+endif()
 # Only these files may use the wider instructions; the library checks the CPU before calling them.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_property(SOURCE engine/kernels/avx2.c APPEND PROPERTY COMPILE_OPTIONS -mavx2 -mfma -mprfchw)

@@ -6,7 +6,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __OPTIMIZE__
 #define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static inline
+#endif
 #define UNROLL _Pragma("GCC unroll 16")
 #define EACH(i, count) UNROLL for (size_t i = 0; (i) < (count); (i)++)
 

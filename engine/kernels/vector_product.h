@@ -55,13 +55,17 @@ INLINE void times_key(double *const digits, const size_t count, const size_t gap
 }
 
 /* Calls `function` with its number of keys as a constant, where that is a usual one, so that loops
- * over them unroll. */
+ * over them unroll. With a sanitizer's checks, those copies would take minutes to compile. */
+#ifdef MMPM_SANITIZED
+#define WITH_KEYS(keys, function, ...) function(keys, __VA_ARGS__)
+#else
 #define WITH_KEYS(keys, function, ...)                                                             \
     ((keys) == 2   ? function(2, __VA_ARGS__)                                                      \
      : (keys) == 3 ? function(3, __VA_ARGS__)                                                      \
      : (keys) == 5 ? function(5, __VA_ARGS__)                                                      \
      : (keys) == 7 ? function(7, __VA_ARGS__)                                                      \
                    : function(keys, __VA_ARGS__))
+#endif
 
 /* For each of up to WAYS rows, which then share their loads of the keys. */
 typedef struct row_factors {
