@@ -5,18 +5,19 @@
 
 #include <math.h>
 
-/* Fitted to the AVX-512 kernel. A transform counts 1, with its share of decomposing or adding. */
+/* Fitted to the AVX-512 kernel in a batch, where more keys also mean more waiting for memory. A
+ * transform counts 1, with its share of decomposing or adding. */
 static const double MULTIPLY = 0.14;     /* one digit by one key row, in a step with one key */
-static const double OWN_MULTIPLY = 0.23; /* the same with several keys, on one row */
-static const double MIX_MULTIPLY = 0.45; /* and on rows that mix */
+static const double OWN_MULTIPLY = 0.36; /* with several on one row, for each key but the first */
+static const double MIX_MULTIPLY = 0.45; /* for each key, on rows that mix */
 static const double BUNDLE = 0.33;       /* one key row into a bundle */
 static const double PERMUTE = 2.2;       /* a fold's work around each key switch */
 static const double LEAF = 0.4;          /* and for each leaf */
 
 /* A byte of a key-switching key, in a tile. Larger digits are zero or equal less often, up to a
  * point. */
-static const double SWITCH_BYTE = 0.25e-5;
-static const double SWITCH_BYTE_PER_BIT = 0.125e-5;
+static const double SWITCH_BYTE = 0.31e-5;
+static const double SWITCH_BYTE_PER_BIT = 0.16e-5;
 enum { DISTINCT_DIGIT_BITS = 8 };
 
 /* Past this many rows the accumulator leaves the caches. Most steps read and write each row once;
@@ -39,8 +40,8 @@ static double ring_scale(const mmpm_spec *const spec) {
 double cost_step(const mmpm_spec *const spec, const double rows, const bool apart) {
     const uint32_t keys = params_step_keys(spec);
     const double digits = params_digits(spec);
-    const double each_key = rows > 1 ? MIX_MULTIPLY : OWN_MULTIPLY;
-    const double multiply = keys == 1 || apart ? MULTIPLY : keys * each_key;
+    const double several = rows > 1 ? keys * MIX_MULTIPLY : (keys - 1) * OWN_MULTIPLY;
+    const double multiply = keys == 1 || apart ? MULTIPLY : several;
     const double bundle = keys > 1 && apart ? keys * digits * BUNDLE : 0;
     return ring_scale(spec) * (rows * (digits + 2 + digits * multiply) + bundle);
 }
