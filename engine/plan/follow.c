@@ -59,11 +59,11 @@ double follow_most_variance(const mmpm_spec *const spec, const uint64_t out_modu
     }
     double low = own;
     double high = 1;
-    while (high > low * 1.001) {
+    while (high > low * (1 + 1e-6)) {
         const double middle = sqrt(low * high);
         *(may_replace(spec, out_modulus, own, middle) ? &low : &high) = middle;
     }
-    return high;
+    return low;
 }
 
 double follow_work(const mmpm_spec *const spec, const table_route *const route) {

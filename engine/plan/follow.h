@@ -39,7 +39,8 @@ bool follow_leaves_room(const mmpm_spec *spec, uint64_t modulus, double variance
 mmpm_status follow_table(const mmpm_spec *spec, route_input input, const table_outline *outline,
                          table_route *route, mmpm_error *error);
 
-/* A variance that no output of this modulus exceeds, if its input was no noisier than planned. */
+/* The greatest variance that an output of this modulus may have, if its input was no noisier than
+ * planned. */
 double follow_most_variance(const mmpm_spec *spec, uint64_t out_modulus);
 
 /* Of its passes, for one input. */

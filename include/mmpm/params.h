@@ -103,7 +103,7 @@ typedef struct mmpm_prediction {
     double log2_output_sigma;  /* of a bootstrap's output */
     double log2_fft_sigma;     /* the part of it that double precision causes */
     double work;               /* per ciphertext in a batch, in transforms; see MMPM_PROBE_WORK */
-    double serial_work;        /* the part of it that threads cannot divide */
+    double serial_work;        /* the part of it in stages of one row */
     double barriers;           /* that a gang passes in one bootstrap */
     uint64_t eval_key_bytes;   /* in a file */
     uint64_t ring_key_bytes;   /* the part of it that is bootstrapping and automorphism keys */

@@ -57,6 +57,25 @@ static void check_company(mmpm_spec spec, size_t count, mmpm_run_options options
     rig_close(&keys);
 }
 
+static void an_import_assumes_the_noise_of_the_noisiest_route(void **state) {
+    (void)state;
+    rig keys = rig_open(routes_spec(T, MMPM_DOMAIN_PADDED), MMPM_KERNEL_AUTO);
+    const sample made = routes_sample((recipe){RANDOM, ALL, NARROW, .seed = 1});
+    mmpm_batch *inputs = routes_encrypt(&keys, &ALL.min, 1, ALL);
+    mmpm_batch *outputs = routes_run(&keys, inputs, made.table);
+    mmpm_batch *imported = NULL;
+    const mmpm_import_options options = {.size = sizeof options, .modulus = NARROW};
+    SUCCEEDS(
+        mmpm_batch_import(keys.eval, mmpm_batch_words(outputs), 1, &options, &imported, &error));
+    assert_true(rig_describe(outputs).log2_sigma > keys.prediction.log2_output_sigma);
+    assert_true(rig_describe(imported).log2_sigma >= rig_describe(outputs).log2_sigma);
+    mmpm_batch_free(imported);
+    mmpm_batch_free(outputs);
+    mmpm_batch_free(inputs);
+    routes_free(made);
+    rig_close(&keys);
+}
+
 static void words_depend_on_neither_company_nor_schedule(void **state) {
     (void)state;
     mmpm_spec spec = toy_shortened(routes_spec(T, MMPM_DOMAIN_FULL), 6);
@@ -263,6 +282,7 @@ static void an_outline_needs_no_evaluator(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(an_import_assumes_the_noise_of_the_noisiest_route),
         cmocka_unit_test(words_depend_on_neither_company_nor_schedule),
         cmocka_unit_test(words_do_not_depend_on_company_at_the_real_degree),
         cmocka_unit_test(channels_follow_what_their_tables_share),
