@@ -1,5 +1,7 @@
 #include "engine/bootstrap/products.h"
 
+#include "engine/bootstrap/scramble.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -51,5 +53,7 @@ void products_multiply(const worker *const self, const item *const one, const si
         double *const row = rows + j * row_length(degree);
         evaluator->code->add_product(&step, digit,
                                      memset(row, 0, row_length(degree) * sizeof *row));
+        /* A constant table has no differences, and would leave every output the same. */
+        scramble(self, identity_with_word(one->seed, j + 1), row);
     }
 }

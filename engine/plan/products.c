@@ -24,8 +24,8 @@ double products_variance(const mmpm_spec *const spec, const mmpm_route route,
     const double rotated = noise_start(spec) + noise_rotation(spec);
     const double in_mask = noise_rotation_mask(spec);
     const double secret = spec->N * (secret_variance(spec) + secret_mean(spec) * secret_mean(spec));
-    return noise_output(spec, route) - rotated + (rotated - in_mask * secret) * weights.body +
-           in_mask * weights.mask;
+    return noise_output(spec, route) - noise_rotation(spec) +
+           (rotated - in_mask * secret) * weights.body + in_mask * weights.mask;
 }
 
 double products_cost(const mmpm_spec *const spec, const mmpm_route route) {
