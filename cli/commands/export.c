@@ -141,10 +141,10 @@ const command EXPORT = {
     .name = "export",
     .summary = "write ciphertexts or a secret as a NumPy array",
     .usage = "-i FILE -o FILE.npy [OPTIONS]",
-    .description = "Ciphertexts keep their shape, and gain a last axis of n + 1 uint64 words: n "
-                   "mask words and then the "
-                   "body, modulo 2^64, with phase b - <a, s>. A secret key becomes its n LWE "
-                   "coefficients as int64, in a file with mode 0600.",
+    .description = "Ciphertexts keep their shape, and gain a last axis of n + 1 words: the n "
+                   "words of the mask and then the body, with phase b - <a, s>. Words are uint64 "
+                   "modulo 2^64, unless --word-bits rounds them to a smaller modulus. A secret key "
+                   "becomes its n LWE coefficients as int64, in a file with mode 0600.",
     .example = "mmpm export -i y.ct -o y.npy",
     .options = OPTIONS,
     .run = run,
