@@ -113,6 +113,8 @@ class Jobs(JobTest):
     def test_the_summary(self):
         summary = self.report(f"{self.JOB} -o y.ct --threads 2 --kernel fftw")
         self.assertGreater(summary.pop("seconds"), 0)
+        self.assertGreater(summary.pop("predicted_seconds"), 0)
+        self.assertEqual(len(summary.pop("routes")), 1)
         expected = {"count": self.COUNT, "resumed": 0, "tables": 1, "ranks": 1, "threads": 2}
         self.assertEqual(summary, {**expected, "kernel": "fftw"})
 

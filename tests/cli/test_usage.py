@@ -14,6 +14,11 @@ COMMANDS = [
     "encrypt",
     "bootstrap",
     "linear",
+    "matmul",
+    "sum",
+    "pack",
+    "unpack",
+    "public-key",
     "decrypt",
     "export",
     "import",
@@ -30,7 +35,7 @@ class Usage(CommandTest):
     def test_every_command_has_help_with_an_example(self):
         overview = self.mmpm("--help").stdout
         for name in COMMANDS:
-            self.assertRegex(overview, rf"\n  {name} ")
+            self.assertRegex(overview, rf"\n  {name}\s")
             result = self.mmpm(f"{name} --help")
             self.assertEqual(result.stderr, "")
             example = result.stdout.split("Example:\n")[1]
@@ -63,12 +68,12 @@ class Usage(CommandTest):
             ("plan --bits 8 --modulus 256", "modulus"),
             ("keygen --bits 4 --secret s", "--eval is missing"),
             ("keygen --bits 4 --secret s --eval e --seed xyz", "hexadecimal"),
-            ("decrypt --secret s -i -", "must be a file"),
+            ("decrypt --secret - -i x", "must be a file"),
             ("info", "FILE is missing"),
             ("info a b", "unexpected 'b'"),
             ("linear --term x.ct -o y", "WEIGHT:FILE"),
             ("linear --term 1.5:x.ct -o y", "1.5"),
-            ("linear --term 1:- -o y", "must be a file"),
+            ("bootstrap --eval - -i x -o y --function relu", "must be a file"),
             ("table --bits 4", "--function"),
             ("table --function abs", "--bits"),
             ("table --bits 4 --function sqare", "square"),

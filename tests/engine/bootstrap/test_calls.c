@@ -178,6 +178,29 @@ static void channels_follow_what_their_tables_share(void **state) {
     }
 }
 
+/* Outputs are booked as independent, so no two may be the same ciphertext. */
+static void a_constant_channel_by_products_has_fresh_noise(void **state) {
+    (void)state;
+    const mmpm_bounds all = {0, T - 1};
+    const recipe how[] = {{THRESHOLD, all, NARROW, 0, 0, 0},
+                          {RANDOM, all, NARROW, 0, 0, 2},
+                          {SMOOTH, all, NARROW, 0, 0, 4}};
+    const fixture f = open_three(routes_spec(T, MMPM_DOMAIN_PADDED), how, 6);
+    mmpm_forecast forecast = MMPM_INIT(mmpm_forecast);
+    mmpm_batch *outputs = NULL;
+    SUCCEEDS(mmpm_bootstrap_predict(NULL, f.inputs, f.tables, 3, true, &forecast, &error));
+    SUCCEEDS(
+        mmpm_bootstrap_channels(f.keys.evaluator, f.inputs, f.tables, 3, NULL, &outputs, &error));
+    assert_non_null(strstr(forecast.summary, "by products"));
+    assert_int_equal(f.made[0].values[0], f.made[0].values[T - 1]);
+    assert_outputs(&f, outputs, 0, 1);
+    const uint64_t *const words = mmpm_batch_words(outputs);
+    assert_memory_not_equal(words, words + 3 * (f.keys.spec.n + 1),
+                            f.keys.prediction.ciphertext_bytes);
+    mmpm_batch_free(outputs);
+    close_three(f);
+}
+
 static void a_table_each_gives_the_same_words_in_pieces(void **state) {
     (void)state;
     const mmpm_bounds all = {0, T - 1};
@@ -286,6 +309,7 @@ int main(void) {
         cmocka_unit_test(words_depend_on_neither_company_nor_schedule),
         cmocka_unit_test(words_do_not_depend_on_company_at_the_real_degree),
         cmocka_unit_test(channels_follow_what_their_tables_share),
+        cmocka_unit_test(a_constant_channel_by_products_has_fresh_noise),
         cmocka_unit_test(a_table_each_gives_the_same_words_in_pieces),
         cmocka_unit_test(packed_inputs_and_outputs_go_by_slices),
         cmocka_unit_test(an_outline_needs_no_evaluator),
