@@ -1,9 +1,11 @@
 /* The sealed input is a job's finished file. Whatever PATH.partial holds, resuming either refuses
- * and leaves it alone, or ends in the bytes of that file. */
-#include "engine/files/records.h"
+ * and leaves it alone, or ends in the bytes that writing the job afresh gives. Those are in today's
+ * format, even if the input is in an older one. */
 #include "tests/fuzz/sealed.h"
 
 #include <unistd.h>
+
+enum { IN_LABEL = 255 }; /* the offset of a byte of the label, in every format */
 
 static void append_range(const mmpm_reader *const job, const uint64_t first, const uint64_t end,
                          mmpm_writer *const writer) {
@@ -13,28 +15,39 @@ static void append_range(const mmpm_reader *const job, const uint64_t first, con
     mmpm_batch_free(rest);
 }
 
-static void resume(const mmpm_reader *const job, const blob whole, const blob partial) {
-    disk_write(disk_path("out.partial"), partial.bytes, partial.length);
+/* Writes the job to "out", unless the writer refuses to start. */
+static bool write_job(const mmpm_reader *const job, const bool resuming) {
     mmpm_file_info info = MMPM_INIT(mmpm_file_info);
     mmpm_reader_describe(job, &info);
     const mmpm_writer_options options = {.size = sizeof options,
                                          .first = info.first,
                                          .total = info.total,
                                          .label = info.label,
-                                         .resume = true};
+                                         .resume = resuming,
+                                         .shape = &info.shape};
     mmpm_batch *like = NULL;
     EXPECT(mmpm_reader_read(job, 0, 0, &like, NULL) == MMPM_OK);
     mmpm_writer *writer = NULL;
     mmpm_error error;
-    if (mmpm_writer_open(disk_path("out"), like, info.count, &options, &writer, &error) == 0) {
+    const bool started =
+        mmpm_writer_open(disk_path("out"), like, info.count, &options, &writer, &error) == MMPM_OK;
+    if (started) {
         append_range(job, mmpm_writer_count(writer), info.count, writer);
         EXPECT(mmpm_writer_finish(writer, NULL) == MMPM_OK);
-        EXPECT(disk_holds(disk_path("out"), whole) && access(disk_path("out.partial"), F_OK) != 0);
-    } else {
-        EXPECT(disk_holds(disk_path("out.partial"), partial));
     }
     mmpm_writer_free(writer);
     mmpm_batch_free(like);
+    return started;
+}
+
+static void resume(const mmpm_reader *const job, const blob expected, const blob partial) {
+    disk_write(disk_path("out.partial"), partial.bytes, partial.length);
+    if (write_job(job, true)) {
+        EXPECT(disk_holds(disk_path("out"), expected));
+        EXPECT(access(disk_path("out.partial"), F_OK) != 0);
+    } else {
+        EXPECT(disk_holds(disk_path("out.partial"), partial));
+    }
 }
 
 /* The label says where the job stopped and which byte then went bad. */
@@ -50,21 +63,24 @@ int LLVMFuzzerTestOneInput(const uint8_t *const data, const size_t size) {
     mmpm_reader *job = NULL;
     if (whole.length <= MOST_SEALED_BYTES &&
         mmpm_reader_open(disk_path("job"), &job, NULL) == MMPM_OK) {
-        resume(job, whole, (blob){(uint8_t *)data, size});
+        EXPECT(write_job(job, false));
+        const blob fresh = disk_read(disk_path("out"));
+        resume(job, fresh, (blob){(uint8_t *)data, size});
 
         mmpm_file_info info = MMPM_INIT(mmpm_file_info);
         mmpm_reader_describe(job, &info);
         blob partial = disk_read(disk_path("job"));
         damage(info.label, &partial);
-        resume(job, whole, partial);
+        resume(job, fresh, partial);
         free(partial.bytes);
 
         /* The same job on another day: only the label differs. */
         partial = disk_read(disk_path("job"));
-        partial.bytes[HEADER_BYTES / 2 - 1] ^= 1;
+        partial.bytes[IN_LABEL] ^= 1;
         const blob foreign = disk_seal(partial.bytes, partial.length, MOST_SEALED_BYTES);
-        resume(job, whole, foreign);
+        resume(job, fresh, foreign);
         free(foreign.bytes);
+        free(fresh.bytes);
         free(partial.bytes);
     }
     mmpm_reader_free(job);
