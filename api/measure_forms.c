@@ -64,14 +64,15 @@ mmpm_status measure_form(const mmpm_secret_key *const secret, const mmpm_evaluat
                          const mmpm_stage wanted, const uint32_t trials, mmpm_noise *const noise,
                          mmpm_error *const error) {
     TRY(struct_check(noise, error));
-    experiment self = {.values = calloc(trials, sizeof(int64_t)),
-                       .errors = calloc(trials, sizeof(double))};
+    int64_t *const values = calloc(trials, sizeof *values);
+    double *const errors = calloc(trials, sizeof *errors);
+    experiment self = {.values = values, .errors = errors};
     const mmpm_status status = run(secret, evaluator, wanted, trials, &self, noise, error);
     for (size_t i = 0; i < COUNT_OF(self.batches); i++) {
         mmpm_batch_free(self.batches[i]);
     }
     mmpm_public_key_free(self.public_key);
-    free(self.values);
-    free(self.errors);
+    free(values);
+    free(errors);
     return status;
 }

@@ -11,7 +11,7 @@
 #include <cmocka.h>
 #include <mmpm/mmpm.h>
 
-#define COUNT(array) (sizeof(array) / sizeof *(array))
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 /* Both name the error `error`. */
 #define SUCCEEDS(call)                                                                             \

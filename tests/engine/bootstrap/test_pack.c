@@ -14,8 +14,6 @@ typedef struct party {
 static party parties[2];
 static int64_t values[VALUES];
 
-#define EACH_PARTY(one) for (const party *one = parties; (one) < parties + COUNT(parties); (one)++)
-
 static const mmpm_encrypt_options SEEDED = {
     .size = sizeof SEEDED, .sign = MMPM_SIGN_SIGNED, .seeded = true};
 
@@ -34,7 +32,7 @@ static void assert_values(const party *const one, const mmpm_batch *const batch,
 
 static void any_range_of_a_small_file_can_be_read(void **const state) {
     (void)state;
-    EACH_PARTY(one) {
+    for (const party *one = parties; one < parties + COUNT(parties); one++) {
         const mmpm_batch *const seeded = by_secret(one);
         const mmpm_batch *const forms[] = {seeded, by_public(one),
                                            KEPT(mmpm_pack, one->keys.evaluator, seeded, 2)};
@@ -107,7 +105,7 @@ static mmpm_batch *unpacked(const party *const one) {
 static void each_form_has_the_noise_that_it_states_alone_and_jointly(void **const state) {
     (void)state;
     mmpm_batch *(*const makers[])(const party *) = {by_secret, by_public, packed, unpacked};
-    EACH_PARTY(one) {
+    for (const party *one = parties; one < parties + COUNT(parties); one++) {
         for (size_t i = 0; i < COUNT(makers); i++) {
             assert_within_the_model(one, makers[i]);
         }

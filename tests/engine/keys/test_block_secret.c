@@ -43,7 +43,8 @@ static void every_route_works_at_every_length(void **const state) {
     (void)state;
     for (uint32_t length = 1; length <= 7; length++) {
         mmpm_spec specs[] = {toy_spec(length % 2 == 0 ? 32 : 37, length % 2),
-                             toy_folded_spec(length == 5 ? 130 : 19, length / 2 % 2), toy_folded_spec(16, length / 4)};
+                             toy_folded_spec(length == 5 ? 130 : 19, length / 2 % 2),
+                             toy_folded_spec(16, length / 4)};
         specs[2].route = (mmpm_route){4, 3, 64, true};
         for (size_t i = 0; i < COUNT(specs); i++) {
             specs[i].secret = (length + i) % 3 == 0 ? MMPM_SECRET_TERNARY : MMPM_SECRET_BINARY;
@@ -68,7 +69,9 @@ static void each_stage_has_the_predicted_noise(void **const state) {
     static const mmpm_plan_options requests[] = {
         {.modulus = 1 << 8, .short_secret = MMPM_SHORT_SECRET_BLOCK},
         {.modulus = 1 << 15, .short_secret = MMPM_SHORT_SECRET_BLOCK},
-        {.modulus = 1 << 11, .short_secret = MMPM_SHORT_SECRET_BLOCK, .secret = MMPM_SECRET_TERNARY},
+        {.modulus = 1 << 11,
+         .short_secret = MMPM_SHORT_SECRET_BLOCK,
+         .secret = MMPM_SECRET_TERNARY},
     };
     for (size_t i = 0; i < COUNT(requests); i++) {
         mmpm_spec spec = rig_plan(requests[i]);
