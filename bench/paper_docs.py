@@ -23,9 +23,11 @@ def excerpt(study: Path, docs: Path) -> str:
     section = re.search(r"^## (Beside the paper, n = (\d+))\n(.*?)^## ", report, re.M | re.S)
     if section is None:
         sys.exit(f"{study} holds no study of the paper's parameters")
-    heading, n, tables = section.groups()
+    heading, n, body = section.groups()
     facts = re.findall(r"^(?:mmpm \d|\d+ points measured).*", report, re.M)
-    text = f"\n### {heading}\n\n" + "\n".join(facts) + "\n" + tables
+    # The page explains the columns once for both studies, so the report's own prose stays out.
+    tables = re.findall(r"(?:^\|.*\n)+", body, re.M)
+    text = f"\n### {heading}\n\n" + "\n".join([*facts, "", *tables]) + "\n"
     (docs / "plots").mkdir(exist_ok=True)
     for name, caption in PLOTS.items():
         target = f"plots/paper-n{n}-{name}.svg"
