@@ -35,9 +35,11 @@ file(GLOB kernel_sources CONFIGURE_DEPENDS engine/kernels/*.c)
 if(NOT MMPM_SANITIZE)
   set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS -O3)
 elseif(MMPM_FUZZ)
-  # Kernels parse nothing, so tracing their comparisons would only slow the fuzzer.
-  set_property(SOURCE ${kernel_sources} APPEND PROPERTY COMPILE_OPTIONS
-                                                        -fno-sanitize=fuzzer-no-link)
+  # These parse nothing, so tracing their comparisons would only slow the fuzzers and the tests.
+  file(GLOB unfuzzed engine/bootstrap/*.c engine/keys/*.c engine/plan/*.c sched/*.c)
+  list(FILTER unfuzzed EXCLUDE REGEX "/(params|spec_bytes|validate|table)\\.c$")
+  set_property(SOURCE ${kernel_sources} ${unfuzzed} APPEND PROPERTY COMPILE_OPTIONS
+                                                                    -fno-sanitize=fuzzer-no-link)
 endif()
 # These checks keep the unrolled kernels' variables in memory, and take minutes to compile. The
 # tests' emulated kernel is the same source, with all the checks.

@@ -2,6 +2,7 @@
 #   (none)    quick; also run under the sanitizers and on emulated CPUs
 #   native    runs under the sanitizers, but is too slow on an emulated CPU
 #   real      real parameters, or otherwise too slow for both
+#   noise     counts failures against the model; outside `./run test`
 #   long      outside `./run test`
 #   valgrind  runs itself under valgrind; outside `./run test`
 # The functions below add `unit` to C programs and `python` to scripts.

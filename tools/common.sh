@@ -9,7 +9,7 @@ build=$(realpath -m "${MMPM_BUILD:-$root/build}")
 jobs=${MMPM_JOBS:-$(nproc)}
 
 # Tests with these labels are left out wherever the code runs many times slower than usual.
-slow_labels='real|long|valgrind'
+slow_labels='real|noise|long|valgrind'
 
 say() { printf '== %s\n' "$*" >&2; }
 

@@ -1,6 +1,4 @@
-foreach(name encrypt linear)
-  mmpm_add_test(test_${name} SOURCES test_${name}.c)
-endforeach()
-foreach(name lineage arrays)
+mmpm_add_test(test_encrypt SOURCES test_encrypt.c)
+foreach(name linear lineage arrays)
   mmpm_add_test(test_${name} SOURCES test_${name}.c LABELS native)
 endforeach()
