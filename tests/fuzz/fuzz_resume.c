@@ -1,8 +1,9 @@
 /* The sealed input is a job's finished file. Whatever PATH.partial holds, resuming either refuses
- * and leaves it alone, or ends in the bytes that writing the job afresh gives. Those are in today's
- * format, even if the input is in an older one. */
+ * and leaves it alone, or ends in the bytes that writing the job afresh gives. A partial file of
+ * format 1 says less of its noise, so there only the ciphertexts must be the same. */
 #include "tests/fuzz/sealed.h"
 
+#include <string.h>
 #include <unistd.h>
 
 enum { IN_LABEL = 255 }; /* the offset of a byte of the label, in every format */
@@ -40,14 +41,39 @@ static bool write_job(const mmpm_reader *const job, const bool resuming) {
     return started;
 }
 
-static void resume(const mmpm_reader *const job, const blob expected, const blob partial) {
+static bool same_words(const mmpm_reader *const a, const mmpm_reader *const b, const size_t count) {
+    mmpm_batch *ours = NULL;
+    mmpm_batch *theirs = NULL;
+    EXPECT(mmpm_reader_read(a, 0, count, &ours, NULL) == MMPM_OK);
+    EXPECT(mmpm_reader_read(b, 0, count, &theirs, NULL) == MMPM_OK);
+    mmpm_spec spec = MMPM_INIT(mmpm_spec);
+    mmpm_params_spec(mmpm_batch_params(ours), &spec);
+    const size_t bytes = count * (spec.n + 1) * sizeof(uint64_t);
+    const bool same =
+        count == 0 || memcmp(mmpm_batch_words(ours), mmpm_batch_words(theirs), bytes) == 0;
+    mmpm_batch_free(ours);
+    mmpm_batch_free(theirs);
+    return same;
+}
+
+static void resume(const mmpm_reader *const job, const blob fresh, const blob partial) {
     disk_write(disk_path("out.partial"), partial.bytes, partial.length);
-    if (write_job(job, true)) {
-        EXPECT(disk_holds(disk_path("out"), expected));
-        EXPECT(access(disk_path("out.partial"), F_OK) != 0);
-    } else {
+    if (!write_job(job, true)) {
         EXPECT(disk_holds(disk_path("out.partial"), partial));
+        return;
     }
+    EXPECT(access(disk_path("out.partial"), F_OK) != 0);
+    mmpm_file_info info = MMPM_INIT(mmpm_file_info);
+    mmpm_reader_describe(job, &info);
+    mmpm_reader *resumed = NULL;
+    EXPECT(mmpm_reader_open(disk_path("out"), &resumed, NULL) == MMPM_OK);
+    if (info.version == 1) {
+        EXPECT(same_words(job, resumed, info.count));
+    } else {
+        /* A kept record may have spare bits set in its last byte, which copying clears. */
+        EXPECT(write_job(resumed, false) && disk_holds(disk_path("out"), fresh));
+    }
+    mmpm_reader_free(resumed);
 }
 
 /* The label says where the job stopped and which byte then went bad. */
