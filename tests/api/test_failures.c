@@ -68,7 +68,7 @@ static mmpm_status evaluate(job *const work) {
     const mmpm_run_options run = {.size = sizeof run, .threads = work->threads};
     uint64_t bytes = 0;
     TRY(mmpm_bootstrap_memory(work->params[0], VALUES, &run, &bytes, &why));
-    TRY(mmpm_table_create(TABLE, COUNT(TABLE), 0, MMPM_SIGN_AUTO, &work->table, &why));
+    TRY(mmpm_table_create(TABLE, COUNT_OF(TABLE), 0, MMPM_SIGN_AUTO, &work->table, &why));
     TRY(mmpm_evaluator_create(work->loaded.eval, &expand, &work->evaluator, &why));
     const mmpm_table *const tables[VALUES] = {work->table, work->table, work->table};
     TRY(mmpm_bootstrap(work->evaluator, work->sum, tables, 2, &run, work->outputs, &why));
@@ -133,7 +133,7 @@ static mmpm_status small_job(job *const work) {
     const mmpm_run_options run = {.size = sizeof run, .threads = work->threads, .packed = true};
     const mmpm_array picks = {(int64_t[]){1, 0, 0, 0, 1, 0, 0, 0, 1}, {2, {3, 3}}};
     TRY(mmpm_evaluator_create(work->loaded.eval, NULL, &work->evaluator, &why));
-    TRY(mmpm_table_create(TABLE, COUNT(TABLE), 0, MMPM_SIGN_AUTO, &work->table, &why));
+    TRY(mmpm_table_create(TABLE, COUNT_OF(TABLE), 0, MMPM_SIGN_AUTO, &work->table, &why));
     TRY(mmpm_unpack(work->evaluator, at[1], work->threads, &at[4], &why));
     TRY(mmpm_slice(at[4], 0, 0, 2, &at[5], &why));
     TRY(mmpm_take(at[3], &(mmpm_array){(int64_t[]){2}, {0}}, &at[6], &why));
@@ -180,7 +180,7 @@ static void release(job *const work) {
     for (size_t i = 0; i < STEPS; i++) {
         mmpm_batch_free(work->steps[i]);
     }
-    for (size_t i = 0; i < COUNT(work->public_keys); i++) {
+    for (size_t i = 0; i < COUNT_OF(work->public_keys); i++) {
         mmpm_public_key_free(work->public_keys[i]);
     }
     for (size_t i = 0; i < PARAMS; i++) {
@@ -199,7 +199,7 @@ static void release(job *const work) {
 static void assert_tidy_disk(void) {
     const char *const names[] = {"secret", "eval", "in", "out"};
     size_t present = access(disk_path("out.partial"), F_OK) == 0;
-    for (size_t i = 0; i < COUNT(names); i++) {
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
         if (access(disk_path(names[i]), F_OK) == 0) {
             const blob file = disk_read(disk_path(names[i]));
             const blob sealed = disk_seal(file.bytes, file.length, SIZE_MAX);

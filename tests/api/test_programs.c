@@ -74,7 +74,7 @@ static void import(program *const self, variable *const out) {
 
 static void add(program *const self, variable *const out) {
     mmpm_term terms[6];
-    const size_t count = 1 + choose(self, COUNT(terms));
+    const size_t count = 1 + choose(self, COUNT_OF(terms));
     const mmpm_linear_options options = {.size = sizeof options,
                                          .constant = (int64_t)choose(self, MODULUS)};
     for (size_t i = 0; i < SIZE; i++) {
@@ -196,7 +196,7 @@ static void run(const uint64_t choices, const uint64_t data, tally squares) {
     program self = {.choices = choices, .data = data};
     for (size_t step = 0; step < STEPS; step++) {
         variable *const out = memset(&self.variables[self.count], 0, sizeof *out);
-        const size_t which = step == 0 ? 0 : choose(&self, COUNT(steps));
+        const size_t which = step == 0 ? 0 : choose(&self, COUNT_OF(steps));
         steps[which](&self, out);
         if (out->batch == NULL) {
             continue;

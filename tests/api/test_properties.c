@@ -92,7 +92,7 @@ static void random_jobs(void **unused) {
 static void many_ternary_rows(void **unused) {
     (void)unused;
     const uint32_t rows[] = {64, 75, 100};
-    for (uint64_t state = 0; state < COUNT(rows); state++) {
+    for (uint64_t state = 0; state < COUNT_OF(rows); state++) {
         mmpm_spec spec = toy_folded_spec(100, MMPM_DOMAIN_PADDED);
         spec.secret = MMPM_SECRET_TERNARY;
         spec.n = 8;
@@ -111,7 +111,7 @@ static void each_node_has_its_own_keys(void **unused) {
         uint32_t nodes;
         uint32_t threads;
     } machines[] = {{"package:2 numa:1 core:28 pu:1", 2, 56}, {"numa:8 core:2 pu:1", 8, 16}};
-    for (uint64_t state = 0; state < 2 * COUNT(machines); state++) {
+    for (uint64_t state = 0; state < 2 * COUNT_OF(machines); state++) {
         mmpm_spec spec = toy_spec(80, MMPM_DOMAIN_PADDED);
         spec.n = 4;
         spec.step_bits = 1 + state % 2;

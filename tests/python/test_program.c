@@ -18,7 +18,7 @@ static mmpm_status scale_quotients(void *const context, mmpm_trial *const trial,
     }
     const mmpm_bounds bounds = {0, 19};
     int64_t quotients[20];
-    for (size_t i = 0; i < COUNT(quotients); i++) {
+    for (size_t i = 0; i < COUNT_OF(quotients); i++) {
         quotients[i] = (int64_t)i / 4;
     }
     mmpm_spec spec = MMPM_INIT(mmpm_spec);

@@ -107,7 +107,7 @@ static mmpm_batch *kept[4096];
 static size_t kept_count;
 
 mmpm_batch *kit_keep(mmpm_batch *const batch) {
-    assert_true(kept_count < COUNT(kept));
+    assert_true(kept_count < COUNT_OF(kept));
     kept[kept_count++] = batch;
     return batch;
 }

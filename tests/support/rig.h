@@ -3,6 +3,8 @@
 #ifndef MMPM_TESTS_SUPPORT_RIG_H
 #define MMPM_TESTS_SUPPORT_RIG_H
 
+#include "base/numbers.h"
+
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -10,8 +12,6 @@
 
 #include <cmocka.h>
 #include <mmpm/mmpm.h>
-
-#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 /* Both name the error `error`. */
 #define SUCCEEDS(call)                                                                             \

@@ -3,8 +3,8 @@
 #include "engine/batch/batch.h"
 #include "tests/support/kit.h"
 
-#define SHAPE(...) ((mmpm_shape){COUNT(((uint64_t[]){__VA_ARGS__})), {__VA_ARGS__}})
-#define VALUES(...) (int64_t[]){__VA_ARGS__}, COUNT(((int64_t[]){__VA_ARGS__}))
+#define SHAPE(...) ((mmpm_shape){COUNT_OF(((uint64_t[]){__VA_ARGS__})), {__VA_ARGS__}})
+#define VALUES(...) (int64_t[]){__VA_ARGS__}, COUNT_OF(((int64_t[]){__VA_ARGS__}))
 
 static key_set padded;
 static key_set full;
@@ -175,7 +175,7 @@ static void streams_give_the_same_words_in_bounded_pieces(void **const state) {
     int64_t *const values = rig_values(2 * 140, spec.modulus, 1);
     const mmpm_batch *const list = array_of(keys, values, 140, SHAPE(140), (mmpm_bounds){0, 5});
     const mmpm_shape shapes[] = {SHAPE(2, 70), SHAPE(70, 2), SHAPE(2, 35, 2)};
-    for (size_t s = 0; s < COUNT(shapes); s++) {
+    for (size_t s = 0; s < COUNT_OF(shapes); s++) {
         const mmpm_batch *const x = KEPT(mmpm_reshape, list, &shapes[s]);
         const mmpm_batch *const outline = KEPT(mmpm_outline, x, &x->shape);
         comparison self = {.operands = {x, KEPT(mmpm_slice, x, 0, 1, 1)}};

@@ -35,7 +35,7 @@ static void every_value_comes_back(void **const state) {
         spec.secret = (mmpm_secret_kind)(kind / 2);
         spec.ciphertext_bits = kind < 2 ? 64 : 21;
         const key_set keys = kit_keys(spec, 1);
-        for (size_t i = 0; i < COUNT(moduli); i++) {
+        for (size_t i = 0; i < COUNT_OF(moduli); i++) {
             check_round_trip(keys, moduli[i], MMPM_SIGN_UNSIGNED);
             check_round_trip(keys, moduli[i], MMPM_SIGN_SIGNED);
         }
@@ -102,7 +102,7 @@ static void no_mask_or_noise_repeats(void **const state) {
         mmpm_batch_free(batch);
     }
     size_t repeats = 0;
-    for (size_t i = 0; i < COUNT(masks); i++) {
+    for (size_t i = 0; i < COUNT_OF(masks); i++) {
         for (size_t j = 0; j < i; j++) {
             repeats += (size_t)(masks[i] == masks[j]) + (size_t)(noises[i] == noises[j]);
         }
@@ -234,7 +234,7 @@ static void a_modulus_that_the_masks_belie_is_refused(void **const state) {
     uint64_t narrow[ROWS * WIDTH];
     uint64_t coarse[ROWS * WIDTH];
     uint64_t fine[ROWS * WIDTH];
-    for (size_t i = 0; i < COUNT(narrow); i++) {
+    for (size_t i = 0; i < COUNT_OF(narrow); i++) {
         narrow[i] = whole[i] >> 32;
         coarse[i] = whole[i] >> 52 << 52;
         fine[i] = whole[i] >> 24 << 24;
@@ -271,7 +271,7 @@ static void impossible_imports_are_refused_even_when_empty(void **const state) {
         {{.modulus = 1 << 20}, MMPM_ERROR_NOISE},
         {{.word_bits = 16, .log2_sigma = -19}, MMPM_ERROR_NOISE},
     };
-    for (size_t i = 0; i < COUNT(cases); i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         mmpm_import_options options = cases[i].options;
         options.size = sizeof options;
         mmpm_batch *batch = NULL;

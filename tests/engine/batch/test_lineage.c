@@ -76,10 +76,10 @@ static void different_tables_of_one_input_are_independent(void **const state) {
     (void)state;
     const mmpm_batch *const x = fresh(MANY);
     mmpm_term terms[9];
-    for (size_t i = 0; i < COUNT(terms); i++) {
+    for (size_t i = 0; i < COUNT_OF(terms); i++) {
         terms[i] = (mmpm_term){1, threshold(x, (int64_t)i + 1)};
     }
-    const mmpm_batch *const sum = sum_of(terms, COUNT(terms), 0);
+    const mmpm_batch *const sum = sum_of(terms, COUNT_OF(terms), 0);
     assert_near(growth(sum, terms->batch), 3, 1e-9);
     assert_true(measured(sum) < 1.6);
 }
@@ -87,7 +87,7 @@ static void different_tables_of_one_input_are_independent(void **const state) {
 static void the_neurons_of_a_layer_are_independent_once_they_are_looked_up(void **const state) {
     (void)state;
     int64_t ones[4 * 16];
-    for (size_t i = 0; i < COUNT(ones); i++) {
+    for (size_t i = 0; i < COUNT_OF(ones); i++) {
         ones[i] = 1;
     }
     const mmpm_batch *const x = KEPT(mmpm_reshape, fresh(4 * MANY), &(mmpm_shape){2, {MANY, 4}});
@@ -153,7 +153,7 @@ static void pieces_that_share_a_term_do_not_make_an_independent_file(void **cons
         size_t length;
         const mmpm_shape *shape;
     } cases[] = {{1, NULL}, {1, &shape}, {4, NULL}};
-    for (size_t i = 0; i < COUNT(cases); i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_ok(write_with_bias(fresh(cases[i].length), cases[i].shape));
         const mmpm_batch *const y = KEPT(mmpm_batch_load, disk_path("y"));
         assert_near(growth(KEPT(mmpm_sum, y, NULL, NULL), y), MANY, 1e-9);
@@ -172,13 +172,13 @@ static void an_array_cut_from_a_piece_has_its_own_channels(void **const state) {
     mmpm_batch_place(piece, 4);
     const mmpm_batch *const inputs[] = {KEPT(mmpm_reshape, piece, &(mmpm_shape){2, {2, 3}}),
                                         KEPT(mmpm_slice, piece, 0, 0, 6), piece};
-    for (size_t i = 0; i < COUNT(inputs); i++) {
+    for (size_t i = 0; i < COUNT_OF(inputs); i++) {
         const mmpm_batch *const y = KEPT(mmpm_bootstrap_channels, keys.evaluator, inputs[i],
                                          (const mmpm_table *const *)tables, 3, NULL);
         kit_assert_values((key_set){keys.secret, NULL}, y,
                           (int64_t[]){0, 1, 2, 0, 1, 2, 0} + (inputs[i] == piece), 6);
     }
-    for (size_t c = 0; c < COUNT(tables); c++) {
+    for (size_t c = 0; c < COUNT_OF(tables); c++) {
         mmpm_table_free(tables[c]);
     }
 }

@@ -30,7 +30,7 @@ static mmpm_status try_sum(const mmpm_term *const terms, const size_t count, con
 
 /* SUM(constant, {weight, batch}, ...) leaves its batch in `result`. */
 #define SUM(constant, ...)                                                                         \
-    try_sum((mmpm_term[]){__VA_ARGS__}, COUNT(((mmpm_term[]){__VA_ARGS__})), constant,             \
+    try_sum((mmpm_term[]){__VA_ARGS__}, COUNT_OF(((mmpm_term[]){__VA_ARGS__})), constant,          \
             MMPM_SIGN_AUTO)
 
 static void assert_result(const key_set keys, const int64_t value, const int64_t min,
@@ -85,7 +85,7 @@ static void a_constant_wraps_in_the_full_domain(void **const state) {
 static void a_fresh_eight_and_twice_four_look_up_alike(void **const state) {
     (void)state;
     const key_set sets[] = {padded, full};
-    for (size_t i = 0; i < COUNT(sets); i++) {
+    for (size_t i = 0; i < COUNT_OF(sets); i++) {
         const mmpm_batch *const eight = within(sets[i], 8, 0, 15);
         assert_ok(SUM(0, {2, within(sets[i], 4, 0, 15)}));
         kit_assert_values(sets[i], look_up(sets[i], eight, 3, 1), (int64_t[]){25}, 1);
@@ -143,7 +143,7 @@ static void random_sums_agree_with_the_integers(void **const state) {
         mmpm_term terms[3];
         const int64_t constant = rand_r(&seed) - RAND_MAX / 2;
         int64_t sum = constant;
-        for (size_t i = 0; i < COUNT(terms); i++) {
+        for (size_t i = 0; i < COUNT_OF(terms); i++) {
             const int64_t lowest = rand_r(&seed) % 2 == 0 ? 0 : -10;
             const int64_t value = lowest + rand_r(&seed) % 21;
             terms[i] =
@@ -151,7 +151,7 @@ static void random_sums_agree_with_the_integers(void **const state) {
             sum += terms[i].weight * value;
         }
         const int64_t lowest = trial % 2 == 0 ? 0 : -10;
-        assert_ok(try_sum(terms, COUNT(terms), constant, (mmpm_sign)(1 + trial % 2)));
+        assert_ok(try_sum(terms, COUNT_OF(terms), constant, (mmpm_sign)(1 + trial % 2)));
         assert_result(keys, ((sum - lowest) % 21 + 21) % 21 + lowest, lowest, lowest + 20);
         kit_free_kept(state);
     }
@@ -188,11 +188,11 @@ static void related_noise_adds_linearly(void **const state) {
 static void unknown_lineage_is_related_to_everything(void **const state) {
     (void)state;
     mmpm_term terms[49];
-    for (size_t i = 0; i < COUNT(terms); i++) {
+    for (size_t i = 0; i < COUNT_OF(terms); i++) {
         terms[i] = (mmpm_term){1, within(full, 1, 0, 1)};
     }
     const mmpm_batch *const x = terms[48].batch;
-    assert_ok(try_sum(terms, COUNT(terms), 0, MMPM_SIGN_AUTO));
+    assert_ok(try_sum(terms, COUNT_OF(terms), 0, MMPM_SIGN_AUTO));
     assert_result(full, 49 % MODULUS, 0, 31);
     assert_growth(x, 7);
     assert_ok(SUM(0, {1, result}, {1, within(full, 1, 0, 1)}));

@@ -21,7 +21,7 @@ static void check_all(mmpm_spec spec, double push) {
 static void any_number_of_rows(void **state) {
     (void)state;
     const uint32_t rows[] = {1, 2, 3, 5, 8, 12};
-    for (size_t i = 0; i < COUNT(rows); i++) {
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
         for (step_kind kind = 0; kind < STEP_KINDS; kind++) {
             const mmpm_spec spec = with_steps(toy_spec(16 * rows[i], MMPM_DOMAIN_PADDED), kind);
             assert_int_equal(spec.route.rows, rows[i]);
@@ -33,7 +33,7 @@ static void any_number_of_rows(void **state) {
 static void any_modulus_in_both_domains(void **state) {
     (void)state;
     const uint64_t moduli[] = {2, 3, 7, 32, 45};
-    for (size_t i = 0; i < COUNT(moduli); i++) {
+    for (size_t i = 0; i < COUNT_OF(moduli); i++) {
         for (mmpm_domain domain = 0; domain <= MMPM_DOMAIN_FULL; domain++) {
             check_all(with_steps(toy_spec(moduli[i], domain), i % STEP_KINDS), 0);
         }
@@ -43,7 +43,7 @@ static void any_modulus_in_both_domains(void **state) {
 static void folds_of_any_number_of_rows(void **state) {
     (void)state;
     const uint64_t moduli[] = {7, 100, 256, 300};
-    for (size_t i = 0; i < COUNT(moduli); i++) {
+    for (size_t i = 0; i < COUNT_OF(moduli); i++) {
         check_all(with_steps(toy_folded_spec(moduli[i], MMPM_DOMAIN_PADDED), i % STEP_KINDS), 0);
     }
     check_all(toy_folded_spec(37, MMPM_DOMAIN_FULL), 0);
@@ -61,7 +61,7 @@ static void a_short_secret_serves_every_route(void **state) {
 static void rows_apart(void **state) {
     (void)state;
     const uint32_t rows[] = {2, 4, 8, 32};
-    for (size_t i = 0; i < COUNT(rows) * STEP_KINDS; i++) {
+    for (size_t i = 0; i < COUNT_OF(rows) * STEP_KINDS; i++) {
         const uint32_t count = rows[i / STEP_KINDS];
         mmpm_spec spec = toy_folded_spec(64 * count - (i % 3 == 2 ? 30 * count : 0), i % 5 == 0);
         spec.n = 6;
@@ -93,7 +93,7 @@ static void any_ring_degree(void **state) {
 static void other_output_moduli(void **state) {
     (void)state;
     const uint64_t moduli[] = {2, 5, 1000};
-    for (size_t i = 0; i < COUNT(moduli); i++) {
+    for (size_t i = 0; i < COUNT_OF(moduli); i++) {
         for (mmpm_domain domain = 0; domain <= MMPM_DOMAIN_FULL; domain++) {
             mmpm_spec spec = toy_spec(12, domain);
             spec.out_modulus = moduli[i];
@@ -143,7 +143,7 @@ static void the_margin_is_exact(void **state) {
     (void)state;
     const mmpm_route routes[] = {{3, 0, 0, false},  {3, 1, 64, false}, {3, 2, 64, false},
                                  {2, 2, 64, false}, {2, 2, 64, true},  {16, 4, 64, true}};
-    for (size_t i = 0; i < 2 * COUNT(routes); i++) {
+    for (size_t i = 0; i < 2 * COUNT_OF(routes); i++) {
         const mmpm_route route = routes[i / 2];
         const uint64_t modulus = 16U * (route.apart ? 1 : route.rows) << 2 * route.folds;
         mmpm_spec spec = toy_folded_spec(modulus, MMPM_DOMAIN_PADDED);

@@ -12,7 +12,7 @@ static recipe recipe_of(uint64_t k) {
     const recipe others[] = {{THRESHOLD, ALL, WIDE, 0, 20 * (int64_t)k, k},
                              {STEPPED, ALL, NARROW, 30, 0, k},
                              {BLOCKS, ALL, WIDE, 4, (int64_t)k % 4, k}};
-    return k % 2 == 0 ? (recipe){RANDOM, ALL, WIDE, .seed = k} : others[k / 2 % COUNT(others)];
+    return k % 2 == 0 ? (recipe){RANDOM, ALL, WIDE, .seed = k} : others[k / 2 % COUNT_OF(others)];
 }
 
 static void assert_same_words(const rig *keys, const mmpm_batch *part, const mmpm_batch *whole,
@@ -162,7 +162,7 @@ static void channels_follow_what_their_tables_share(void **state) {
          {RANDOM, all, NARROW, 0, 0, 2},
          {SMOOTH, all, NARROW, 0, 0, 4}}};
     const char *const routes[] = {"blocks of 8,", "blocks of 4,", "by products"};
-    for (size_t i = 0; i < COUNT(cases); i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const fixture f = open_three(routes_spec(T, i % 2), cases[i], 30);
         mmpm_forecast forecast = MMPM_INIT(mmpm_forecast);
         mmpm_batch *outputs = NULL;

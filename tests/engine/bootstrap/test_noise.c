@@ -22,7 +22,7 @@ static void each_stage_of_real_plans(void **state) {
                                        {.modulus = 1 << 15},
                                        {.modulus = 1 << 15, .method = MMPM_METHOD_PLAIN},
                                        {.modulus = 1 << 12, .secret = MMPM_SECRET_TERNARY}};
-    for (size_t i = 0; i < COUNT(plans); i++) {
+    for (size_t i = 0; i < COUNT_OF(plans); i++) {
         mmpm_spec spec = rig_plan(plans[i]);
         spec.n = 96;
         spec.short_n = spec.short_n > 0 ? 90 : 0;

@@ -32,11 +32,11 @@ static void assert_values(const party *const one, const mmpm_batch *const batch,
 
 static void any_range_of_a_small_file_can_be_read(void **const state) {
     (void)state;
-    for (const party *one = parties; one < parties + COUNT(parties); one++) {
+    for (const party *one = parties; one < parties + COUNT_OF(parties); one++) {
         const mmpm_batch *const seeded = by_secret(one);
         const mmpm_batch *const forms[] = {seeded, by_public(one),
                                            KEPT(mmpm_pack, one->keys.evaluator, seeded, 2)};
-        for (size_t f = 0; f < COUNT(forms); f++) {
+        for (size_t f = 0; f < COUNT_OF(forms); f++) {
             mmpm_reader *reader = NULL;
             assert_ok(mmpm_batch_save(forms[f], disk_path("small"), &why));
             assert_ok(mmpm_reader_open(disk_path("small"), &reader, &why));
@@ -44,7 +44,7 @@ static void any_range_of_a_small_file_can_be_read(void **const state) {
             const size_t ranges[][2] = {{0, VALUES},     {0, 0},
                                         {1, 1},          {DEGREE - 1, DEGREE + 2},
                                         {VALUES - 1, 1}, {VALUES, 0}};
-            for (size_t r = 0; r < COUNT(ranges); r++) {
+            for (size_t r = 0; r < COUNT_OF(ranges); r++) {
                 const size_t first = ranges[r][0];
                 const size_t count = ranges[r][1];
                 const mmpm_batch *const piece = KEPT(mmpm_reader_read, reader, first, count);
@@ -75,7 +75,7 @@ static void assert_within_the_model(const party *const one,
                                &(mmpm_decrypt_options){sizeof(mmpm_decrypt_options), 1, errors},
                                found, &why));
         kind = batch->encoding;
-        for (size_t k = 0; k < COUNT(power); k++) {
+        for (size_t k = 0; k < COUNT_OF(power); k++) {
             double parts[2] = {0};
             for (size_t i = 0; i < DEGREE; i++) {
                 const double angle = M_PI * (double)((2 * k + 1) * reverse_bits(i, 8)) / DEGREE;
@@ -89,7 +89,7 @@ static void assert_within_the_model(const party *const one,
     }
     assert_true(squares < 1.2 * kind.sigma * kind.sigma);
     assert_true(squares > 0.3 * kind.sigma * kind.sigma);
-    for (size_t k = 0; k < COUNT(power); k++) {
+    for (size_t k = 0; k < COUNT_OF(power); k++) {
         assert_true(power[k] < 3 * kind.joint_sigma * kind.joint_sigma);
     }
 }
@@ -105,8 +105,8 @@ static mmpm_batch *unpacked(const party *const one) {
 static void each_form_has_the_noise_that_it_states_alone_and_jointly(void **const state) {
     (void)state;
     mmpm_batch *(*const makers[])(const party *) = {by_secret, by_public, packed, unpacked};
-    for (const party *one = parties; one < parties + COUNT(parties); one++) {
-        for (size_t i = 0; i < COUNT(makers); i++) {
+    for (const party *one = parties; one < parties + COUNT_OF(parties); one++) {
+        for (size_t i = 0; i < COUNT_OF(makers); i++) {
             assert_within_the_model(one, makers[i]);
         }
     }
@@ -142,8 +142,8 @@ static void no_mask_serves_two_values(void **const state) {
             masks[call * VALUES + i] = batch->words[i * batch_width(batch)];
         }
     }
-    qsort(masks, COUNT(masks), sizeof *masks, compare_words);
-    for (size_t i = 1; i < COUNT(masks); i++) {
+    qsort(masks, COUNT_OF(masks), sizeof *masks, compare_words);
+    for (size_t i = 1; i < COUNT_OF(masks); i++) {
         assert_true(masks[i] != masks[i - 1]);
     }
     const mmpm_batch *const first =
@@ -190,7 +190,7 @@ int main(void) {
                          toy_spec(MODULUS, MMPM_DOMAIN_FULL)};
     specs[1].secret = MMPM_SECRET_TERNARY;
     specs[1].ciphertext_bits = 28;
-    for (size_t i = 0; i < COUNT(parties); i++) {
+    for (size_t i = 0; i < COUNT_OF(parties); i++) {
         parties[i].keys = rig_open(toy_packing(specs[i]), MMPM_KERNEL_AUTO);
         assert_ok(mmpm_public_key_create(parties[i].keys.secret, &parties[i].public_key, &why));
     }
@@ -207,7 +207,7 @@ int main(void) {
         KIT_TEST(keys_without_packing_keys_say_so_but_unpack),
     };
     const int failed = cmocka_run_group_tests(tests, NULL, NULL);
-    for (size_t i = 0; i < COUNT(parties); i++) {
+    for (size_t i = 0; i < COUNT_OF(parties); i++) {
         mmpm_public_key_free(parties[i].public_key);
         rig_close(&parties[i].keys);
     }

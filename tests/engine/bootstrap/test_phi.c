@@ -65,7 +65,7 @@ static bool equal(matrix a, matrix b) { return memcmp(&a, &b, sizeof a) == 0; }
 
 static void phi_is_the_generators_power_and_has_order_2nr(void **state) {
     (void)state;
-    for (size_t i = 0; i < COUNT(ROWS); i++) {
+    for (size_t i = 0; i < COUNT_OF(ROWS); i++) {
         const size_t r = ROWS[i];
         const matrix step = generator(r);
         matrix power = scalar(r, 0);
@@ -79,14 +79,14 @@ static void phi_is_the_generators_power_and_has_order_2nr(void **state) {
 
 static void half_a_turn_negates(void **state) {
     (void)state;
-    for (size_t i = 0; i < COUNT(ROWS); i++) {
+    for (size_t i = 0; i < COUNT_OF(ROWS); i++) {
         assert_true(equal(ours(ROWS[i], DEGREE * ROWS[i]), scalar(ROWS[i], DEGREE)));
     }
 }
 
 static void the_signed_monomial_vectors_are_one_orbit(void **state) {
     (void)state;
-    for (size_t i = 0; i < COUNT(ROWS); i++) {
+    for (size_t i = 0; i < COUNT_OF(ROWS); i++) {
         const size_t r = ROWS[i];
         int visits[MOST_ROWS][2 * DEGREE] = {{0}};
         for (uint64_t c = 0; c < 2 * r * DEGREE; c++) {
@@ -105,7 +105,7 @@ static void the_signed_monomial_vectors_are_one_orbit(void **state) {
 
 static void the_constant_term_of_row_0_is_the_entry_looked_up(void **state) {
     (void)state;
-    for (size_t i = 0; i < COUNT(ROWS); i++) {
+    for (size_t i = 0; i < COUNT_OF(ROWS); i++) {
         const size_t r = ROWS[i];
         uint32_t messages[DEGREE * MOST_ROWS];
         for (uint32_t m = 0; m < DEGREE * r; m++) {

@@ -44,14 +44,14 @@ static void check_routes(mmpm_plan_options request) {
                             {SMOOTH, all_signed, 256, 0, 0, 1},
                             {RANDOM, all, 16, 0, 0, 0},
                             {BLOCKS, all_signed, 1024, 48, 7, 0}};
-    for (size_t i = 0; i < COUNT(cases); i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const sample made = routes_sample(cases[i]);
         int64_t values[INPUTS];
         pick_inputs(&made, values);
         mmpm_batch *inputs = worn_inputs(&keys, values);
         const mmpm_forecast forecast = routes_predict(inputs, made.table);
         print_message("%s\n", forecast.summary);
-        assert_true(forecast.work < keys.prediction.work || i + 1 == COUNT(cases));
+        assert_true(forecast.work < keys.prediction.work || i + 1 == COUNT_OF(cases));
         mmpm_batch *outputs = routes_run(&keys, inputs, made.table);
         assert_int_equal(routes_wrong(&keys, outputs, values, &made), 0);
         mmpm_batch_free(outputs);

@@ -125,7 +125,7 @@ static void products_under_other_secrets(void **state) {
     mmpm_spec specs[] = {rough_spec(T), toy_blocks(rough_spec(T), 4, 10)};
     specs[0].secret = MMPM_SECRET_TERNARY;
     specs[0].n = 10;
-    for (size_t i = 0; i < COUNT(specs); i++) {
+    for (size_t i = 0; i < COUNT_OF(specs); i++) {
         rig keys = rig_open(specs[i], MMPM_KERNEL_AUTO);
         for (pattern kind = RANDOM; kind <= STEPPED; kind++) {
             const double share =
@@ -149,7 +149,7 @@ static void noises_have_mean_zero_and_are_unrelated(void **state) {
     rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
     int64_t *values = values_within(INPUTS, (mmpm_bounds){100, 100});
     mmpm_batch *inputs = routes_encrypt(&keys, values, INPUTS, cases[0].bounds);
-    for (size_t i = 0; i < COUNT(cases); i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const sample made = routes_sample(cases[i]);
         mmpm_table *twin = NULL;
         made.values[T - 1] += made.values[T - 1] > 0 ? -1 : 1;

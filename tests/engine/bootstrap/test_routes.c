@@ -79,12 +79,12 @@ static void every_input_within_narrow_bounds(void **state) {
     (void)state;
     const uint64_t moduli[] = {256, 255, 384, 250};
     const int64_t spans[] = {1, 2, 13, 32, 33};
-    for (uint32_t i = 0; i < 2 * COUNT(moduli); i++) {
+    for (uint32_t i = 0; i < 2 * COUNT_OF(moduli); i++) {
         rig keys = rig_open(vary(routes_spec(moduli[i / 2], i % 2), i), MMPM_KERNEL_AUTO);
-        for (uint32_t k = 0; k < COUNT(spans); k++) {
+        for (uint32_t k = 0; k < COUNT_OF(spans); k++) {
             const mmpm_bounds range = whole_range(moduli[i / 2], (i + k) % 2);
             const int64_t firsts[] = {range.min, range.max + 1 - spans[k], range.min + 101};
-            const int64_t first = firsts[(i / 2 + k) % COUNT(firsts)];
+            const int64_t first = firsts[(i / 2 + k) % COUNT_OF(firsts)];
             const recipe how = {RANDOM, {first, first + spans[k] - 1}, WIDE, .seed = k};
             const mmpm_forecast forecast = check_edges(&keys, how, 1);
             assert_true(forecast.gain > 1 && forecast.sign_route.rows == 0);
@@ -115,7 +115,7 @@ static void every_edge_of_blocks_at_every_shift(void **state) {
         uint64_t modulus;
         int64_t length;
     } cases[] = {{256, 8}, {256, 12}, {384, 18}, {512, 96}};
-    for (uint32_t i = 0; i < 2 * COUNT(cases); i++) {
+    for (uint32_t i = 0; i < 2 * COUNT_OF(cases); i++) {
         const uint64_t modulus = cases[i / 2].modulus;
         const int64_t length = cases[i / 2].length;
         rig keys = rig_open(vary(routes_spec(modulus, i % 2), i + 1), MMPM_KERNEL_AUTO);
@@ -132,7 +132,7 @@ static void every_edge_of_blocks_at_every_shift(void **state) {
 static void a_threshold_may_lie_anywhere(void **state) {
     (void)state;
     const uint64_t moduli[] = {256, 251, 1000};
-    for (uint32_t i = 0; i < 2 * COUNT(moduli); i++) {
+    for (uint32_t i = 0; i < 2 * COUNT_OF(moduli); i++) {
         const int64_t modulus = (int64_t)moduli[i / 2];
         rig keys = rig_open(vary(routes_spec(moduli[i / 2], i % 2), i + 2), MMPM_KERNEL_AUTO);
         for (int64_t at = 0; at < modulus; at += i == 0 || at < 2 || at > modulus - 60 ? 1 : 57) {
@@ -147,7 +147,7 @@ static void a_threshold_may_lie_anywhere(void **state) {
 static void narrow_outputs_come_by_products(void **state) {
     (void)state;
     const uint64_t moduli[] = {256, 250, 1024};
-    for (uint32_t i = 0; i < 2 * COUNT(moduli); i++) {
+    for (uint32_t i = 0; i < 2 * COUNT_OF(moduli); i++) {
         const uint64_t modulus = moduli[i / 2];
         rig keys = rig_open(vary(routes_spec(modulus, i % 2), i), MMPM_KERNEL_AUTO);
         for (pattern kind = RANDOM; kind <= STEPPED; kind++) {
@@ -186,7 +186,7 @@ static void negacyclic_tables_are_followed_too(void **state) {
     const recipe cases[] = {{BLOCKS, {0, T - 1}, WIDE, 64, 0, 0},
                             {BLOCKS, {7, T - 90}, WIDE, 64, 5, 2},
                             {STEPPED, {0, T - 1}, NARROW, 80, 0, 4}};
-    for (size_t i = 0; i < COUNT(cases); i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         sample made = routes_sample(cases[i]);
         const int64_t modulus = (int64_t)cases[i].out_modulus;
         const int64_t sum = made.values[T / 2 - 1] + made.values[0];
@@ -218,7 +218,7 @@ static void edges_lie_exactly_between_inputs(void **state) {
         spec.n = 2;
         spec.p_fail = 64;
         rig keys = rig_open(spec, MMPM_KERNEL_AUTO);
-        for (size_t i = 0; i < COUNT(cases); i++) {
+        for (size_t i = 0; i < COUNT_OF(cases); i++) {
             const sample made = routes_sample(cases[i]);
             int64_t inputs[MOST_INPUTS];
             mmpm_forecast forecast;
@@ -314,7 +314,7 @@ static void a_table_must_cover_the_bounds(void **state) {
     const sample made = routes_sample((recipe){RANDOM, {-5, 12}, 256, .seed = 0});
     const mmpm_table *const table = made.table;
     const mmpm_bounds beyond[] = {{-6, 12}, {-5, 13}, {13, 20}};
-    for (size_t i = 0; i < COUNT(beyond); i++) {
+    for (size_t i = 0; i < COUNT_OF(beyond); i++) {
         mmpm_batch *inputs = routes_encrypt(&keys, made.values, 0, beyond[i]);
         mmpm_batch *outputs = NULL;
         FAILS(mmpm_bootstrap(keys.evaluator, inputs, &table, 1, NULL, &outputs, &error),
@@ -354,7 +354,7 @@ static void planned_keys_take_the_short_routes(void **state) {
         {RANDOM, {0, T - 1}, T, 0, 0, 0},  {RANDOM, {-9000, -6953}, T, 0, 0, 0},
         {BLOCKS, {0, T - 1}, T, 16, 7, 0}, {THRESHOLD, {0, T - 1}, T, 0, 12345, 0},
         {RANDOM, {0, T - 1}, 32, 0, 0, 0}, {SMOOTH, {0, T - 1}, 256, 0, 0, 0}};
-    for (size_t i = 0; i < COUNT(cases); i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         const sample made = routes_sample(cases[i]);
         const mmpm_table *const table = made.table;
         mmpm_forecast forecast = MMPM_INIT(mmpm_forecast);

@@ -102,7 +102,7 @@ static void signed_outputs_carry_the_tables_bounds(void **state) {
 static void one_key_serves_other_moduli(void **state) {
     const fixture *f = *state;
     const uint64_t moduli[] = {2, 5, 50};
-    for (size_t i = 0; i < COUNT(moduli); i++) {
+    for (size_t i = 0; i < COUNT_OF(moduli); i++) {
         int64_t *values = rig_values(T, moduli[i], 1);
         int64_t *table = rig_values(moduli[i], moduli[i], 2);
         mmpm_batch *inputs = rig_encrypt(&f->keys, values, T, moduli[i]);

@@ -99,7 +99,7 @@ static void any_flipped_bit_is_noticed(void **const state) {
 static void small_ciphertexts_in_memory_are_held_to_the_same(void **const state) {
     (void)state;
     const char *const paths[] = {V2("seeded.ct"), V2("packed.ct")};
-    for (size_t i = 0; i < COUNT(paths); i++) {
+    for (size_t i = 0; i < COUNT_OF(paths); i++) {
         const blob file = disk_read(paths[i]);
         for (size_t length = 0; length < file.length; length++) {
             assert_refused(mmpm_batch_from_bytes(file.bytes, length, &kit_made, &why),
@@ -131,7 +131,7 @@ static void each_block_of_a_large_key_is_checked(void **const state) {
     assert_int_equal(prediction.eval_key_bytes, file.length);
 
     const char *const blocks[] = {"block 1 of 3", "block 2 of 3", "block 3 of 3"};
-    for (size_t i = 0; i < COUNT(blocks); i++) {
+    for (size_t i = 0; i < COUNT_OF(blocks); i++) {
         file.bytes[i * KEY_RECORD_BYTES + 2000] ^= 4;
         assert_refused(load_bytes(file, MMPM_FILE_EVAL_KEY), MMPM_ERROR_CORRUPT, blocks[i]);
         file.bytes[i * KEY_RECORD_BYTES + 2000] ^= 4;
@@ -228,7 +228,7 @@ static void forged_fields_are_checked_like_typed_ones(void **const state) {
         {batch, MMPM_ERROR_CORRUPT, 324, 4, 65, "65"},
         {batch, MMPM_ERROR_CORRUPT, 328, 8, 18, "reserved"},
     };
-    for (size_t i = 0; i < COUNT(cases); i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_refused(load_forged(FIXTURES[cases[i].kind], cases[i].kind, cases[i].offset,
                                    cases[i].width, cases[i].value),
                        cases[i].status, cases[i].words);
@@ -260,7 +260,7 @@ static void forged_fields_of_version_2_are_checked_too(void **const state) {
         {MMPM_ERROR_CORRUPT, 900, 4, 99, "gadget"},
         {MMPM_ERROR_CORRUPT, 991, 1, 1, "reserved"},
     };
-    for (size_t i = 0; i < COUNT(cases); i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_refused(load_forged(V2("packed.ct"), MMPM_FILE_CIPHERTEXTS, cases[i].offset,
                                    cases[i].width, cases[i].value),
                        cases[i].status, cases[i].words);

@@ -35,7 +35,7 @@ static const char *path_of(const fixture *const set, const char *const suffix) {
 
 static void they_open_decrypt_and_bootstrap(void **const state) {
     (void)state;
-    for (const fixture *set = FIXTURES; set < FIXTURES + COUNT(FIXTURES); set++) {
+    for (const fixture *set = FIXTURES; set < FIXTURES + COUNT_OF(FIXTURES); set++) {
         key_set keys = {0};
         mmpm_batch *inputs = NULL;
         assert_ok(mmpm_secret_key_load(path_of(set, "secret"), &keys.secret, &why));
@@ -73,7 +73,7 @@ static void assert_made_again(const fixture *const set, const mmpm_batch *const 
 static void one_seed_gives_the_same_files_on_any_threads_and_machine(void **const state) {
     (void)state;
     const uint8_t seed[MMPM_SEED_BYTES] = {1};
-    for (const fixture *set = FIXTURES; set < FIXTURES + COUNT(FIXTURES); set++) {
+    for (const fixture *set = FIXTURES; set < FIXTURES + COUNT_OF(FIXTURES); set++) {
         for (uint32_t threads = 1; threads <= 8; threads += threads / 2 + 1) {
             const mmpm_keygen_options options = {
                 .threads = threads, .allow_insecure = true, .seed = seed};
@@ -116,7 +116,7 @@ static void those_of_version_2_keep_their_shapes_and_work(void **const state) {
     const mmpm_batch *const inputs[] = {
         seeded, KEPT(mmpm_batch_load, V2("packed.ct")), KEPT(mmpm_pack, evaluator, seeded, 1),
         KEPT(mmpm_encrypt_public, public_key, values, COUNT_2, &options)};
-    for (size_t i = 0; i < COUNT(inputs); i++) {
+    for (size_t i = 0; i < COUNT_OF(inputs); i++) {
         assert_int_equal(rig_describe(inputs[i]).shape.lengths[1], 7);
         kit_assert_values(keys, inputs[i], values, COUNT_2);
         kit_assert_values(keys, kit_keep(kit_bootstrap(keys, inputs[i], table, 0)), outputs,

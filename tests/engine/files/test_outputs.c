@@ -73,7 +73,7 @@ static void nothing_replaces_a_key_unasked(void **const state) {
     mmpm_writer_free(early);
     assert_int_equal(symlink("key", disk_path("link")), 0);
     const char *const paths[] = {disk_path("key"), disk_path("link")};
-    for (size_t i = 0; i < COUNT(paths); i++) {
+    for (size_t i = 0; i < COUNT_OF(paths); i++) {
         assert_refused(mmpm_eval_key_save(keys.eval, paths[i], false, &why), MMPM_ERROR_EXISTS,
                        "--force");
         assert_refused(mmpm_batch_save(batch, paths[i], &why), MMPM_ERROR_EXISTS, "key file");
@@ -177,7 +177,7 @@ static void a_job_resumes_from_a_cut_or_a_hole(void **const state) {
     const blob whole = uninterrupted(3);
     const blob partial = uninterrupted(3);
     const size_t edges[] = {1, HEADER_BYTES, HEADER_BYTES + STRIDE, whole.length};
-    for (size_t i = 0; i < 3 * COUNT(edges); i++) {
+    for (size_t i = 0; i < 3 * COUNT_OF(edges); i++) {
         const size_t length = edges[i / 3] + i % 3 - 1;
         const size_t kept = length < HEADER_BYTES ? 0 : (length - HEADER_BYTES) / STRIDE;
         check_resume((blob){partial.bytes, length}, kept, whole);

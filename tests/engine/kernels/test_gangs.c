@@ -45,7 +45,7 @@ static void check(const mmpm_spec spec, const mmpm_kernel id) {
             .size = sizeof options, .threads = 1, .schedule = MMPM_SCHEDULE_ROWS};
         mmpm_batch *const alone = rig_bootstrap(&keys, inputs, table, 4, &options);
         assert_int_equal(rig_wrong(&keys, alone, values, table), 0);
-        for (size_t i = 0; i < COUNT(widths); i++) {
+        for (size_t i = 0; i < COUNT_OF(widths); i++) {
             options.threads = widths[i];
             mmpm_batch *const together = rig_bootstrap(&keys, inputs, table, 4, &options);
             assert_memory_equal(mmpm_batch_words(together), mmpm_batch_words(alone),
@@ -104,7 +104,7 @@ static void *rotate_on(void *const context) {
 static size_t rotate_slowly(const rig *const keys, double *const data, const size_t rows,
                             const uint32_t width) {
     uint64_t amounts[2 * SLOW_STEPS];
-    for (size_t i = 0; i < COUNT(amounts); i++) {
+    for (size_t i = 0; i < COUNT_OF(amounts); i++) {
         amounts[i] = (37 * i + 5) % (2 * (size_t)keys->spec.N);
     }
     const workload load = {.spec = &keys->spec, .items = 1};

@@ -100,7 +100,7 @@ static void check_one_key(bench *b) {
     const row_step step = step_of(b);
     double *const out = b->rows[KEYS + 1];
     fill(b, 1);
-    for (size_t s = 0; s < COUNT(shifts); s++) {
+    for (size_t s = 0; s < COUNT_OF(shifts); s++) {
         for (size_t i = 0; i < 2 * (size_t)N; i++) {
             b->words[2][i / N][i % N] =
                 coefficient(b->words[1][i / N], i % N - shifts[s]) - b->words[0][i / N][i % N];
@@ -176,7 +176,7 @@ static void check_fold_loops(bench *b) {
 static void check_turn(bench *b, size_t keys, const uint32_t *shifts) {
     row_step step = step_of(b);
     turning rows[3];
-    for (size_t i = 0; i < COUNT(rows); i++) {
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
         rows[i] = (turning){b->digits[i], b->digits[i == 1 ? 3 : i], {0}};
         for (size_t k = 0; k < keys; k++) {
             rows[i].shifts[k] = shifts[(k + i) % KEYS];
@@ -184,9 +184,9 @@ static void check_turn(bench *b, size_t keys, const uint32_t *shifts) {
         b->code->split(&step, b->rows[3 + i], (span){0, BLOCKS}, rows[i].digits);
     }
     for (size_t block = 0; block < BLOCKS; block++) {
-        b->code->turn(&step, keys, block, rows, COUNT(rows));
+        b->code->turn(&step, keys, block, rows, COUNT_OF(rows));
     }
-    for (size_t i = 0; i < COUNT(rows); i++) {
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
         step.key = b->spectra;
         b->code->join(&step, rows[i].sums, rows[i].digits, b->rows[KEYS + 1]);
         b->code->bundle(&step, keys, rows[i].shifts, (span){0, BLOCKS}, b->bundle);
@@ -248,13 +248,13 @@ static void check_key_switch(bench *b) {
         b->code->subtract_terms[0](terms, count, rows, narrow, (lookahead){rows, 0});
         b->code->subtract_terms[1](terms, count, rows, wide, (lookahead){rows, 4096});
         for (size_t t = 0; t < count; t++) {
-            for (size_t i = 0; i + 1 < COUNT(narrow); i++) {
+            for (size_t i = 0; i + 1 < COUNT_OF(narrow); i++) {
                 const uint64_t word = rows[(size_t)terms[t].row * WORDS + i / 2];
                 narrow[i] += (uint32_t)terms[t].digit * (uint32_t)(word >> i % 2 * 32);
                 wide[i / 2] += i % 2 * (uint64_t)terms[t].digit * word;
             }
         }
-        for (size_t i = 0; i < COUNT(narrow); i++) {
+        for (size_t i = 0; i < COUNT_OF(narrow); i++) {
             assert_int_equal(narrow[i], i == 0 ? 5 : 0);
             assert_int_equal(wide[i / 2], i < 2 ? 5 : 0);
         }

@@ -46,7 +46,7 @@ static void every_route_works_at_every_length(void **const state) {
                              toy_folded_spec(length == 5 ? 130 : 19, length / 2 % 2),
                              toy_folded_spec(16, length / 4)};
         specs[2].route = (mmpm_route){4, 3, 64, true};
-        for (size_t i = 0; i < COUNT(specs); i++) {
+        for (size_t i = 0; i < COUNT_OF(specs); i++) {
             specs[i].secret = (length + i) % 3 == 0 ? MMPM_SECRET_TERNARY : MMPM_SECRET_BINARY;
             check_all(toy_blocks(specs[i], length, 3));
         }
@@ -73,7 +73,7 @@ static void each_stage_has_the_predicted_noise(void **const state) {
          .short_secret = MMPM_SHORT_SECRET_BLOCK,
          .secret = MMPM_SECRET_TERNARY},
     };
-    for (size_t i = 0; i < COUNT(requests); i++) {
+    for (size_t i = 0; i < COUNT_OF(requests); i++) {
         mmpm_spec spec = rig_plan(requests[i]);
         spec.n = 96;
         spec.short_n = 24 * spec.step_bits;
@@ -96,7 +96,7 @@ static void weakened_parameters_fail_at_the_predicted_rate(void **const state) {
     enum { T = 4 };
     static const int64_t table[T] = {0, 1, 2, 3};
     static const uint32_t shapes[][2] = {{4, 45}, {7, 38}};
-    for (size_t i = 0; i < COUNT(shapes); i++) {
+    for (size_t i = 0; i < COUNT_OF(shapes); i++) {
         mmpm_spec spec = toy_blocks(toy_spec(T, MMPM_DOMAIN_PADDED), shapes[i][0], shapes[i][1]);
         spec.n = 8;
         spec.N = 32;

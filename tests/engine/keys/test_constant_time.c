@@ -85,7 +85,7 @@ static void no_branch_or_address_depends_on_a_secret(void **const state) {
     const mmpm_spec specs[] = {toy_packing(kit_folded_spec()), kit_ternary_spec(),
                                toy_shortened(kit_ternary_spec(), 4), real_ring,
                                toy_blocks(kit_ternary_spec(), 5, 2)};
-    for (size_t i = 0; i < COUNT(specs); i++) {
+    for (size_t i = 0; i < COUNT_OF(specs); i++) {
         check(specs[i], false);
         check(specs[i], true);
     }

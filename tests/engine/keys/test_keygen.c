@@ -213,9 +213,9 @@ static void no_stream_is_used_twice(void **const state) {
         assert_ok(kit_try_keys(small_spec(), &importing, &sets[3 + i]));
         assert_ok(kit_try_keys(small_spec(), &unseeded, &sets[5 + i]));
     }
-    uint64_t *const places = test_malloc(COUNT(sets) * sizeof(opened));
+    uint64_t *const places = test_malloc(COUNT_OF(sets) * sizeof(opened));
     size_t count = 0;
-    for (size_t i = 0; i < COUNT(sets); i++) {
+    for (size_t i = 0; i < COUNT_OF(sets); i++) {
         places[count++] = bytes_load(sets[i].eval->key_id);
         places[count++] = bytes_load(sets[i].eval->mask_seed);
         opened *const found = open_keys(sets[i]);

@@ -96,8 +96,8 @@ static void narrow_noise_is_a_rounded_normal_in_whole_units(void **const state) 
 static void the_polynomials_agree_with_the_maths_library(void **const state) {
     (void)state;
     uint64_t words[2 * 64 * 16];
-    stream_words((stream){KEY, PURPOSE_RING_MASK, 0}, 64, COUNT(words), words);
-    for (size_t i = 0; i < COUNT(words) / 2; i++) {
+    stream_words((stream){KEY, PURPOSE_RING_MASK, 0}, 64, COUNT_OF(words), words);
+    for (size_t i = 0; i < COUNT_OF(words) / 2; i++) {
         const uint64_t radius_word = words[2 * i] >> (i % 64);
         const uint64_t angle_word = words[2 * i + 1] & ~(uint64_t)3;
         const double radius = sqrt(-2 * log(((double)radius_word + 0.5) * 0x1p-64));
@@ -162,7 +162,7 @@ static void messages_are_rounded_to_the_nearest(void **const state) {
     (void)state;
     __extension__ typedef unsigned __int128 wide;
     const uint64_t scales[] = {2, 3, 7, 64, 1000, 2097150, 2097152};
-    for (size_t i = 0; i < COUNT(scales); i++) {
+    for (size_t i = 0; i < COUNT_OF(scales); i++) {
         const uint64_t scale = scales[i];
         const uint64_t inside = UINT64_MAX / scale / 2 - 2;
         for (uint64_t left = scale; left > 0; left -= 1 + left / 8) {
@@ -223,7 +223,7 @@ static void products_are_exact_up_to_the_largest_ring(void **const state) {
         check_product(8, bits, false);
     }
     const uint32_t degrees[] = {256, 2048, 1 << 18};
-    for (size_t i = 0; i < COUNT(degrees); i++) {
+    for (size_t i = 0; i < COUNT_OF(degrees); i++) {
         check_product(degrees[i], 54, false);
         check_product(degrees[i], 64, true);
     }

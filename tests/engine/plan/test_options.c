@@ -41,7 +41,7 @@ static void a_norm_admits_every_sum_of_that_norm(void **const state) {
         {.modulus = 4096, .out_modulus = 100, .norm = 4, .short_secret = MMPM_SHORT_SECRET_BLOCK},
         {.modulus = 1 << 15, .norm = 2},
     };
-    for (size_t i = 0; i < COUNT(requests); i++) {
+    for (size_t i = 0; i < COUNT_OF(requests); i++) {
         const mmpm_spec spec = rig_plan(requests[i]);
         const double variance = noise_nominal_output(&spec);
         assert_true(variance >= spec.norm * spec.norm * noise_output(&spec, spec.route));
@@ -80,7 +80,7 @@ static void outputs_are_as_quiet_as_asked(void **const state) {
     mmpm_plan_options request = {.modulus = 16, .log2_out_sigma = -50};
     const double limits[] = {named_limit(request, "--log2-out-sigma "), -24, -15.5};
     mmpm_spec spec;
-    for (size_t i = 0; i < COUNT(limits); i++) {
+    for (size_t i = 0; i < COUNT_OF(limits); i++) {
         request.log2_out_sigma = limits[i];
         spec = rig_plan(request);
         const double log2_sigma = log2(noise_output(&spec, spec.route)) / 2;
@@ -146,7 +146,7 @@ static void only_more_noise_keeps_a_block_secret_secure(void **const state) {
     changed[1].log2_short_sigma -= 0.01;
     changed[2].short_n += changed[2].step_bits;
     changed[3].step_bits = 6;
-    for (size_t i = 0; i < COUNT(changed); i++) {
+    for (size_t i = 0; i < COUNT_OF(changed); i++) {
         assert_true(security_bits(&changed[i]) == (i == 0 ? 128 : 0));
     }
     changed[2].short_n++;

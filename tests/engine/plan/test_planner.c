@@ -144,7 +144,7 @@ static void any_less_noise_is_under_128_bits(void **state) {
     weak[3].skewed_secret = true;
     weak[4].log2_short_sigma -= 0.02;
     weak[5].short_n -= 2;
-    for (size_t i = 0; i < COUNT(weak); i++) {
+    for (size_t i = 0; i < COUNT_OF(weak); i++) {
         assert_true(security_bits(&weak[i]) < 128);
     }
 }
@@ -168,8 +168,8 @@ static void inconsistent_specs_are_refused(void **state) {
                                  "sign route",   "can use",          "lwe_sigma", "give short_n",
                                  "short gadget", "3 rows are apart", "4^3",       "needs a fold",
                                  "binary"};
-    mmpm_spec bad[COUNT(words)];
-    for (size_t i = 0; i < COUNT(bad); i++) {
+    mmpm_spec bad[COUNT_OF(words)];
+    for (size_t i = 0; i < COUNT_OF(bad); i++) {
         bad[i] = good;
     }
     bad[0].N = 100;
@@ -187,7 +187,7 @@ static void inconsistent_specs_are_refused(void **state) {
     bad[11].route = (mmpm_route){2, 0, 0, true};
     bad[12].secret = MMPM_SECRET_TERNARY;
     bad[12].step_bits = 2;
-    for (size_t i = 0; i < COUNT(bad); i++) {
+    for (size_t i = 0; i < COUNT_OF(bad); i++) {
         mmpm_params *params = NULL;
         FAILS(mmpm_params_create(&bad[i], &params, &error), MMPM_ERROR_ARGUMENT, words[i]);
     }

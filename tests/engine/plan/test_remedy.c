@@ -58,7 +58,7 @@ static void the_norm_named_is_the_least_that_does(void **const state) {
         {.modulus = 64, .method = MMPM_METHOD_PLAIN},
         {.modulus = 256, .short_secret = MMPM_SHORT_SECRET_BLOCK},
     };
-    for (size_t i = 0; i < COUNT(requests); i++) {
+    for (size_t i = 0; i < COUNT_OF(requests); i++) {
         const remedy_need need = {requests[i].modulus, true, 0, 32, {.looked_up = 8.5}};
         mmpm_plan_options request = follow(requests[i], need);
         assert_true(request.norm <= 9);
@@ -102,7 +102,7 @@ static void what_no_keys_can_do_is_said(void **const state) {
     (void)state;
     const remedy_need needs[] = {{16, true, 0, 32, {.given = 0x1p-7}},
                                  {16, true, 0, 32, {.looked_up = 100000}}};
-    for (size_t i = 0; i < COUNT(needs); i++) {
+    for (size_t i = 0; i < COUNT_OF(needs); i++) {
         const mmpm_error error = advice((mmpm_plan_options){.modulus = 16, .n = 900}, &needs[i]);
         assert_non_null(strstr(error.message, "no keys for this secret would do"));
     }
