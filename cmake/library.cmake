@@ -22,14 +22,15 @@ if(NOT fftw_threads_library)
 endif()
 set(dependencies ${fftw_threads_library} PkgConfig::MMPM_DEPS OpenMP::OpenMP_C m)
 
-file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS base/*.c engine/*.c sched/*.c api/*.c)
+# The library hides its copy of base/, so the command links this archive too.
+file(GLOB base_sources CONFIGURE_DEPENDS base/*.c)
+add_library(mmpm_base STATIC ${base_sources})
+target_link_libraries(mmpm_base PRIVATE PkgConfig::MMPM_DEPS)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS engine/*.c sched/*.c api/*.c)
 add_library(mmpm_objects OBJECT ${library_sources})
 target_link_libraries(mmpm_objects PRIVATE ${dependencies})
-
-# The library hides its copy of base/, so the command has its own.
-file(GLOB base_sources CONFIGURE_DEPENDS base/*.c)
-add_library(mmpm_base STATIC EXCLUDE_FROM_ALL ${base_sources})
-target_link_libraries(mmpm_base PRIVATE PkgConfig::MMPM_DEPS)
+set(objects $<TARGET_OBJECTS:mmpm_base> $<TARGET_OBJECTS:mmpm_objects>)
 
 file(GLOB kernel_sources CONFIGURE_DEPENDS engine/kernels/*.c)
 if(NOT MMPM_SANITIZE)
@@ -58,10 +59,10 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
                                                               -mfma -mprfchw)
 endif()
 
-add_library(mmpm_internal STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:mmpm_objects>)
+add_library(mmpm_internal STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(mmpm_internal PUBLIC ${dependencies})
 
-add_library(mmpm_shared SHARED $<TARGET_OBJECTS:mmpm_objects>)
+add_library(mmpm_shared SHARED ${objects})
 target_link_libraries(mmpm_shared PRIVATE ${dependencies})
 target_link_options(mmpm_shared PRIVATE
                     LINKER:--version-script=${CMAKE_CURRENT_LIST_DIR}/exports.map)
@@ -73,9 +74,9 @@ set_target_properties(mmpm_shared PROPERTIES EXPORT_NAME mmpm VERSION ${PROJECT_
 set(prelinked ${PROJECT_BINARY_DIR}/mmpm_prelinked.o)
 add_custom_command(
   OUTPUT ${prelinked}
-  COMMAND ${CMAKE_LINKER} -r -o ${prelinked} $<TARGET_OBJECTS:mmpm_objects>
+  COMMAND ${CMAKE_LINKER} -r -o ${prelinked} ${objects}
   COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=mmpm_* ${prelinked}
-  DEPENDS mmpm_objects $<TARGET_OBJECTS:mmpm_objects>
+  DEPENDS mmpm_base mmpm_objects ${objects}
   COMMAND_EXPAND_LISTS VERBATIM)
 add_library(mmpm_static STATIC ${prelinked})
 set_target_properties(mmpm_static PROPERTIES EXPORT_NAME static LINKER_LANGUAGE C)

@@ -48,12 +48,20 @@ add_custom_command(
 # The generated code converts between cffi's types freely.
 set_property(SOURCE ${CMAKE_CURRENT_BINARY_DIR}/native.c PROPERTY COMPILE_OPTIONS -w -O1)
 
-# The command's parameter names and built-in functions, with what those need.
-set(shared_with_command buffer config entries foreign functions lines message parse path
-                        setting_table settings source spool stop text)
-list(TRANSFORM shared_with_command REPLACE ".+" "${root}/io/\\0.c")
+add_library(mmpm_python MODULE ${CMAKE_CURRENT_BINARY_DIR}/native.c support.c)
 
-add_library(mmpm_python MODULE ${CMAKE_CURRENT_BINARY_DIR}/native.c support.c ${shared_with_command})
+# The command's parameter names and built-in functions, with what those need. The main build has
+# them in an archive already.
+if(TARGET mmpm_io)
+  target_link_libraries(mmpm_python PRIVATE $<TARGET_FILE:mmpm_io>)
+  add_dependencies(mmpm_python mmpm_io)
+else()
+  set(shared_with_command buffer config entries foreign functions lines message parse path
+                          setting_table settings source spool stop text)
+  list(TRANSFORM shared_with_command REPLACE ".+" "${root}/io/\\0.c")
+  target_sources(mmpm_python PRIVATE ${shared_with_command})
+endif()
+
 target_include_directories(mmpm_python PRIVATE ${root})
 target_include_directories(mmpm_python SYSTEM PRIVATE ${python_headers})
 target_compile_definitions(mmpm_python PRIVATE _GNU_SOURCE=1)

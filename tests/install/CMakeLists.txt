@@ -9,5 +9,5 @@ mmpm_add_test(test_host SOURCES test_host.c)
 target_link_options(test_host PRIVATE ${watched})
 
 # The same program as it links with FFTW 3.3.8: the wrapper's name is defined nowhere.
-mmpm_add_test(test_host_old_fftw SOURCES test_host.c)
+mmpm_add_test(test_host_old_fftw SOURCES $<TARGET_OBJECTS:test_host>)
 target_link_options(test_host_old_fftw PRIVATE ${watched} LINKER:--wrap=fftw_planner_nthreads)
