@@ -246,6 +246,8 @@ void remedy_append(const mmpm_spec *const spec, const remedy_need *const need,
     }
     append_changes(&before, &task.request, error);
     if (given == 0 && need->sources.looked_up > 0 && norm < enough) {
-        error_append(error, ", as would any planned for a norm of %u or more", enough);
+        error_append(error,
+                     ", since they happen to have spare room; a norm of %u or more always does",
+                     enough);
     }
 }
