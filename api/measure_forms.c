@@ -1,7 +1,6 @@
 #include "api/measure_forms.h"
 
 #include "base/error.h"
-#include "base/numbers.h"
 #include "base/structs.h"
 
 #include <math.h>
@@ -13,23 +12,30 @@ typedef struct experiment {
     int64_t *values;
     double *errors;
     mmpm_public_key *public_key;
-    mmpm_batch *batches[3];
+    mmpm_batch *seeded;
+    mmpm_batch *packed;
+    mmpm_batch *result; /* that the stage ends with */
 } experiment;
 
-/* `last` is the batch that the stage ends with. */
 static mmpm_status make(const mmpm_secret_key *const secret, const mmpm_evaluator *const evaluator,
                         const mmpm_stage wanted, const size_t count, experiment *const self,
-                        mmpm_batch ***const last, mmpm_error *const error) {
+                        mmpm_error *const error) {
     const mmpm_encrypt_options options = {.size = sizeof options, .threads = 1, .seeded = true};
-    mmpm_batch **const made = self->batches;
-    *last = made + (wanted >= MMPM_STAGE_PACKED) + (wanted == MMPM_STAGE_UNPACKED);
-    if (wanted == MMPM_STAGE_PUBLIC) {
+    switch (wanted) {
+    case MMPM_STAGE_PUBLIC:
         TRY(mmpm_public_key_create(secret, &self->public_key, error));
-        return mmpm_encrypt_public(self->public_key, self->values, count, &options, made, error);
+        return mmpm_encrypt_public(self->public_key, self->values, count, &options, &self->result,
+                                   error);
+    case MMPM_STAGE_PACKED:
+        TRY(mmpm_encrypt(secret, self->values, count, &options, &self->seeded, error));
+        return mmpm_pack(evaluator, self->seeded, 1, &self->result, error);
+    case MMPM_STAGE_UNPACKED:
+        TRY(mmpm_encrypt(secret, self->values, count, &options, &self->seeded, error));
+        TRY(mmpm_pack(evaluator, self->seeded, 1, &self->packed, error));
+        return mmpm_unpack(evaluator, self->packed, 1, &self->result, error);
+    default:
+        return mmpm_encrypt(secret, self->values, count, &options, &self->result, error);
     }
-    TRY(mmpm_encrypt(secret, self->values, count, &options, made, error));
-    TRY(*last > made ? mmpm_pack(evaluator, made[0], 1, made + 1, error) : MMPM_OK);
-    return *last > made + 1 ? mmpm_unpack(evaluator, made[1], 1, made + 2, error) : MMPM_OK;
 }
 
 static mmpm_status run(const mmpm_secret_key *const secret, const mmpm_evaluator *const evaluator,
@@ -38,10 +44,9 @@ static mmpm_status run(const mmpm_secret_key *const secret, const mmpm_evaluator
     if (self->values == NULL || self->errors == NULL) {
         return OUT_OF_MEMORY(error, "a measurement");
     }
-    mmpm_batch **last = NULL;
-    TRY(make(secret, evaluator, wanted, trials, self, &last, error));
+    TRY(make(secret, evaluator, wanted, trials, self, error));
     const mmpm_decrypt_options options = {sizeof options, 1, self->errors};
-    TRY(mmpm_decrypt(secret, *last, &options, self->values, error));
+    TRY(mmpm_decrypt(secret, self->result, &options, self->values, error));
     double sum = 0;
     double squares = 0;
     for (uint32_t i = 0; i < trials; i++) {
@@ -50,7 +55,7 @@ static mmpm_status run(const mmpm_secret_key *const secret, const mmpm_evaluator
     }
     sodium_memzero(self->errors, trials * sizeof *self->errors);
     mmpm_batch_info info = MMPM_INIT(mmpm_batch_info);
-    mmpm_batch_describe(*last, &info);
+    mmpm_batch_describe(self->result, &info);
     const double mean = sum / trials;
     const mmpm_noise result = {.predicted = exp2(2 * info.log2_sigma),
                                .measured = mean,
@@ -68,9 +73,9 @@ mmpm_status measure_form(const mmpm_secret_key *const secret, const mmpm_evaluat
     double *const errors = calloc(trials, sizeof *errors);
     experiment self = {.values = values, .errors = errors};
     const mmpm_status status = run(secret, evaluator, wanted, trials, &self, noise, error);
-    for (size_t i = 0; i < COUNT_OF(self.batches); i++) {
-        mmpm_batch_free(self.batches[i]);
-    }
+    mmpm_batch_free(self.result);
+    mmpm_batch_free(self.packed);
+    mmpm_batch_free(self.seeded);
     mmpm_public_key_free(self.public_key);
     free(values);
     free(errors);
