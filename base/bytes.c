@@ -52,24 +52,27 @@ void bits_pack(const uint64_t *const words, const size_t stride, const size_t co
     uint32_t held = 0;
     for (size_t i = 0; i < count; i++) {
         queue |= (bit_queue)(words[i * stride] >> (64 - bits)) << held;
-        for (held += bits; held >= 8; held -= 8, queue >>= 8) {
-            *bytes++ = (uint8_t)queue;
+        held += bits;
+        if (held >= 64) {
+            bytes_store((uint64_t)queue, bytes);
+            bytes += sizeof(uint64_t);
+            queue >>= 64;
+            held -= 64;
         }
     }
-    if (held > 0) {
-        *bytes = (uint8_t)queue;
-    }
+    const uint64_t rest = htole64((uint64_t)queue);
+    memcpy(bytes, &rest, word_bytes(held));
 }
 
-void bits_unpack(const uint8_t *bytes, const size_t count, const uint32_t bits, const size_t stride,
+void bits_unpack(const uint8_t *bytes, const size_t count, const uint32_t bits,
                  uint64_t *const words) {
     /* One load holds a word of up to 57 bits, wherever it starts. Eight words end on a whole byte,
      * and the last load of each eight must stay within the string. */
     size_t i = 0;
     for (; bits <= 57 && (count - i) * bits >= 8 * (size_t)bits + 64; i += 8, bytes += bits) {
         for (size_t k = 0; k < 8; k++) {
-            words[(i + k) * stride] = bytes_load(bytes + k * bits / 8) >> k * bits % 8
-                                                                              << (64 - bits);
+            const size_t start = k * bits;
+            words[i + k] = (bytes_load(bytes + start / 8) >> start % 8) << (64 - bits);
         }
     }
     bit_queue queue = 0;
@@ -78,6 +81,6 @@ void bits_unpack(const uint8_t *bytes, const size_t count, const uint32_t bits, 
         for (; held < bits; held += 8) {
             queue |= (bit_queue)*bytes++ << held;
         }
-        words[i * stride] = (uint64_t)queue << (64 - bits) % 64;
+        words[i] = (uint64_t)queue << (64 - bits);
     }
 }

@@ -57,10 +57,11 @@ static inline size_t packed_bytes(const size_t count, const uint32_t bits) {
     return (count * bits + 7) / 8;
 }
 
-/* The top `bits` of every `stride`-th word, as one little-endian string of bits; and the inverse.
- */
+/* The top `bits` of every `stride`-th word, as one little-endian string of bits. */
 void bits_pack(const uint64_t *words, size_t stride, size_t count, uint32_t bits, uint8_t *bytes);
-void bits_unpack(const uint8_t *bytes, size_t count, uint32_t bits, size_t stride, uint64_t *words);
+
+/* The inverse, into consecutive words. */
+void bits_unpack(const uint8_t *bytes, size_t count, uint32_t bits, uint64_t *words);
 
 /* Writes 2 * count digits and a NUL, and returns `text`. */
 const char *bytes_to_hex(const uint8_t *bytes, size_t count, char *text);

@@ -28,7 +28,7 @@ static void expand_seeded(const header *const head, const uint64_t start, const 
                           const mmpm_batch *const batch) {
     const size_t width = batch_width(batch);
     uint64_t bodies[SEEDED_BLOCK];
-    bits_unpack(payload + MMPM_SEED_BYTES, values, head->cut.body_bits, 1, bodies);
+    bits_unpack(payload + MMPM_SEED_BYTES, values, head->cut.body_bits, bodies);
     for (uint64_t i = max_size(start, first); i < min_size(start + values, first + batch->count);
          i++) {
         uint64_t *const words = batch->words + (i - first) * width;
@@ -48,9 +48,9 @@ void block_decode(const header *const head, const uint64_t index, const uint8_t 
         expand_seeded(head, index * block, values, payload, first, batch);
     } else {
         uint64_t *const mask = packed_block(batch, index - first / block);
-        bits_unpack(payload, block, head->cut.mask_bits, 1, mask);
+        bits_unpack(payload, block, head->cut.mask_bits, mask);
         memset(mask + block, 0, block * sizeof *mask);
         bits_unpack(payload + packed_bytes(block, head->cut.mask_bits), values, head->cut.body_bits,
-                    1, mask + block);
+                    mask + block);
     }
 }

@@ -53,7 +53,7 @@ void eval_key_ring_row(const mmpm_eval_key *const key, const size_t row, uint64_
     if (params_stored_bits(spec) % 8 == 0) {
         words_unpack(eval_key_ring_body(key, row), spec->N, spec->ring_bits, body);
     } else {
-        bits_unpack(eval_key_ring_body(key, row), spec->N, spec->ring_bits, 1, body);
+        bits_unpack(eval_key_ring_body(key, row), spec->N, spec->ring_bits, body);
     }
 }
 

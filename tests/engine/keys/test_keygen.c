@@ -179,7 +179,7 @@ static void stored_words_come_back_at_every_width(void **const state) {
             uint8_t *const bytes = malloc(packed_bytes(count, bits));
             assert_non_null(bytes);
             bits_pack(stored, 1, count, bits, bytes);
-            bits_unpack(bytes, count, bits, 1, found);
+            bits_unpack(bytes, count, bits, found);
             assert_memory_equal(found, stored, count * sizeof *found);
             free(bytes);
         }
