@@ -12,14 +12,7 @@
 #include <math.h>
 #include <sodium.h>
 
-enum {
-    MAGIC_BYTES = 8,
-    VERSION_AT = 8,
-    KEY_ID_AT = 16,
-    ARRAY_AT = 720,
-    SPEC_MORE_AT = 896,
-    V1_ROOTS = 16
-};
+enum { MAGIC_BYTES = 8, VERSION_AT = 8, ARRAY_AT = 720, SPEC_MORE_AT = 896, V1_ROOTS = 16 };
 
 _Static_assert(SPEC_MORE_AT + SPEC_MORE_BYTES + MMPM_DIGEST_BYTES == HEADER_BYTES, "they fit");
 
@@ -109,7 +102,7 @@ bool header_has_magic(const uint8_t *const bytes, const size_t length) {
 }
 
 bool header_may_be_key(const uint8_t *const bytes, const size_t length) {
-    return length >= KEY_ID_AT && header_has_magic(bytes, length) &&
+    return length >= HEADER_PREFIX_BYTES && header_has_magic(bytes, length) &&
            bytes_load(bytes + VERSION_AT) >> 32 != MMPM_FILE_CIPHERTEXTS;
 }
 
@@ -238,9 +231,14 @@ static mmpm_status check_fields(header *const head, const uint8_t *const bytes,
 mmpm_status header_decode(const uint8_t *const bytes, const size_t length, const char *const path,
                           header *const head, mmpm_error *const error) {
     uint8_t copy[HEADER_BYTES];
-    TRY(check_envelope(bytes, length, path, copy, error));
-    *head = (header){0};
-    visit_header(copy, false, head);
+    const mmpm_status envelope = check_envelope(bytes, length, path, copy, error);
+    if (envelope == MMPM_OK) {
+        *head = (header){0};
+        visit_header(copy, false, head);
+    }
+    /* After the short header of version 1 come the first bytes of a secret. */
+    sodium_memzero(copy, sizeof copy);
+    TRY(envelope);
     mmpm_error cause = {0};
     const mmpm_status status = check_fields(head, bytes, &cause);
     if (status != MMPM_OK) {

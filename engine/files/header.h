@@ -12,7 +12,8 @@
 
 enum {
     FORMAT_VERSION = 2,
-    HEADER_BYTES = 1024, /* version 1 has half as many */
+    HEADER_BYTES = 1024,      /* version 1 has half as many */
+    HEADER_PREFIX_BYTES = 16, /* the magic, the version and the kind, which every version has */
 };
 
 static inline size_t header_bytes(const uint32_t version) {

@@ -121,7 +121,7 @@ mmpm_status partial_trim(output *const file, const bool resume, header *const he
                          uint64_t *const records, mmpm_error *const error) {
     char path[sizeof file->place + sizeof ".partial"];
     (void)snprintf(path, sizeof path, "%s.partial", file->place);
-    uint8_t start[HEADER_BYTES];
+    uint8_t start[HEADER_PREFIX_BYTES];
     size_t length = 0;
     if (!read_at(file->descriptor, 0, sizeof start, start, &length)) {
         return system_failure("read", path, error);
