@@ -70,8 +70,12 @@ mmpm_status mmpm_batch_like(const mmpm_batch *const like, const uint64_t *const 
     TRY(batch_check_unpacked(like, error));
     TRY(batch_new(&like->params, like->key_id, &like->encoding, count, batch, error));
     (*batch)->is_whole = like->is_whole;
+    /* Only the caller knows where these words lay. */
+    if (like->encoding.repeats == REPEATS_NUMBERED) {
+        (*batch)->encoding.repeats = REPEATS_POSSIBLE;
+    }
     if (count > 0) {
-        memcpy((*batch)->words, words, count * (like->params.spec.n + 1) * sizeof *words);
+        memcpy((*batch)->words, words, count * batch_width(like) * sizeof *words);
     }
     return MMPM_OK;
 }

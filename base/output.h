@@ -36,7 +36,7 @@ mmpm_status output_open(const char *path, output_rules rules, output *file, mmpm
 
 /* The caller makes sure that there is room. */
 static inline output output_to_memory(void *const bytes) {
-    return (output){.descriptor = -1, .directory = -1, .memory = bytes};
+    return (output){.descriptor = -1, .directory = -1, .memory = bytes, .path = "the buffer"};
 }
 
 static inline bool output_is_direct(const output *const file) { return file->directory < 0; }

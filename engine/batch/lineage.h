@@ -1,17 +1,23 @@
 /* Which noises are independent. docs/noise.md gives the rules and their reasons.
  *
- * Noise comes into being at a root: an encryption, a look-up, or packing. Different roots are
+ * Noise comes into being at a root: an encryption, a look-up, or unpacking. Different roots are
  * independent by construction, because a root also chooses the randomness of what it names. */
 #ifndef MMPM_ENGINE_BATCH_LINEAGE_H
 #define MMPM_ENGINE_BATCH_LINEAGE_H
 
 #include <mmpm/core.h>
 
+#include <string.h>
+
 /* A digest of how a batch was made, the same for all the pieces of one array. Any value is safe:
  * equal identities only make later look-ups count as related. */
 typedef struct identity {
     uint8_t bytes[16];
 } identity;
+
+static inline bool identity_equal(const identity a, const identity b) {
+    return memcmp(a.bytes, b.bytes, sizeof a.bytes) == 0;
+}
 
 /* The identity of what is made from `from` in a way that `bytes` describe. */
 identity identity_with(identity from, const void *bytes, size_t count);

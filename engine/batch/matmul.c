@@ -27,7 +27,7 @@ typedef struct product {
     const int64_t *bias;   /* may be NULL */
     size_t bias_step;
     mmpm_shape shape;
-    identity identity;
+    identity identity; /* of x and the weights */
 } product;
 
 static int64_t weight_at(const product *const self, const uint64_t j, const uint64_t column) {
@@ -100,6 +100,7 @@ static mmpm_status describe(const product *const self, const mmpm_sign sign, enc
     const uint32_t lost = in->repeats == REPEATS_NONE
                               ? found.twos
                               : log2_floor((uint64_t)fmax(1, fmin(found.column_1, 0x1p62)));
+    const uint64_t lengths[] = {self->depth, self->inner};
     *kind = (encoding){
         .modulus = in->modulus,
         .word_bits = in->word_bits > lost ? in->word_bits - lost : 1,
@@ -109,7 +110,8 @@ static mmpm_status describe(const product *const self, const mmpm_sign sign, enc
                     growth * in->sources.given},
         .repeats = REPEATS_NUMBERED,
         .lineage = in->lineage,
-        .identity = self->identity,
+        .identity =
+            identity_with_words(identity_after(self->identity, "sum"), lengths, COUNT_OF(lengths)),
     };
     return reach_settle(&self->x->params.spec, values, sign, in->is_signed, kind, error);
 }
@@ -209,8 +211,9 @@ static mmpm_status compute(block *const self, const mmpm_sign sign, mmpm_error *
     TRY(describe(whole, sign, &kind, error));
     TRY(flow_start(whole->x, &kind, &whole->shape, whole->x->is_outline, 2, &self->flow, error));
     /* Whole rows of a larger array give whole rows of its product. */
-    self->flow.result->first = whole->x->first / max_size(whole->depth, 1) * whole->columns;
-    self->flow.result->is_whole = whole->x->is_whole;
+    const uint64_t row = max_size(whole->depth * whole->inner, 1);
+    self->flow.result->first = whole->x->first / row * whole->columns * whole->inner;
+    self->flow.result->is_whole = whole->x->is_whole || whole->x->first % row != 0;
     if (!flow_is_live(&self->flow)) {
         return MMPM_OK;
     }
@@ -250,8 +253,7 @@ static product along(const mmpm_batch *const x, const uint32_t axis) {
                     .depth = shape->lengths[axis],
                     .inner = shape_span(shape, axis + 1, shape->dimensions),
                     .columns = 1,
-                    .identity =
-                        identity_with_word(identity_after(x->encoding.identity, "sum"), axis)};
+                    .identity = x->encoding.identity};
     for (uint32_t other = 0; other < shape->dimensions; other++) {
         if (other != axis) {
             self.shape.lengths[self.shape.dimensions++] = shape->lengths[other];
@@ -311,7 +313,7 @@ mmpm_status array_sum(const mmpm_batch *const x, const int32_t *const axis,
                     .depth = x->count,
                     .inner = 1,
                     .columns = 1,
-                    .identity = identity_after(x->encoding.identity, "sum")};
+                    .identity = x->encoding.identity};
     if (axis != NULL) {
         uint32_t index = 0;
         TRY(shape_axis(&x->shape, *axis, &index, error));

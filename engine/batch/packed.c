@@ -1,6 +1,7 @@
 #include "engine/batch/packed.h"
 
 #include "engine/kernels/torus.h"
+#include "engine/keys/lwe.h"
 
 #include <math.h>
 
@@ -12,14 +13,18 @@ void packed_describe(const variances more, mmpm_batch *const model) {
     model->cut = packing_cut(spec, kind->modulus);
     const variances cutting = packing_cut_noise(spec, model->cut);
     kind->sigma = hypot(kind->sigma, sqrt(cutting.each + more.each));
-    /* Equal ciphertexts would gain equal noise. */
-    kind->joint_sigma = kind->repeats == REPEATS_NONE
-                            ? hypot(kind->joint_sigma, sqrt(cutting.joint + more.joint))
-                            : INFINITY;
-    /* Nothing dithers the body of a constant, so its error can be a full half of a unit. */
-    kind->sigma = fmax(kind->sigma,
-                       kind->repeats == REPEATS_NONE ? 0 : ldexp(0.5, -(int)model->cut.body_bits));
+    kind->joint_sigma = hypot(kind->joint_sigma, sqrt(cutting.joint + more.joint));
     kind->word_bits = model->cut.mask_bits;
+    if (kind->repeats == REPEATS_NONE) {
+        return;
+    }
+    /* Equal ciphertexts would gain equal noise. They may even be constants, whose bodies nothing
+     * dithers: their error can be half a unit, and is the same whatever their roots. */
+    kind->joint_sigma = INFINITY;
+    kind->sigma = fmax(kind->sigma, ldexp(0.5, -(int)model->cut.body_bits));
+    if (!lwe_is_exact(params_scale(spec, kind->modulus), model->cut.body_bits)) {
+        kind->lineage = (lineage){0};
+    }
 }
 
 /* Each value's key switch starts from encryptions of zero of its own, so its noise is a new root.

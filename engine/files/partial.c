@@ -29,8 +29,8 @@ static const char *job_difference(const header *const theirs, const header *cons
         memcmp(&theirs->cut, &ours->cut, sizeof ours->cut) == 0 && a->modulus == b->modulus &&
         a->is_signed == b->is_signed && a->bounds.min == b->bounds.min &&
         a->bounds.max == b->bounds.max &&
-        (theirs->version == 1 || (encoding_difference(b, a) == NULL &&
-                                  memcmp(&a->identity, &b->identity, sizeof a->identity) == 0));
+        (theirs->version == 1 ||
+         (encoding_difference(b, a) == NULL && identity_equal(a->identity, b->identity)));
     return same ? NULL : "input, table or kernel";
 }
 

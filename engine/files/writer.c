@@ -112,8 +112,13 @@ static mmpm_status check_form(const mmpm_writer *const writer, const mmpm_batch 
                     "these ciphertexts have another form than those of %s", writer->file.path);
     }
     const size_t block = header_block(head);
-    if (batch->count > 0 && (batch->skip > 0 || (batch->count % block != 0 &&
-                                                 writer->written + batch->count < head->count))) {
+    if (batch->count > 0 && batch->skip > 0) {
+        return FAIL(error, MMPM_ERROR_MISMATCH,
+                    "these packed ciphertexts start in the middle of a block; read them from a "
+                    "multiple of %zu, or unpack them",
+                    block);
+    }
+    if (batch->count % block != 0 && writer->written + batch->count < head->count) {
         return FAIL(
             error, MMPM_ERROR_MISMATCH,
             "%s is written in blocks of %zu values, and only its last piece may have part of one",
@@ -130,8 +135,17 @@ static mmpm_status check_place(const mmpm_writer *const writer, const mmpm_batch
     const uint64_t place = head->first + writer->written;
     const bool claims =
         isfinite(head->encoding.joint_sigma) || head->encoding.repeats == REPEATS_NONE;
-    if (claims && batch->count > 0 && batch->count < head->total &&
-        (batch->is_whole || batch->first != place)) {
+    if (!claims || batch->count == 0 || batch->count == head->total) {
+        return MMPM_OK;
+    }
+    if (batch->is_whole || !identity_equal(batch->encoding.identity, head->encoding.identity)) {
+        return FAIL(error, MMPM_ERROR_MISMATCH,
+                    "these ciphertexts are %s, and so not the piece of %s that starts at element "
+                    "%" PRIu64 "; open the writer without a shape",
+                    batch->is_whole ? "a whole array" : "made in another way", writer->file.path,
+                    place);
+    }
+    if (batch->first != place) {
         return FAIL(
             error, MMPM_ERROR_MISMATCH,
             "these ciphertexts are not the piece of one array that starts at element %" PRIu64

@@ -161,6 +161,92 @@ static void pieces_that_share_a_term_do_not_make_an_independent_file(void **cons
     assert_refused(write_with_bias(fresh(4), &shape), MMPM_ERROR_MISMATCH, "element 4");
 }
 
+/* Writes two pieces as those of one array. */
+static mmpm_status write_both(const mmpm_batch *const first, const mmpm_batch *const second) {
+    const mmpm_shape shape = {1, {first->count + second->count}};
+    const mmpm_writer_options options = {.size = sizeof options, .shape = &shape};
+    mmpm_writer *writer = NULL;
+    assert_ok(mmpm_writer_open(disk_path("y"), first, shape.lengths[0], &options, &writer, &why));
+    assert_ok(mmpm_writer_append(writer, first, &why));
+    const mmpm_status status = mmpm_writer_append(writer, second, &why);
+    mmpm_writer_free(writer);
+    return status;
+}
+
+/* The elements from `first` up to `end`, by way of a file. */
+static mmpm_batch *piece_of(const mmpm_batch *const x, const size_t first, const size_t end) {
+    mmpm_reader *reader = NULL;
+    assert_ok(mmpm_batch_save(x, disk_path("x"), &why));
+    assert_ok(mmpm_reader_open(disk_path("x"), &reader, &why));
+    mmpm_batch *const piece = KEPT(mmpm_reader_read, reader, first, end - first);
+    mmpm_reader_free(reader);
+    return piece;
+}
+
+/* The second half of the reversed array is the first half again. */
+static void halves_of_two_arrays_do_not_make_an_independent_file(void **const state) {
+    (void)state;
+    const mmpm_batch *const x = fresh(4);
+    const mmpm_batch *const reversed =
+        KEPT(mmpm_take, x, &(mmpm_array){(int64_t[]){3, 2, 1, 0}, {1, {4}}});
+    assert_ok(write_both(piece_of(x, 0, 2), piece_of(x, 2, 4)));
+    assert_refused(write_both(piece_of(x, 0, 2), piece_of(reversed, 2, 4)), MMPM_ERROR_MISMATCH,
+                   "made in another way");
+}
+
+static void sums_that_overlap_do_not_make_an_independent_file(void **const state) {
+    (void)state;
+    const mmpm_batch *const x = fresh(12);
+    const size_t ranges[][2] = {{0, 4}, {4, 8}, {0, 8}, {7, 11}};
+    const mmpm_batch *sums[COUNT_OF(ranges)];
+    for (size_t i = 0; i < COUNT_OF(ranges); i++) {
+        sums[i] = KEPT(mmpm_sum, piece_of(x, ranges[i][0], ranges[i][1]), NULL, NULL);
+    }
+    assert_ok(write_both(sums[0], sums[1]));
+    assert_refused(write_both(sums[2], sums[1]), MMPM_ERROR_MISMATCH, "made in another way");
+    assert_refused(write_both(sums[0], sums[3]), MMPM_ERROR_MISMATCH, "a whole array");
+}
+
+/* Splits an array of copies by its words, looks the halves up, and gathers them again. */
+static mmpm_batch *look_up_in_halves(const bool placed) {
+    const mmpm_batch *const x = KEPT(mmpm_take, fresh(1), &(mmpm_array){(int64_t[2]){0}, {1, {2}}});
+    const size_t width = batch_width(x);
+    const mmpm_batch *half = NULL;
+    for (size_t i = 0; i < 2; i++) {
+        mmpm_batch *const piece = KEPT(mmpm_batch_like, x, x->words + i * width, 1);
+        if (placed) {
+            mmpm_batch_place(piece, i);
+        }
+        half = threshold(piece, 1);
+        memcpy(x->words + i * width, half->words, width * sizeof *x->words);
+    }
+    return KEPT(mmpm_batch_like, half, x->words, 2);
+}
+
+static void pieces_split_off_by_a_caller_are_related_until_they_have_positions(void **const state) {
+    (void)state;
+    for (int placed = 0; placed < 2; placed++) {
+        const mmpm_batch *const y = look_up_in_halves(placed);
+        assert_near(growth(KEPT(mmpm_sum, y, NULL, NULL), y), placed ? M_SQRT2 : 2, 1e-9);
+    }
+}
+
+/* No word is exactly a third, and nothing dithers a constant, so all are rounded the same way. */
+static void the_rounding_of_packed_constants_adds_up(void **const state) {
+    (void)state;
+    const mmpm_encrypt_options options = {.size = sizeof options, .modulus = 3};
+    mmpm_term terms[MANY];
+    for (size_t i = 0; i < MANY; i++) {
+        const mmpm_batch *const x = KEPT(mmpm_encrypt, keys.secret, &(int64_t){0}, 1, &options);
+        const mmpm_batch *const one = sum_of((mmpm_term[]){{1, x}, {-1, x}}, 2, 1);
+        terms[i] = (mmpm_term){
+            1, KEPT(mmpm_unpack, keys.evaluator, KEPT(mmpm_pack, keys.evaluator, one, 1), 1)};
+    }
+    const mmpm_batch *const sum = sum_of(terms, MANY, 0);
+    assert_near(growth(sum, terms->batch), MANY, 1e-9);
+    assert_true(measured(sum) < 1);
+}
+
 static void an_array_cut_from_a_piece_has_its_own_channels(void **const state) {
     (void)state;
     mmpm_table *tables[3];
@@ -183,6 +269,13 @@ static void an_array_cut_from_a_piece_has_its_own_channels(void **const state) {
     }
 }
 
+static void a_packed_piece_is_stored_only_from_the_start_of_a_block(void **const state) {
+    (void)state;
+    const mmpm_batch *const piece = piece_of(KEPT(mmpm_pack, keys.evaluator, fresh(4), 1), 1, 4);
+    assert_refused(mmpm_batch_save(piece, disk_path("y"), &why), MMPM_ERROR_MISMATCH,
+                   "middle of a block");
+}
+
 static void a_stored_lineage_of_no_roots_is_unknown(void **const state) {
     (void)state;
     enum { ROOTS_AT = 328 };
@@ -203,7 +296,7 @@ static void a_fresh_file_of_version_1_has_independent_elements(void **const stat
 }
 
 int main(void) {
-    keys = rig_open(toy_spec(MODULUS, MMPM_DOMAIN_FULL), MMPM_KERNEL_AUTO);
+    keys = rig_open(toy_packing(toy_spec(MODULUS, MMPM_DOMAIN_FULL)), MMPM_KERNEL_AUTO);
     const struct CMUnitTest tests[] = {
         KIT_TEST(a_looked_up_constant_is_related_to_itself),
         KIT_TEST(a_constant_does_not_hide_the_roots_of_a_sum),
@@ -213,7 +306,12 @@ int main(void) {
         KIT_TEST(the_elements_of_an_import_are_related_until_they_have_positions),
         KIT_TEST(copies_that_a_caller_passes_off_as_independent_are_refused),
         KIT_TEST(pieces_that_share_a_term_do_not_make_an_independent_file),
+        KIT_TEST(halves_of_two_arrays_do_not_make_an_independent_file),
+        KIT_TEST(sums_that_overlap_do_not_make_an_independent_file),
+        KIT_TEST(pieces_split_off_by_a_caller_are_related_until_they_have_positions),
+        KIT_TEST(the_rounding_of_packed_constants_adds_up),
         KIT_TEST(an_array_cut_from_a_piece_has_its_own_channels),
+        KIT_TEST(a_packed_piece_is_stored_only_from_the_start_of_a_block),
         KIT_TEST(a_stored_lineage_of_no_roots_is_unknown),
         KIT_TEST(a_fresh_file_of_version_1_has_independent_elements),
     };
