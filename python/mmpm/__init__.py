@@ -7,8 +7,8 @@ secret.decrypt(y)
 """
 
 from mmpm._native import ffi, lib
-from mmpm.ciphertexts import Ciphertexts, concatenate
-from mmpm.errors import (
+from mmpm._ciphertexts import Ciphertexts
+from mmpm._errors import (
     ArgumentError,
     Error,
     ExistsError,
@@ -21,11 +21,11 @@ from mmpm.errors import (
     RangeError,
     WeakKeysWarning,
 )
-from mmpm.evaluator import Evaluator
-from mmpm.files import from_bytes, load
-from mmpm.keys import EvalKey, PublicKey, SecretKey, keygen
-from mmpm.params import Params
-from mmpm.program import Input, Plan, Program
+from mmpm._evaluator import Evaluator
+from mmpm._files import from_bytes, load
+from mmpm._keys import EvalKey, PublicKey, SecretKey, keygen
+from mmpm._params import Params
+from mmpm._program import Input, Plan, Program
 
 __version__: str = ffi.string(lib.mmpm_version()).decode()
 
@@ -50,10 +50,13 @@ __all__ = [
     "RangeError",
     "SecretKey",
     "WeakKeysWarning",
-    "concatenate",
     "from_bytes",
     "keygen",
     "load",
 ]
+
+# Pickles and tracebacks name a class by its module, and only this one is public.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
 
 del ffi, lib

@@ -1,4 +1,4 @@
-"""The library's operations on one batch. ciphertexts.py builds numpy's on them."""
+"""The library's operations on one batch. _ciphertexts.py builds numpy's on them."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from mmpm._calls import Path, Pointer, c_text, call, create, holding, interrupti
 from mmpm._clear import Integers, c_arrays, c_shape, c_sign, lowest
 from mmpm._native import ffi, lib
 from mmpm._stored import Stored
-from mmpm.errors import MismatchError
+from mmpm._errors import MismatchError
 
 if TYPE_CHECKING:
     from typing_extensions import Self

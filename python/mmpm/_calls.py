@@ -8,7 +8,7 @@ from concurrent import futures
 from typing import Any, TypeAlias, TypeVar
 
 from mmpm._native import ffi, lib
-from mmpm.errors import ArgumentError, error_for
+from mmpm._errors import ArgumentError, error_for
 
 T = TypeVar("T")
 Pointer: TypeAlias = Any

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mmpm._calls import Pointer, holding
 from mmpm._native import ffi, lib
-from mmpm.errors import ArgumentError, RangeError
+from mmpm._errors import ArgumentError, RangeError
 
 Integers: TypeAlias = NDArray[np.int64]
 

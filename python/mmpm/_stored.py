@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from mmpm._calls import Path, Pointer, c_text, call, create, holding, interruptibly
 from mmpm._native import ffi, lib
-from mmpm.params import Params
+from mmpm._params import Params
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer, Self

@@ -13,11 +13,11 @@ from mmpm._calls import Pointer, call, trial_wants_messages
 from mmpm._clear import Integers
 from mmpm._native import ffi, lib
 from mmpm._progress import Progress
-from mmpm.ciphertexts import Ciphertexts, require_ciphertexts
-from mmpm.errors import ArgumentError, Error, MismatchError, RangeError
-from mmpm.evaluator import Evaluator, create_batches
-from mmpm.params import Params
-from mmpm.tables import Layout, Table, built_in, tabulate
+from mmpm._ciphertexts import Ciphertexts, require_ciphertexts
+from mmpm._errors import ArgumentError, Error, MismatchError, RangeError
+from mmpm._evaluator import Evaluator, Job, create_batches
+from mmpm._params import Params
+from mmpm._tables import Layout, Table, built_in, tabulate
 
 _LARGEST_MODULUS = 2**20
 
@@ -85,17 +85,9 @@ class TrialEvaluator(Evaluator):
         self._tables += 1
         return outputs
 
-    def _bootstrap(
-        self,
-        x: Ciphertexts,
-        tables: Pointer,
-        count: int,
-        channels: bool,
-        options: Pointer,
-        progress: Progress,
-    ) -> list[Ciphertexts]:
-        arguments = self._live(), x._pointer, tables, count, channels, options
-        return create_batches(1 if channels else count, lib.mmpm_trial_bootstrap, *arguments)
+    def _bootstrap(self, job: Job, progress: Progress) -> list[Ciphertexts]:
+        arguments = self._live(), job.x._pointer, job.tables, job.count, job.channels, job.options
+        return create_batches(job.outputs, lib.mmpm_trial_bootstrap, *arguments)
 
 
 class Runs:

@@ -55,10 +55,10 @@ class Arrays(Case):
 
     def test_joining_keeps_values_of_either_sign(self):
         small = self.secret.encrypt([5], max=9)
-        self.assert_holds(mmpm.concatenate([small, self.x[0, 0]]), [5, *A[0, 0]])
+        self.assert_holds(np.concatenate([small, self.x[0, 0]]), [5, *A[0, 0]])
         secret = toy_keys("full")[0]
         with self.assertRaisesRegex(mmpm.RangeError, "cannot join"):
-            mmpm.concatenate([secret.encrypt([200]), secret.encrypt([-1], signed=True)])
+            np.concatenate([secret.encrypt([200]), secret.encrypt([-1], signed=True)])
 
     def test_nothing_is_rounded_or_wrapped(self):
         bad = 0.5, [1, 2.5], np.nan, np.inf, 2**70, [1, 2**64], np.uint64(2**64 - 1), 2.0**60
@@ -79,7 +79,7 @@ class Arrays(Case):
             "A.copy().__iadd__(x) ; int(x.sum()) ; A[x] ; x[x] ; mmpm.Ciphertexts()",
             IndexError: "x[2] ; x[0, 0, 0, 0] ; x.sum(3)",
             ValueError: "x + V ; x @ V ; W @ x ; x @ 2 ; 2 @ x ; x.reshape(5) ; x.sum((0, 0)) ; "
-            "x.reshape((1,) * 8 + (24,)) ; mmpm.concatenate([])",
+            "x.reshape((1,) * 8 + (24,))",
         }
         for kind, texts in refused.items():
             for text in texts.split(";"):

@@ -51,9 +51,9 @@ class Calls(Case):
                 outcomes.append(error.status)
                 raise
 
-        original = mmpm.evaluator.create_batches
-        mmpm.evaluator.create_batches = record
-        self.addCleanup(setattr, mmpm.evaluator, "create_batches", original)
+        original = mmpm._evaluator.create_batches
+        mmpm._evaluator.create_batches = record
+        self.addCleanup(setattr, mmpm._evaluator, "create_batches", original)
         previous = signal.signal(signal.SIGINT, signal.default_int_handler)
         self.addCleanup(signal.signal, signal.SIGINT, previous)
         with self.assertRaises(KeyboardInterrupt):

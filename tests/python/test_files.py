@@ -52,6 +52,7 @@ class Files(Case):
         self.assertLess(len(pickle.dumps(x)), 12_000)
         self.assertEqual(x.nbytes, len(bytes(x)))
         things = self.secret, self.evaluator, self.secret.encrypt(VALUES, max=15)
+        self.assertNotIn(b"mmpm._", pickle.dumps((things, x.params, mmpm.RangeError())))
         secret, evaluator, x = pickle.loads(pickle.dumps(things))
         self.assert_holds(evaluator.apply("square", x), VALUES**2, secret)
         self.assertIsInstance(mmpm.from_bytes(memoryview(self.key.to_bytes())), mmpm.EvalKey)

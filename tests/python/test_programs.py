@@ -19,7 +19,8 @@ def network(evaluator, x):
 
 class Programs(Case):
     def test_a_planned_program_runs_as_simulated_and_predicted(self):
-        program = Program(network, Input(VALUES.shape, max=3, public=True))
+        declared = Input(VALUES.shape, max=3, public=True)
+        program = Program(network, declared)
         plan = program.plan()
         secret, key = plan.keygen()
         x = mmpm.from_bytes(bytes(secret.public_key())).encrypt(VALUES, max=3)
@@ -35,7 +36,7 @@ class Programs(Case):
         self.assertIn("predicted time", str(plan))
         self.assertEqual(x.reshape(3, 2).shape, (3, 2))
         self.assertRaisesRegex(mmpm.MismatchError, "Evaluator.unpack", lambda: x + 1)
-        by_hand = Program(network, *program.inputs, bits=8, norm=8).plan()
+        by_hand = Program(network, declared, bits=8, norm=8).plan()
         self.assertLess(plan.work, by_hand.work)
 
     def test_the_modulus_need_not_be_a_power_of_two(self):

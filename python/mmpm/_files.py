@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from mmpm._calls import Path, c_text, call, struct
 from mmpm._native import ffi, lib
 from mmpm._stored import Stored
-from mmpm.ciphertexts import Ciphertexts
-from mmpm.keys import EvalKey, PublicKey, SecretKey
+from mmpm._ciphertexts import Ciphertexts
+from mmpm._keys import EvalKey, PublicKey, SecretKey
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer

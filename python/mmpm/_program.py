@@ -14,10 +14,10 @@ from mmpm._calls import Pointer, call, owned, struct
 from mmpm._clear import integers, modulus_of
 from mmpm._native import ffi, lib
 from mmpm._trial import Runs, TrialEvaluator
-from mmpm.ciphertexts import Ciphertexts
-from mmpm.errors import ArgumentError, RangeError
-from mmpm.keys import EvalKey, SecretKey, encrypt_options, keygen
-from mmpm.params import Options, Params, c_options
+from mmpm._ciphertexts import Ciphertexts
+from mmpm._errors import ArgumentError, RangeError
+from mmpm._keys import EvalKey, SecretKey, encrypt_options, keygen
+from mmpm._params import Options, Params, c_options
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -50,7 +50,7 @@ class Input:
 
     def _outline(self, evaluator: TrialEvaluator, shape: Sequence[int]) -> Ciphertexts:
         modulus = modulus_of(self.bits, self.modulus) or evaluator.modulus
-        options = encrypt_options(shape, modulus, self.signed, self.min, self.max, seeded=True)
+        options = encrypt_options(shape, modulus, self.signed, self.min, self.max)
         return evaluator.encrypt(self.public, options)
 
 
@@ -109,8 +109,8 @@ class Program:
     ) -> None:
         if not inputs or not all(isinstance(one, Input) for one in inputs):
             raise TypeError("a Program needs an Input for each encrypted argument of its function")
-        self.function = function
-        self.inputs = inputs
+        self._function = function
+        self._inputs = inputs
         self._options = options
         if self._request().modulus == 0 and not all(one._has_own_bounds() for one in inputs):
             raise ArgumentError("give each Input its min and max, or its bits")
@@ -124,9 +124,9 @@ class Program:
         """The parameters with which the function succeeds in the least predicted time."""
 
         def measure(evaluator: TrialEvaluator) -> tuple[list[Ciphertexts], list[Ciphertexts]]:
-            arguments = [one._outline(evaluator, one._lengths()) for one in self.inputs]
+            arguments = [one._outline(evaluator, one._lengths()) for one in self._inputs]
             results: list[Ciphertexts] = []
-            _map_results(results.append, self.function(evaluator, *arguments))
+            _map_results(results.append, self._function(evaluator, *arguments))
             return arguments, results
 
         runs = Runs(measure, self._request())
@@ -141,8 +141,8 @@ class Program:
 
         It needs no plan. The arrays must keep to the inputs' bounds, but may have other shapes.
         """
-        if len(arrays) != len(self.inputs):
-            raise TypeError(f"the program has {len(self.inputs)} inputs, not {len(arrays)}")
+        if len(arrays) != len(self._inputs):
+            raise TypeError(f"the program has {len(self._inputs)} inputs, not {len(arrays)}")
 
         def argument(evaluator: TrialEvaluator, declared: Input, array: ArrayLike) -> Ciphertexts:
             values = integers(array, "the values")
@@ -155,8 +155,8 @@ class Program:
             return x._simulating(lambda: values)
 
         def run(evaluator: TrialEvaluator) -> Any:
-            pairs = zip(self.inputs, arrays, strict=True)
-            results = self.function(evaluator, *(argument(evaluator, *pair) for pair in pairs))
+            pairs = zip(self._inputs, arrays, strict=True)
+            results = self._function(evaluator, *(argument(evaluator, *pair) for pair in pairs))
             return _map_results(lambda y: y._clear, results)
 
         runs = Runs(run, self._request())

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from mmpm._calls import Path, Pointer, c_text, create, holding, struct
 from mmpm._native import ffi, lib
-from mmpm.errors import WeakKeysWarning
+from mmpm._errors import WeakKeysWarning
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -47,13 +47,6 @@ def c_options(options: Mapping[str, Any]) -> Pointer:
     values = [ffi.new("char[]", c_text(str(value))) for value in given.values()]
     fields = [ffi.new("char *[]", names), ffi.new("char *[]", values), len(given), config]
     return holding(ffi.new("support_options *", fields), fields, names, values)
-
-
-def _from_spec(spec: bytes) -> Params:
-    fields = struct("mmpm_spec")
-    # The struct only gains fields, whose default is zero.
-    ffi.buffer(fields)[: len(spec)] = spec
-    return Params._wrap(create("params", lib.mmpm_params_create, fields))
 
 
 class Params:
@@ -134,8 +127,14 @@ class Params:
     def __hash__(self) -> int:
         return hash((self.modulus, self.out_modulus, self.norm))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _from_spec, (bytes(ffi.buffer(self._spec())),)
+    def __getstate__(self) -> bytes:
+        return bytes(ffi.buffer(self._spec()))
+
+    def __setstate__(self, state: bytes) -> None:
+        spec = struct("mmpm_spec")
+        # The struct only gains fields, whose default is zero.
+        ffi.buffer(spec)[: len(state)] = state
+        self._pointer = create("params", lib.mmpm_params_create, spec)
 
     def _summary(self) -> str:
         return (
@@ -144,4 +143,4 @@ class Params:
         )
 
     def __repr__(self) -> str:
-        return f"Params({self._summary()})"
+        return f"<mmpm.Params {self._summary()}>"

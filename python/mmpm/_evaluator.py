@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -12,10 +13,10 @@ from mmpm._calls import Pointer, call, create, holding, interruptibly, owned, st
 from mmpm._clear import Integers, c_sign, c_values, modulus_of
 from mmpm._native import ffi, lib
 from mmpm._progress import Progress, watch
-from mmpm.ciphertexts import Ciphertexts, require_ciphertexts
-from mmpm.errors import ArgumentError, MismatchError
-from mmpm.keys import EvalKey
-from mmpm.tables import Layout, Table, channels_of, tabulate
+from mmpm._ciphertexts import Ciphertexts, require_ciphertexts
+from mmpm._errors import ArgumentError, MismatchError
+from mmpm._keys import EvalKey
+from mmpm._tables import Layout, Table, channels_of, tabulate
 
 Kernel = Literal["auto", "fftw", "avx2", "avx512"]
 _KERNELS: tuple[Kernel, ...] = ("auto", "fftw", "avx2", "avx512")  # in mmpm_kernel's order
@@ -42,6 +43,21 @@ def create_batches(
     made = ffi.new("mmpm_batch *[]", count)
     call(function, *arguments, made)
     return [Ciphertexts._wrap(owned("batch", pointer)) for pointer in made]
+
+
+@dataclass(frozen=True)
+class Job:
+    """The arguments of one bootstrap."""
+
+    x: Ciphertexts
+    tables: Pointer
+    count: int
+    channels: bool
+    options: Pointer
+
+    @property
+    def outputs(self) -> int:
+        return 1 if self.channels else self.count
 
 
 class Evaluator:
@@ -147,8 +163,8 @@ class Evaluator:
         if channels and signed is None:
             signed = any(outputs.min() < 0 for outputs in entries)
         options = struct("mmpm_run_options", threads=self._threads, packed=bool(packed))
-        c_tables = _c_tables(entries, layout, signed)
-        results = self._bootstrap(x, c_tables, len(tables), channels, options, progress)
+        job = Job(x, _c_tables(entries, layout, signed), len(tables), channels, options)
+        results = self._bootstrap(job, progress)
 
         def look_up(index: int, values: Integers) -> Any:
             which = np.arange(len(entries)) if channels else index
@@ -159,15 +175,7 @@ class Evaluator:
     def _tabulate(self, table: Table, layout: Layout) -> Integers:
         return tabulate(table, layout)
 
-    def _bootstrap(
-        self,
-        x: Ciphertexts,
-        tables: Pointer,
-        count: int,
-        channels: bool,
-        options: Pointer,
-        progress: Progress,
-    ) -> list[Ciphertexts]:
-        function = lib.mmpm_bootstrap_channels if channels else lib.mmpm_bootstrap
-        arguments = 1 if channels else count, function, self._pointer, x._pointer, tables, count
-        return watch(lambda run: create_batches(*arguments, run), options, x.size, progress)
+    def _bootstrap(self, job: Job, progress: Progress) -> list[Ciphertexts]:
+        function = lib.mmpm_bootstrap_channels if job.channels else lib.mmpm_bootstrap
+        arguments = job.outputs, function, self._pointer, job.x._pointer, job.tables, job.count
+        return watch(lambda run: create_batches(*arguments, run), job.options, job.x.size, progress)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from mmpm import _numpy
 from mmpm._batch import Batch
 from mmpm._clear import Integers, integers
-from mmpm.errors import ArgumentError, MismatchError, RangeError
+from mmpm._errors import ArgumentError, MismatchError, RangeError
 
 _ZERO, _ONE, _MINUS_ONE = (np.array(number, np.int64) for number in (0, 1, -1))
 
@@ -217,8 +217,3 @@ def _joined(
     if len({part.signed for part in arrays}) > 1:
         arrays = _with_one_sign(arrays)
     return Ciphertexts._join([part.ravel() for part in arrays], 0)._arranged(positions)
-
-
-def concatenate(parts: Iterable[Ciphertexts], axis: int | None = 0) -> Ciphertexts:
-    """As numpy's, which also works. The parts need one key set and one modulus."""
-    return _joined(np.concatenate, list(parts), [axis], {})

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from mmpm._calls import c_text, call
 from mmpm._clear import Integers, c_sign, c_values, integers, lowest
 from mmpm._native import lib
-from mmpm.errors import MismatchError
+from mmpm._errors import MismatchError
 
 Table: TypeAlias = str | Callable[[Any], Any] | ArrayLike
 

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mmpm._batch import run_on
-from mmpm._calls import Path, Pointer, c_text, call, interruptibly, owned, struct, thread_count
+from mmpm._calls import Path, Pointer, c_text, call, create, interruptibly, owned, struct, thread_count
 from mmpm._clear import Integers, c_shape, c_sign, c_values, integers, lowest, modulus_of
 from mmpm._native import ffi, lib
 from mmpm._stored import Stored
-from mmpm.ciphertexts import Ciphertexts, require_ciphertexts
-from mmpm.errors import ArgumentError, WeakKeysWarning
-from mmpm.params import Options, Params
+from mmpm._ciphertexts import Ciphertexts, require_ciphertexts
+from mmpm._errors import ArgumentError, WeakKeysWarning
+from mmpm._params import Options, Params
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -27,8 +27,7 @@ def encrypt_options(
     modulus: int,
     signed: bool | None,
     low: int | None,
-    high: int | None,
-    **fields: object,
+    high: int | None
 ) -> Pointer:
     """A bound that is left out is that end of the range."""
     if signed is None:
@@ -42,7 +41,7 @@ def encrypt_options(
         sign=c_sign(signed),
         bounds=bounds,
         shape=c_shape(shape),
-        **fields,
+        seeded=True,
     )
 
 
@@ -62,10 +61,8 @@ class EvalKey(_Key):
     _READ_OPTIONS = (0,)  # every thread
 
 
-class PublicKey(_Key):
-    """With which anyone can encrypt."""
-
-    _KIND = "public_key"
+class _EncryptingKey(_Key):
+    _ENCRYPT: ClassVar[str]  # the name of the C function
 
     def encrypt(
         self,
@@ -76,30 +73,6 @@ class PublicKey(_Key):
         signed: bool | None = None,
         bits: int | None = None,
         modulus: int | None = None,
-    ) -> Ciphertexts:
-        """As SecretKey.encrypt, but the ciphertexts are packed."""
-        array = integers(values, "the values")
-        size = modulus_of(bits, modulus) or self.params.modulus
-        options = encrypt_options(array.shape, size, signed, min, max)
-        arguments = self._pointer, c_values(array), array.size, options
-        return Ciphertexts._create(array.size, lib.mmpm_encrypt_public, *arguments)
-
-
-class SecretKey(_Key):
-    """Encrypts and decrypts. Its file, its bytes and its pickle all hold the secret."""
-
-    _KIND = "secret_key"
-
-    def encrypt(
-        self,
-        values: ArrayLike,
-        *,
-        min: int | None = None,
-        max: int | None = None,
-        signed: bool | None = None,
-        bits: int | None = None,
-        modulus: int | None = None,
-        threads: int | None = None,
     ) -> Ciphertexts:
         """Encrypts an array of integers of any shape.
 
@@ -108,25 +81,34 @@ class SecretKey(_Key):
         """
         array = integers(values, "the values")
         size = modulus_of(bits, modulus) or self.params.modulus
-        options = encrypt_options(
-            array.shape, size, signed, min, max, seeded=True, threads=thread_count(threads)
-        )
+        options = encrypt_options(array.shape, size, signed, min, max)
         arguments = self._pointer, c_values(array), array.size, options
-        return Ciphertexts._create(array.size, lib.mmpm_encrypt, *arguments)
+        return Ciphertexts._create(array.size, getattr(lib, self._ENCRYPT), *arguments)
 
-    def decrypt(self, x: Ciphertexts, *, threads: int | None = None) -> Integers:
+
+class PublicKey(_EncryptingKey):
+    """With which anyone can encrypt. Its ciphertexts are packed."""
+
+    _KIND = "public_key"
+    _ENCRYPT = "mmpm_encrypt_public"
+
+
+class SecretKey(_EncryptingKey):
+    """Encrypts and decrypts. Its file, its bytes and its pickle all hold the secret."""
+
+    _KIND = "secret_key"
+    _ENCRYPT = "mmpm_encrypt"
+
+    def decrypt(self, x: Ciphertexts) -> Integers:
         """An array of the same shape."""
         values = np.zeros(require_ciphertexts(x).shape, np.int64)
-        options = struct("mmpm_decrypt_options", threads=thread_count(threads))
-        arguments = self._pointer, x._pointer, options, c_values(values)
+        arguments = self._pointer, x._pointer, ffi.NULL, c_values(values)
         run_on(x.size, lambda: call(lib.mmpm_decrypt, *arguments))
         return values
 
     def public_key(self) -> PublicKey:
         """A secret key always gives the same one."""
-        made = ffi.new("mmpm_public_key **")
-        call(lib.mmpm_public_key_create, self._pointer, made)
-        return PublicKey._wrap(owned("public_key", made[0]))
+        return PublicKey._wrap(create("public_key", lib.mmpm_public_key_create, self._pointer))
 
 
 def _c_seed(seed: int | str) -> Pointer:
