@@ -1,14 +1,15 @@
 """How the library is called: its structs, its errors, and who owns what. cffi releases the GIL."""
 
+import _thread
 import contextvars
+import functools
+import operator
 import os
-import threading
 from collections.abc import Callable
-from concurrent import futures
 from typing import Any, TypeAlias, TypeVar
 
-from mmpm._native import ffi, lib
 from mmpm._errors import ArgumentError, error_for
+from mmpm._native import ffi, lib
 
 T = TypeVar("T")
 Pointer: TypeAlias = Any
@@ -25,7 +26,8 @@ trial_wants_messages: contextvars.ContextVar[bool | None] = contextvars.ContextV
 
 def holding(pointer: Pointer, *owners: object) -> Pointer:
     """The same pointer, which keeps alive the objects whose memory it refers to."""
-    return ffi.gc(pointer, lambda _: owners)
+    # The destructor does nothing. One written in Python would swallow a Ctrl-C that came as it ran.
+    return ffi.gc(pointer, functools.partial(operator.is_, owners))
 
 
 def struct(name: str, **fields: object) -> Pointer:
@@ -73,15 +75,22 @@ def interruptibly(work: Callable[[], T], poll: Callable[[], None] = lambda: None
     """
     if trial_wants_messages.get() is not None:
         return work()
-    outcome: futures.Future[T] = futures.Future()
+    results: list[T] = []
+    failures: list[BaseException] = []
+    # Bare locks and threads, since a Ctrl-C can corrupt the waits that threading builds on them.
+    running = _thread.allocate_lock()
 
     def run() -> None:
         try:
-            outcome.set_result(work())
+            results.append(work())
         except BaseException as error:
-            outcome.set_exception(error)
+            failures.append(error)
+        running.release()
 
-    threading.Thread(target=run, name="mmpm", daemon=True).start()
-    while not futures.wait([outcome], _POLL_SECONDS).done:
+    running.acquire()
+    _thread.start_new_thread(run, ())
+    while not running.acquire(timeout=_POLL_SECONDS):
         poll()
-    return outcome.result()
+    if failures:
+        raise failures.pop()  # left in the list, it would keep the work's memory in a cycle
+    return results[0]

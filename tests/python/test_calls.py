@@ -3,8 +3,9 @@
 import contextlib
 import io
 import multiprocessing
+import queue
 import signal
-import threading
+import sys
 import unittest
 from concurrent.futures import ThreadPoolExecutor
 
@@ -15,12 +16,6 @@ from support import Case
 
 def square(evaluator, x):
     return evaluator.apply("square", x)
-
-
-def await_workers():
-    for thread in threading.enumerate():
-        if thread.name == "mmpm":
-            thread.join()
 
 
 class Calls(Case):
@@ -38,7 +33,7 @@ class Calls(Case):
     def test_ctrl_c_stops_a_look_up_while_python_runs(self):
         """The batch would take minutes. Progress partway shows that the GIL is free."""
         x = self.secret.encrypt(np.zeros(500_000, int))
-        outcomes = []
+        outcomes = queue.SimpleQueue()
 
         def interrupt(done, total):
             if 0 < done < total:
@@ -48,7 +43,7 @@ class Calls(Case):
             try:
                 return original(*arguments)
             except mmpm.Error as error:
-                outcomes.append(error.status)
+                outcomes.put(error.status)
                 raise
 
         original = mmpm._evaluator.create_batches
@@ -59,9 +54,16 @@ class Calls(Case):
         with self.assertRaises(KeyboardInterrupt):
             self.evaluator.apply("identity", x, progress=interrupt)
         del x
-        await_workers()
-        self.assertEqual(outcomes, ["MMPM_ERROR_CANCELLED"])
+        self.assertEqual(outcomes.get(timeout=300), "MMPM_ERROR_CANCELLED")
         self.assert_holds(square(self.evaluator, self.secret.encrypt(3, max=3)), 9)
+
+    def test_no_destructor_runs_python_in_which_a_ctrl_c_would_be_lost(self):
+        things = [self.key.params, self.secret.encrypt(1, max=1) + 1, mmpm.Evaluator(self.key)]
+        events = []
+        sys.setprofile(lambda frame, event, argument: events.append(event))
+        del things
+        sys.setprofile(None)
+        self.assertEqual(events, ["c_call"])
 
     def test_threads_and_processes_share_an_evaluator(self):
         values = np.arange(16).reshape(2, 8)
