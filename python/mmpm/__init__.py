@@ -6,7 +6,6 @@ y = mmpm.Evaluator(eval_key).apply(lambda v: 255 - v, x)
 secret.decrypt(y)
 """
 
-from mmpm._native import ffi, lib
 from mmpm._ciphertexts import Ciphertexts
 from mmpm._errors import (
     ArgumentError,
@@ -24,6 +23,7 @@ from mmpm._errors import (
 from mmpm._evaluator import Evaluator
 from mmpm._files import from_bytes, load
 from mmpm._keys import EvalKey, PublicKey, SecretKey, keygen
+from mmpm._native import ffi, lib
 from mmpm._params import Params
 from mmpm._program import Input, Plan, Program
 

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from mmpm._calls import Path, Pointer, c_text, call, create, holding, interruptibly, struct
 from mmpm._clear import Integers, c_arrays, c_shape, c_sign, lowest
+from mmpm._errors import MismatchError
 from mmpm._native import ffi, lib
 from mmpm._stored import Stored
-from mmpm._errors import MismatchError
 
 if TYPE_CHECKING:
     from typing_extensions import Self

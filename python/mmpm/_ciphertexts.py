@@ -166,6 +166,9 @@ class Ciphertexts(Batch):
         arguments: tuple[Any, ...],
         options: dict[str, Any],
     ) -> Any:
+        # These would apply to the positions that stand in for the elements.
+        if options.get("dtype") is not None or options.get("out") is not None:
+            raise TypeError(f"numpy's {function.__name__} takes no dtype or out for ciphertexts")
         first, *rest = arguments or ((),)
         if function in _numpy.JOINS:
             return _joined(function, list(first), rest, options)

@@ -9,19 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mmpm._calls import Pointer, holding
-from mmpm._native import ffi, lib
 from mmpm._errors import ArgumentError, RangeError
+from mmpm._native import ffi, lib
 
 Integers: TypeAlias = NDArray[np.int64]
 
 
 def _exact(number: object, what: str) -> int:
     if isinstance(number, float | np.floating):
-        # Past its precision, a float has already lost the integer that was meant.
-        precise = 2.0 ** min(np.finfo(type(number)).nmant + 1, 53)
-        if not (number == np.floor(number) and abs(float(number)) <= precise):
+        if not (np.isfinite(number) and number == np.floor(number)):
+            raise ArgumentError(f"{what} must be integers, and {number} is not; round them first")
+        # From here on, several integers round to the same float.
+        if abs(float(number)) >= 2.0 ** min(np.finfo(type(number)).nmant + 1, 53):
             raise ArgumentError(
-                f"{what} must be integers, and {number} is not exactly one; round them first"
+                f"{what} must be exact, and {number} is too large for a {type(number).__name__} "
+                "to be; use an integer type throughout"
             )
     elif not isinstance(number, numbers.Integral | np.bool_):
         raise TypeError(f"{what} must be integers, not {type(number).__name__}")

@@ -10,22 +10,24 @@ from typing import Any, Literal
 import numpy as np
 
 from mmpm._calls import Pointer, call, create, holding, interruptibly, owned, struct, thread_count
-from mmpm._clear import Integers, c_sign, c_values, modulus_of
-from mmpm._native import ffi, lib
-from mmpm._progress import Progress, watch
 from mmpm._ciphertexts import Ciphertexts, require_ciphertexts
+from mmpm._clear import Integers, c_sign, c_values, modulus_of
 from mmpm._errors import ArgumentError, MismatchError
 from mmpm._keys import EvalKey
+from mmpm._native import ffi, lib
+from mmpm._progress import Progress, watch
 from mmpm._tables import Layout, Table, channels_of, tabulate
 
 Kernel = Literal["auto", "fftw", "avx2", "avx512"]
 _KERNELS: tuple[Kernel, ...] = ("auto", "fftw", "avx2", "avx512")  # in mmpm_kernel's order
 
 
-def _layout(x: Ciphertexts, out_modulus: int | None, out_signed: bool | None) -> Layout:
+def _layout(
+    x: Ciphertexts, out_modulus: int | None, out_signed: bool | None, channels: bool
+) -> Layout:
     params = require_ciphertexts(x).params
     usual = params.out_modulus if x.modulus == params.modulus else x.modulus
-    return Layout(x.modulus, x.signed, x.bounds, out_modulus or usual, out_signed)
+    return Layout(x.modulus, x.signed, x.bounds, out_modulus or usual, out_signed, channels)
 
 
 def _c_tables(entries: Sequence[Integers], layout: Layout, signed: bool | None) -> Pointer:
@@ -109,17 +111,17 @@ class Evaluator:
         signed if one is negative. `progress` is a function of (done, total), or says whether to
         show a line on standard error; by default, a long call shows one on a terminal.
         """
-        layout = _layout(x, modulus_of(out_bits, out_modulus), out_signed)
         tables = channels_of(table)
+        layout = _layout(x, modulus_of(out_bits, out_modulus), out_signed, tables is not None)
         if tables is None:
             single: Any = table
-            return self._look_up([single], x, layout, False, packed, progress)[0]
+            return self._look_up([single], x, layout, packed, progress)[0]
         if len(tables) != (x.shape or (1,))[-1]:
             raise MismatchError(
                 f"there are {len(tables)} tables for ciphertexts of shape {x.shape}; give one for "
                 "each index of the last axis"
             )
-        return self._look_up(tables, x, layout, True, packed, progress)[0]
+        return self._look_up(tables, x, layout, packed, progress)[0]
 
     def apply_many(
         self,
@@ -133,8 +135,8 @@ class Evaluator:
         progress: Progress = None,
     ) -> list[Ciphertexts]:
         """As `apply` with each table in turn, but the look-ups share work."""
-        layout = _layout(x, modulus_of(out_bits, out_modulus), out_signed)
-        return self._look_up(list(tables), x, layout, False, packed, progress)
+        layout = _layout(x, modulus_of(out_bits, out_modulus), out_signed, channels=False)
+        return self._look_up(list(tables), x, layout, packed, progress)
 
     def pack(self, x: Ciphertexts) -> Ciphertexts:
         """The same values in a few bytes each, to be saved or sent."""
@@ -150,24 +152,18 @@ class Evaluator:
         return result._simulating(lambda values: values, x)
 
     def _look_up(
-        self,
-        tables: list[Table],
-        x: Ciphertexts,
-        layout: Layout,
-        channels: bool,
-        packed: bool,
-        progress: Progress,
+        self, tables: list[Table], x: Ciphertexts, layout: Layout, packed: bool, progress: Progress
     ) -> list[Ciphertexts]:
         entries = [self._tabulate(table, layout) for table in tables]
         signed = layout.out_signed
-        if channels and signed is None:
+        if layout.channels and signed is None:
             signed = any(outputs.min() < 0 for outputs in entries)
         options = struct("mmpm_run_options", threads=self._threads, packed=bool(packed))
-        job = Job(x, _c_tables(entries, layout, signed), len(tables), channels, options)
+        job = Job(x, _c_tables(entries, layout, signed), len(tables), layout.channels, options)
         results = self._bootstrap(job, progress)
 
         def look_up(index: int, values: Integers) -> Any:
-            which = np.arange(len(entries)) if channels else index
+            which = np.arange(len(entries)) if layout.channels else index
             return np.reshape(np.array(entries)[which, values - layout.bounds[0]], x.shape)
 
         return [y._simulating(functools.partial(look_up, i), x) for i, y in enumerate(results)]

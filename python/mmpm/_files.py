@@ -7,10 +7,10 @@ import stat
 from typing import TYPE_CHECKING, Any
 
 from mmpm._calls import Path, c_text, call, struct
-from mmpm._native import ffi, lib
-from mmpm._stored import Stored
 from mmpm._ciphertexts import Ciphertexts
 from mmpm._keys import EvalKey, PublicKey, SecretKey
+from mmpm._native import ffi, lib
+from mmpm._stored import Stored
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer

@@ -10,24 +10,30 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mmpm._batch import run_on
-from mmpm._calls import Path, Pointer, c_text, call, create, interruptibly, owned, struct, thread_count
-from mmpm._clear import Integers, c_shape, c_sign, c_values, integers, lowest, modulus_of
-from mmpm._native import ffi, lib
-from mmpm._stored import Stored
+from mmpm._calls import (
+    Path,
+    Pointer,
+    c_text,
+    call,
+    create,
+    interruptibly,
+    owned,
+    struct,
+    thread_count,
+)
 from mmpm._ciphertexts import Ciphertexts, require_ciphertexts
+from mmpm._clear import Integers, c_shape, c_sign, c_values, integers, lowest, modulus_of
 from mmpm._errors import ArgumentError, WeakKeysWarning
+from mmpm._native import ffi, lib
 from mmpm._params import Options, Params
+from mmpm._stored import Stored
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
 def encrypt_options(
-    shape: Sequence[int],
-    modulus: int,
-    signed: bool | None,
-    low: int | None,
-    high: int | None
+    shape: Sequence[int], modulus: int, signed: bool | None, low: int | None, high: int | None
 ) -> Pointer:
     """A bound that is left out is that end of the range."""
     if signed is None:

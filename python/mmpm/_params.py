@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
 from mmpm._calls import Path, Pointer, c_text, create, holding, struct
-from mmpm._native import ffi, lib
 from mmpm._errors import WeakKeysWarning
+from mmpm._native import ffi, lib
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mmpm._calls import Pointer, call, owned, struct
-from mmpm._clear import integers, modulus_of
-from mmpm._native import ffi, lib
-from mmpm._trial import Runs, TrialEvaluator
 from mmpm._ciphertexts import Ciphertexts
+from mmpm._clear import Integers, integers, modulus_of
 from mmpm._errors import ArgumentError, RangeError
 from mmpm._keys import EvalKey, SecretKey, encrypt_options, keygen
+from mmpm._native import ffi, lib
 from mmpm._params import Options, Params, c_options
+from mmpm._trial import Runs, TrialEvaluator
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -90,6 +90,12 @@ def _map_results(function: Callable[[Ciphertexts], Any], results: Any) -> Any:
     )
 
 
+def _simulated(result: Ciphertexts) -> Integers:
+    if result._clear is None:
+        raise ArgumentError("the program returns ciphertexts that do not come from its arguments")
+    return result._clear
+
+
 def _seconds_per_work() -> float:
     seconds = ffi.new("double *")
     options = struct("mmpm_probe_options", seconds=0.03)
@@ -157,7 +163,7 @@ class Program:
         def run(evaluator: TrialEvaluator) -> Any:
             pairs = zip(self._inputs, arrays, strict=True)
             results = self._function(evaluator, *(argument(evaluator, *pair) for pair in pairs))
-            return _map_results(lambda y: y._clear, results)
+            return _map_results(_simulated, results)
 
         runs = Runs(run, self._request())
         runs.through(lib.mmpm_program_check)

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from mmpm._calls import Pointer, call, trial_wants_messages
-from mmpm._clear import Integers
-from mmpm._native import ffi, lib
-from mmpm._progress import Progress
 from mmpm._ciphertexts import Ciphertexts, require_ciphertexts
+from mmpm._clear import Integers
 from mmpm._errors import ArgumentError, Error, MismatchError, RangeError
 from mmpm._evaluator import Evaluator, Job, create_batches
+from mmpm._native import ffi, lib
 from mmpm._params import Params
-from mmpm._tables import Layout, Table, built_in, tabulate
+from mmpm._progress import Progress
+from mmpm._tables import Layout, Table, built_in, on_array, tabulate
 
 _LARGEST_MODULUS = 2**20
 
@@ -43,6 +43,13 @@ def _require_fixed(name: str, layout: Layout, outputs: Integers) -> None:
             raise ArgumentError(
                 f"the function {name} depends on a modulus that the planner is to choose; {remedy}"
             )
+
+
+def _still_gives(table: Table, layout: Layout, outputs: Integers) -> bool:
+    """The first test only saves calling a function on each input in each of a search's runs."""
+    if callable(table) and np.array_equal(on_array(table, layout.inputs), outputs):
+        return True
+    return np.array_equal(tabulate(table, layout), outputs)
 
 
 class TrialEvaluator(Evaluator):
@@ -74,16 +81,15 @@ class TrialEvaluator(Evaluator):
 
     def _tabulate(self, table: Table, layout: Layout) -> Integers:
         """Parameters are acceptable only if every table means what it did in the first run."""
-        outputs = tabulate(table, layout)
         known = self._runs.tables
         if self._runs.count == 1:
+            known.append(tabulate(table, layout))
             if isinstance(table, str) and not self._runs.fixed:
-                _require_fixed(table, layout, outputs)
-            known.append(outputs)
-        elif self._tables >= len(known) or not np.array_equal(outputs, known[self._tables]):
+                _require_fixed(table, layout, known[-1])
+        elif self._tables >= len(known) or not _still_gives(table, layout, known[self._tables]):
             raise MismatchError("the program's tables are not the same in every run")
         self._tables += 1
-        return outputs
+        return known[self._tables - 1]
 
     def _bootstrap(self, job: Job, progress: Progress) -> list[Ciphertexts]:
         arguments = self._live(), job.x._pointer, job.tables, job.count, job.channels, job.options

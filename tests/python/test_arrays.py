@@ -62,10 +62,11 @@ class Arrays(Case):
 
     def test_nothing_is_rounded_or_wrapped(self):
         bad = 0.5, [1, 2.5], np.nan, np.inf, 2**70, [1, 2**64], np.uint64(2**64 - 1), 2.0**60
-        for number in *bad, np.ma.array([1, 2], mask=[0, 1]), np.float32(2**25):
+        rounded = np.float32(2**25), np.float16(2049), [2**53 + 1, 1.0]
+        for number in *bad, *rounded, np.ma.array([1, 2], mask=[0, 1]):
             for use in self.secret.encrypt, self.x.__add__, self.x.__mul__, self.x.__rsub__:
-                with self.subTest(number=number), self.assertRaises(ValueError):
-                    use(number)
+                with self.subTest(number=number):
+                    self.assertRaisesRegex(ValueError, "must|masked", use, number)
         for thing in "1", None, 1j, [None]:
             self.assertRaises(TypeError, self.secret.encrypt, thing)
         for value, options in (256, {}), (-1, {}), (16, {"max": 15}), (2**62, {}):
@@ -76,7 +77,8 @@ class Arrays(Case):
         refused = {
             TypeError: "x * x ; x @ x ; x / 2 ; x == 1 ; A < x ; bool(x) ; np.asarray(x) ; "
             "np.maximum(x, 0) ; np.mean(x) ; len(x.sum()) ; np.concatenate([x, A]) ; "
-            "A.copy().__iadd__(x) ; int(x.sum()) ; A[x] ; x[x] ; mmpm.Ciphertexts()",
+            "A.copy().__iadd__(x) ; int(x.sum()) ; A[x] ; x[x] ; mmpm.Ciphertexts() ; "
+            "np.concatenate([x, x], dtype=np.float16) ; np.take(x, [1], out=np.zeros(1, int))",
             IndexError: "x[2] ; x[0, 0, 0, 0] ; x.sum(3)",
             ValueError: "x + V ; x @ V ; W @ x ; x @ 2 ; 2 @ x ; x.reshape(5) ; x.sum((0, 0)) ; "
             "x.reshape((1,) * 8 + (24,))",

@@ -78,6 +78,8 @@ class Programs(Case):
             Program(lambda e, x: e.apply("sign", x) * 200, Input(1, max=1), bits=8, norm=1).plan()
         self.assertRaises(TypeError, Program(lambda e, x: 1, Input(1, max=3)).plan)
         self.assertRaises(mmpm.RangeError, Program(lambda e, x: x, Input(1, max=3)).simulate, [4])
+        stranger = Program(lambda e, x: self.secret.encrypt(1), Input(1, max=3))
+        self.assertRaisesRegex(mmpm.ArgumentError, "its arguments", stranger.simulate, [1])
         self.assertRaises(mmpm.ArgumentError, Program, network, Input(1))
 
 

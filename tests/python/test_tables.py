@@ -29,13 +29,31 @@ class Tables(Case):
         for function, expected in cases:
             self.assert_holds(self.evaluator.apply(function, self.x), expected)
 
+    def test_a_function_means_the_same_for_arrays_and_single_numbers_or_is_refused(self):
+        x = self.secret.encrypt([7, 8], max=80)
+        self.assert_holds(self.evaluator.apply(lambda v: (v % 10) ** 25 % 101, x), [10, 91])
+
+        def add_booleans(v):
+            return (v == 7) + (v >= 7)
+
+        for function in add_booleans, lambda v: v - np.min(v):
+            with self.assertRaisesRegex(mmpm.ArgumentError, "ambiguous"):
+                self.evaluator.apply(function, x)
+        self.assert_holds(self.evaluator.apply(lambda v: add_booleans(int(v)), x), [2, 1])
+        self.assert_holds(self.evaluator.apply(lambda v: add_booleans(v[:]), x), [1, 1])
+
     def test_a_function_sees_only_inputs_within_the_bounds(self):
         seen = set()
         self.evaluator.apply(lambda v: seen.update(np.ravel(v).tolist()) or v, self.x)
         self.assertEqual(seen, set(range(-4, 10)))
 
     def test_arrays_cover_the_modulus_or_the_bounds_or_start_at_zero(self):
-        self.assert_holds(self.evaluator.apply(np.arange(256), self.x), VALUES + 128)
+        whole = np.arange(256)
+        self.assert_holds(self.evaluator.apply(255 - whole, self.secret.encrypt(7, min=2)), 248)
+        self.assert_holds(self.evaluator.apply([whole] * 3, self.x), VALUES + 128)
+        for signed in self.x, self.x + 4:
+            with self.assertRaisesRegex(mmpm.MismatchError, "could start at 0 or at -128"):
+                self.evaluator.apply(whole, signed)
         self.assert_holds(self.evaluator.apply(range(14), self.x), VALUES + 4)
         x = self.secret.encrypt([2, 5], min=2, max=5)
         self.assert_holds(self.evaluator.apply([9, 8, 7, 6, 5, 4, 3], x), [7, 4])
