@@ -81,6 +81,6 @@ void bits_unpack(const uint8_t *bytes, const size_t count, const uint32_t bits,
         for (; held < bits; held += 8) {
             queue |= (bit_queue)*bytes++ << held;
         }
-        words[i] = (uint64_t)queue << (64 - bits);
+        words[i] = (uint64_t)(queue << (64 - bits));
     }
 }

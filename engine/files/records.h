@@ -48,7 +48,7 @@ typedef struct buffer_request {
     size_t *length;
 } buffer_request;
 
-/* Refuses a buffer that is too small for the file. */
+/* Refuses a buffer that is too small for the file, and starts libsodium as output_open would. */
 mmpm_status buffer_check(const header *head, const buffer_request *request, mmpm_error *error);
 
 #endif
