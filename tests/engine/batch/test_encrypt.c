@@ -280,6 +280,22 @@ static void impossible_imports_are_refused_even_when_empty(void **const state) {
     }
 }
 
+static void the_noise_of_each_small_form_can_be_measured(void **const state) {
+    (void)state;
+    rig keys = rig_open(toy_packing(toy_spec(4, MMPM_DOMAIN_PADDED)), MMPM_KERNEL_AUTO);
+    const mmpm_stage by_noise[] = {MMPM_STAGE_SEEDED, MMPM_STAGE_PUBLIC, MMPM_STAGE_PACKED,
+                                   MMPM_STAGE_UNPACKED};
+    double less = 0;
+    for (size_t i = 0; i < COUNT_OF(by_noise); i++) {
+        mmpm_noise noise = MMPM_INIT(mmpm_noise);
+        assert_ok(mmpm_measure_noise(keys.secret, keys.evaluator, by_noise[i], 256, &noise, &why));
+        assert_true(noise.predicted > less);
+        assert_true(noise.measured > noise.predicted / 4 && noise.measured < 2 * noise.predicted);
+        less = noise.predicted;
+    }
+    rig_close(&keys);
+}
+
 static int make_keys(void **const state) {
     static key_set keys;
     keys = kit_keys(toy_spec(32, MMPM_DOMAIN_PADDED), 1);
@@ -304,6 +320,7 @@ int main(void) {
         cmocka_unit_test(raw_ciphertexts_are_imported),
         cmocka_unit_test(a_modulus_that_the_masks_belie_is_refused),
         cmocka_unit_test(impossible_imports_are_refused_even_when_empty),
+        cmocka_unit_test(the_noise_of_each_small_form_can_be_measured),
     };
     return cmocka_run_group_tests(tests, make_keys, free_keys) != 0;
 }

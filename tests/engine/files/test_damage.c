@@ -1,6 +1,7 @@
 /* Damaged, forged and misplaced files each get their own error. */
 #include "base/bytes.h"
-#include "engine/files/records.h"
+#include "engine/files/key_file.h"
+#include "sched/sched.h"
 #include "tests/support/kit.h"
 
 #include <fcntl.h>
@@ -22,6 +23,12 @@ static const char *const FIXTURES[] = {
 #define EACH_KIND(kind)                                                                            \
     for (mmpm_file_kind kind = MMPM_FILE_SECRET_KEY; (kind) <= MMPM_FILE_PUBLIC_KEY; (kind)++)
 
+/* mmpm_eval_key_load without its look at the free memory, which would take most of the time. */
+static mmpm_status load_eval(const char *const path, mmpm_eval_key **const eval) {
+    return eval_key_load((origin){.path = path}, UINT64_MAX, (task_runner){sched_for, 2}, eval,
+                         &why);
+}
+
 static mmpm_status load(const char *const path, const mmpm_file_kind kind) {
     key_set keys = {0};
     mmpm_batch *batch = NULL;
@@ -29,7 +36,7 @@ static mmpm_status load(const char *const path, const mmpm_file_kind kind) {
     const mmpm_status status =
         kind == MMPM_FILE_PUBLIC_KEY   ? mmpm_public_key_load(path, &public_key, &why)
         : kind == MMPM_FILE_SECRET_KEY ? mmpm_secret_key_load(path, &keys.secret, &why)
-        : kind == MMPM_FILE_EVAL_KEY   ? mmpm_eval_key_load(path, 2, &keys.eval, &why)
+        : kind == MMPM_FILE_EVAL_KEY   ? load_eval(path, &keys.eval)
                                        : mmpm_batch_load(path, &batch, &why);
     assert_int_equal(keys.secret || keys.eval || public_key || batch, status == MMPM_OK);
     kit_free_keys(keys);
