@@ -70,16 +70,15 @@ cell_kind cell_classify(const char *const cell) {
 
 size_t record_tally(const text_record *const record, const cell_kind kind) {
     size_t count = 0;
-    for (const char *cell = record_cell(record, 0); cell != NULL && record->count > 0;
-         cell = record_cell_after(record, cell)) {
-        count += cell_classify(cell) == kind ? 1 : 0;
+    for (size_t i = 0; i < record->count; i++) {
+        count += cell_classify(record_cell(record, i)) == kind ? 1 : 0;
     }
     return count;
 }
 
 bool record_is_binary(const text_record *const record, const bool strictly) {
-    const char *const end = record->cells.bytes + record->cells.length;
-    for (const char *c = record->cells.bytes; c < end;) {
+    const char *const end = record->text.bytes + record->text.length;
+    for (const char *c = record->text.bytes; c < end;) {
         const size_t length = text_printable_length(c);
         const bool is_control = (unsigned char)*c < ' ' || *c == '\x7F';
         if (is_control ? strchr("\t\n\f", *c) == NULL : strictly && length == 0) {
@@ -91,8 +90,8 @@ bool record_is_binary(const text_record *const record, const bool strictly) {
 }
 
 bool record_has_digits(const text_record *const record) {
-    const char *const text = record->cells.bytes;
-    for (size_t i = 0; i < record->cells.length; i++) {
+    const char *const text = record->text.bytes;
+    for (size_t i = 0; i < record->text.length; i++) {
         const bool in_name =
             i > 0 && (is_letter(text[i - 1]) || is_digit(text[i - 1]) || text[i - 1] == '_');
         if (is_digit(text[i]) && (!in_name || is_letter(text[i + 1]))) {
@@ -103,10 +102,10 @@ bool record_has_digits(const text_record *const record) {
 }
 
 bool record_has_list(const text_record *const record) {
-    const char *const end = record->cells.bytes + record->cells.length;
+    const char *const end = record->text.bytes + record->text.length;
     size_t needed = 3;
     size_t run = 0;
-    for (const char *c = record->cells.bytes; c < end && run < needed; c++) {
+    for (const char *c = record->text.bytes; c < end && run < needed; c++) {
         const size_t length = strcspn(c, " \t,;|[]{}()=\"'");
         const char *const digits = c + (*c == '-' ? 1 : 0);
         const bool is_integer =

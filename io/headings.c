@@ -31,8 +31,8 @@ static bool is_header(const text_record *const record, const size_t number) {
     if (record_tally(record, CELL_NAME) == 0) {
         /* One cell such as x1 may be a slip of the finger, but not each of several. */
         size_t labels = 0;
-        for (const char *cell = record->cells.bytes; cell != NULL;
-             cell = record_cell_after(record, cell)) {
+        for (size_t i = 0; i < record->count; i++) {
+            const char *const cell = record_cell(record, i);
             labels += is_letter(cell[0]) && is_digit(cell[1]) ? 1 : 0;
         }
         return labels >= 2 && labels == record->filled;
@@ -43,7 +43,7 @@ static bool is_header(const text_record *const record, const size_t number) {
 /* Whether record i stands apart from a table that is `width` cells wide. */
 static bool is_title(const sample *const seen, const size_t i, const size_t width) {
     const text_record *const record = &seen->records[i];
-    const bool is_sentence = record->filled == 1 && strchr(record->cells.bytes, ' ') != NULL;
+    const bool is_sentence = record->filled == 1 && strchr(record_cell(record, 0), ' ') != NULL;
     const bool set_off = i + 1 < seen->count && seen->records[i + 1].after_blank;
     if (has_number(record)) {
         /* "Exported,2024-01-31" has fewer or more cells than a row, or a gap after it. */
@@ -58,7 +58,7 @@ static bool is_title(const sample *const seen, const size_t i, const size_t widt
 static size_t data_width(const sample *const seen) {
     size_t width = 0;
     for (size_t i = seen->count / 2; i < seen->count; i++) {
-        width = seen->records[i].filled > width ? seen->records[i].filled : width;
+        width = max_size(width, seen->records[i].filled);
     }
     return width;
 }
@@ -92,10 +92,8 @@ static size_t find_name(const text_record *const record, const char *const name,
     const text_span wanted = span_trim(span_of(name));
     size_t matches = 0;
     for (int pass = 0; pass < 2 && matches == 0; pass++) {
-        size_t i = 0;
-        for (const char *cell = record->cells.bytes; cell != NULL;
-             cell = record_cell_after(record, cell), i++) {
-            text_span text = span_of(cell);
+        for (size_t i = 0; i < record->count; i++) {
+            text_span text = span_of(record_cell(record, i));
             if (record->is_comment && i == 0 && span_take(&text, "#")) {
                 text = span_trim(text);
             }
@@ -113,11 +111,9 @@ void headings_list(const text_record *const header, const char *const wanted,
                    mmpm_error *const error) {
     enum { LISTED = 6, COMPARED = 256 };
     const char *names[COMPARED] = {0};
-    size_t count = 0;
-    for (const char *cell = header->cells.bytes;
-         cell != NULL && count < min_size(header->filled, COMPARED);
-         cell = record_cell_after(header, cell)) {
-        names[count++] = cell;
+    const size_t count = min_size(header->filled, COMPARED);
+    for (size_t i = 0; i < count; i++) {
+        names[i] = record_cell(header, i);
     }
     if (wanted != NULL && error_suggest(error, wanted, names, count)) {
         return;
@@ -190,7 +186,7 @@ static mmpm_status check_skipped(const sample *const seen, const bool is_unended
             return FAIL_AT(seen->source, record->line, error, MMPM_ERROR_ARGUMENT,
                            "'%s' may be data, but is not an integer, a row or a list; if the line "
                            "is a heading, start it with '# '",
-                           shown(record->cells.bytes).text);
+                           shown(record_cell(record, 0)).text);
         }
     }
     return MMPM_OK;

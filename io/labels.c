@@ -13,15 +13,14 @@ static bool is_numbered(const char *const cell, const char *const before, const 
 }
 
 bool labels_are_default_names(const text_record *const record, const size_t first) {
-    size_t i = 0;
-    for (const char *cell = record_cell(record, first); first + i < record->count;
-         cell = record_cell_after(record, cell), i++) {
+    for (size_t i = 0; first + i < record->count; i++) {
+        const char *const cell = record_cell(record, first + i);
         if (!is_numbered(cell, "", i, "") && !is_numbered(cell, "V", i + 1, "") &&
             !is_numbered(cell, "X", i + 1, "") && !is_numbered(cell, "[,", i + 1, "]")) {
             return false;
         }
     }
-    return i > 0;
+    return first < record->count;
 }
 
 /* A title, or a row that lost a cell, is short too. But a printout indents its header to end where
@@ -37,15 +36,6 @@ static bool is_short_header(const sample *const seen, const size_t index) {
             (record_tally(record, CELL_NUMBER) == 0 && record_tally(record, CELL_NAME) > 0));
 }
 
-static mmpm_status add_empty_cell(text_record *const record, mmpm_error *const error) {
-    TRY(bytes_append(&record->cells, "", 1, error));
-    memmove(record->cells.bytes + 1, record->cells.bytes, record->cells.length - 1);
-    record->cells.bytes[0] = '\0';
-    record->count++;
-    record->filled++;
-    return MMPM_OK;
-}
-
 /* "Unnamed: 0" is what pandas makes of the empty cell when it reads a file and writes it again. */
 static bool has_empty_corner(const text_record *const header, const text_record *const below) {
     const char *const corner = record_cell(header, 0);
@@ -57,7 +47,7 @@ mmpm_status labels_prepare(sample *const seen, mmpm_error *const error) {
         text_record *const record = &seen->records[i];
         if (is_short_header(seen, i)) {
             record->is_header = true;
-            return add_empty_cell(record, error);
+            return record_shift(record, error);
         }
         if (has_empty_corner(record, record + 1) && labels_are_default_names(record, 1)) {
             record->is_header = true;

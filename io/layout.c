@@ -5,7 +5,6 @@
 #include "io/cells.h"
 #include "io/labels.h"
 #include "io/message.h"
-#include "io/roles.h"
 #include "io/text.h"
 
 #include <stdio.h>
@@ -14,13 +13,12 @@
 
 /* Whether the cells could be one number cut at its thousands separators. */
 static bool could_be_grouped(const text_record *const record) {
-    const char *cell = record->cells.bytes;
-    cell += strspn(cell, "+-");
-    bool grouped = record->count > 1 && *cell != '0' && strlen(cell) <= 3 && !record->is_spaced;
-    for (const char *group = cell; grouped && group != NULL;
-         group = record_cell_after(record, group)) {
+    const char *const first = record_cell(record, 0) + strspn(record_cell(record, 0), "+-");
+    bool grouped = record->count > 1 && *first != '0' && strlen(first) <= 3 && !record->is_spaced;
+    for (size_t i = 0; grouped && i < record->count; i++) {
+        const char *const group = i == 0 ? first : record_cell(record, i);
         const size_t digits = strspn(group, "0123456789");
-        grouped = group[digits] == '\0' && (digits == 3 || (group == cell && digits > 0));
+        grouped = group[digits] == '\0' && (digits == 3 || (i == 0 && digits > 0));
     }
     return grouped;
 }
@@ -29,8 +27,10 @@ static bool could_be_grouped(const text_record *const record) {
  * above any modulus; and where `several` columns are expected, only a zero in front, as in 1,024,
  * still raises the doubt. */
 static bool seems_grouped(const text_record *const record, const bool several) {
-    const bool is_padded =
-        memmem(record->cells.bytes, record->cells.length, (char[]){0, '0'}, 2) != NULL;
+    bool is_padded = false;
+    for (size_t i = 1; i < record->count; i++) {
+        is_padded = is_padded || *record_cell(record, i) == '0';
+    }
     return could_be_grouped(record) && (is_padded || (!several && record->count == 2));
 }
 
@@ -65,41 +65,29 @@ static mmpm_status check_first_row(const sample *const seen, const size_t column
         return MMPM_OK;
     }
     const text_record *const first = &seen->records[seen->data];
-    const text_record *const second = first + 1;
     const bool is_number = cell_classify(record_cell(first, column)) == CELL_NUMBER;
-    const char *above = first->cells.bytes;
-    const char *below = second->cells.bytes;
-    for (size_t i = 0; is_number && above != NULL && below != NULL; i++) {
+    for (size_t i = 0; is_number && i < first->count; i++) {
+        const char *const above = record_cell(first, i);
         const cell_kind kind = cell_classify(above);
         if ((kind == CELL_NAME || (kind == CELL_EMPTY && i == 0)) &&
-            cell_classify(below) == CELL_NUMBER) {
+            cell_classify(record_cell(first + 1, i)) == CELL_NUMBER) {
             return FAIL_AT(seen->source, first->line, error, MMPM_ERROR_ARGUMENT,
                            "this may be a header or data, as column %zu has '%s' above a number; "
                            "name the column with a word, or start the line with '# '",
                            i + 1, shown(above).text);
         }
-        above = record_cell_after(first, above);
-        below = record_cell_after(second, below);
     }
     return MMPM_OK;
-}
-
-static const char *cell_after(const text_record *const record, const char *const cell) {
-    return cell == NULL ? NULL : record_cell_after(record, cell);
 }
 
 /* Lists the columns that have something in the header or the first row. */
 static size_t find_occupied(const text_record *const header, const text_record *const first,
                             size_t *const columns) {
-    const char *above = header->cells.bytes;
-    const char *below = first->cells.bytes;
     size_t count = 0;
-    for (size_t i = 0; above != NULL || below != NULL; i++) {
-        if ((above != NULL && *above != '\0') || (below != NULL && *below != '\0')) {
+    for (size_t i = 0; i < max_size(header->count, first->count); i++) {
+        if (*record_cell(header, i) != '\0' || *record_cell(first, i) != '\0') {
             columns[count++] = i;
         }
-        above = cell_after(header, above);
-        below = cell_after(first, below);
     }
     return count;
 }
@@ -169,15 +157,74 @@ static mmpm_status check_is_list(const sample *const seen, const text_layout *co
 /* A column without a name, among others that have one, may be row labels or remarks. */
 static mmpm_status check_named(const sample *const seen, const text_layout *const layout,
                                mmpm_error *const error) {
-    const char *name = seen->header->cells.bytes;
-    for (size_t column = 0, i = 0; i < layout->wanted;
-         column++, name = cell_after(seen->header, name)) {
-        if (column == layout->columns[i] && (name == NULL || *name == '\0')) {
+    for (size_t i = 0; i < layout->wanted; i++) {
+        const size_t column = layout->columns[i];
+        if (*record_cell(seen->header, column) == '\0') {
             return FAIL_AT(seen->source, seen->header->line, error, MMPM_ERROR_ARGUMENT,
                            "column %zu has no name, so it may not be data; name it, or remove it",
                            column + 1);
         }
-        i += column == layout->columns[i] ? 1 : 0;
+    }
+    return MMPM_OK;
+}
+
+/* How many names of the header, which may be NULL, are among the words; `column` gets the last. */
+static size_t find_role(const text_record *const header, const char *const *const words,
+                        const size_t count, size_t *const column) {
+    size_t found = 0;
+    for (size_t i = 0; header != NULL && i < header->count; i++) {
+        if (span_among(span_of(record_cell(header, i)), words, count)) {
+            found++;
+            *column = i;
+        }
+    }
+    return found;
+}
+
+/* A header that says which column is which is believed: "output,input" read by position would give
+ * the inverse of a permutation. */
+static mmpm_status believe_header(const sample *const seen, text_layout *const layout,
+                                  mmpm_error *const error) {
+    static const char *const inputs[] = {"input", "inputs", "index", "in", "x"};
+    static const char *const outputs[] = {"output", "outputs", "result", "out", "y", "f(x)"};
+    enum { CLEAR_INPUTS = 3 }; /* x alone is as likely to mean any value */
+    const text_record *const header = seen->header;
+    size_t input = 0;
+    size_t output = 0;
+    const size_t named_inputs = find_role(header, inputs, COUNT_OF(inputs), &input);
+    const size_t named_outputs = find_role(header, outputs, COUNT_OF(outputs), &output);
+    if (named_inputs == 1 && named_outputs == 1) {
+        layout->wanted = 2;
+        layout->columns[0] = input;
+        layout->columns[1] = output;
+    } else if (layout->wanted == 2 && named_inputs + named_outputs == 1 &&
+               (named_inputs == 1 ? input == layout->columns[1] : output == layout->columns[0])) {
+        return FAIL_AT(seen->source, header->line, error, MMPM_ERROR_ARGUMENT,
+                       "the outputs seem to come first; head the columns 'input' and 'output'");
+    } else if (layout->wanted == 1 && find_role(header, inputs, CLEAR_INPUTS, &input) > 0) {
+        return FAIL_AT(seen->source, header->line, error, MMPM_ERROR_ARGUMENT,
+                       "the only column is headed '%s'; the outputs are missing",
+                       shown(record_cell(header, input)).text);
+    }
+    return MMPM_OK;
+}
+
+/* Narrows every column of data to one of outputs, two of inputs and outputs, or a grid. */
+static mmpm_status choose_of_table(const sample *const seen, text_layout *const layout,
+                                   mmpm_error *const error) {
+    TRY(believe_header(seen, layout, error));
+    if (layout->wanted == 1 && layout->skips_labels && labels_are_inputs(seen)) {
+        layout->columns[1] = layout->columns[0];
+        layout->columns[0] = 0;
+        layout->wanted = 2;
+        layout->skips_labels = false;
+    }
+    layout->is_grid = layout->wanted > 2;
+    /* Columns with names of their own are not one sequence of outputs. */
+    if (layout->is_grid && seen->header != NULL && !labels_are_default_names(seen->header, 1)) {
+        return FAIL_AT(seen->source, seen->header->line, error, MMPM_ERROR_ARGUMENT,
+                       "there are %zu columns with names; head two of them 'input' and 'output'",
+                       layout->wanted);
     }
     return MMPM_OK;
 }
@@ -191,14 +238,14 @@ static mmpm_status choose_columns(const sample *const seen, const column_choice 
     const text_record *const model = fits ? first : header;
     layout->count = model->count;
     layout->width = find_occupied(header, model, layout->columns);
-    layout->starts_with_text = cell_classify(first->cells.bytes) != CELL_NUMBER;
+    layout->starts_with_text = cell_classify(record_cell(first, 0)) != CELL_NUMBER;
     if (choice->count > 0) {
         TRY(choose_listed(seen, choice, layout, error));
     } else {
         choose_all(seen, choice->kind == CHOOSE_TABLE, layout);
     }
     if (choice->kind == CHOOSE_TABLE) {
-        return roles_assign(seen, layout, error);
+        return choose_of_table(seen, layout, error);
     }
     if (choice->count == 0 || (choice->count == 1 && layout->columns[0] == 0)) {
         TRY(check_not_grouped(seen, choice->kind == CHOOSE_ALL, error));

@@ -151,7 +151,7 @@ void records_restart(record_reader *const records) {
 
 void records_close(record_reader *const records) {
     csv_free(&records->parser);
-    bytes_free(&records->record.cells);
+    record_free(&records->record);
 }
 
 static void on_cell(void *const bytes, const size_t length, void *const context) {
@@ -159,8 +159,10 @@ static void on_cell(void *const bytes, const size_t length, void *const context)
     text_record *const record = &records->record;
     const char *const start = length == 0 ? "" : bytes;
     const text_span cell = span_trim(span_unquote(span_trim((text_span){start, start + length})));
-    if (bytes_append(&record->cells, cell.start, span_length(cell), &records->failure) == MMPM_OK &&
-        bytes_append(&record->cells, "", 1, &records->failure) == MMPM_OK) {
+    const int64_t place = (int64_t)record->text.length;
+    if (bytes_append(&record->starts, &place, sizeof place, &records->failure) == MMPM_OK &&
+        bytes_append(&record->text, cell.start, span_length(cell), &records->failure) == MMPM_OK &&
+        bytes_append(&record->text, "", 1, &records->failure) == MMPM_OK) {
         record->count++;
         record->filled = span_length(cell) > 0 ? record->count : record->filled;
     }
@@ -230,7 +232,7 @@ static mmpm_status split_line(record_reader *const records, char *const line,
         record->characters += (*c & 0xC0) != 0x80 ? 1 : 0;
     }
     record->is_spaced = strstr(line, ", ") != NULL;
-    record->count = record->filled = record->cells.length = 0;
+    record->count = record->filled = record->text.length = record->starts.length = 0;
     records->complete = false;
     cut_remark(line);
     if (records->delimiter == ' ') {
@@ -263,15 +265,32 @@ mmpm_status records_next(record_reader *const records, const text_record **const
     }
 }
 
-const char *record_cell_after(const text_record *const record, const char *const cell) {
-    const char *const next = cell + strlen(cell) + 1;
-    return next < record->cells.bytes + record->cells.length ? next : NULL;
+const char *record_cell(const text_record *const record, const size_t index) {
+    return index < record->count ? record->text.bytes + buffer_integers(&record->starts)[index]
+                                 : "";
 }
 
-const char *record_cell(const text_record *const record, const size_t index) {
-    const char *cell = index < record->count ? record->cells.bytes : NULL;
-    for (size_t i = 0; i < index && cell != NULL; i++) {
-        cell = record_cell_after(record, cell);
-    }
-    return cell == NULL ? "" : cell;
+mmpm_status record_copy(const text_record *const record, text_record *const copy,
+                        mmpm_error *const error) {
+    record_free(copy);
+    *copy = *record;
+    copy->text = copy->starts = (byte_buffer){0};
+    TRY(bytes_append(&copy->text, record->text.bytes, record->text.length, error));
+    return bytes_append(&copy->starts, record->starts.bytes, record->starts.length, error);
+}
+
+mmpm_status record_shift(text_record *const record, mmpm_error *const error) {
+    const int64_t empty = (int64_t)record->text.length - 1; /* the NUL after the last cell */
+    TRY(bytes_append(&record->starts, &empty, sizeof empty, error));
+    memmove(record->starts.bytes + sizeof empty, record->starts.bytes,
+            record->count * sizeof empty);
+    memcpy(record->starts.bytes, &empty, sizeof empty);
+    record->count++;
+    record->filled++;
+    return MMPM_OK;
+}
+
+void record_free(text_record *const record) {
+    bytes_free(&record->text);
+    bytes_free(&record->starts);
 }

@@ -13,12 +13,13 @@ typedef struct text_record {
     bool is_comment;
     bool is_header; /* set by labels_prepare, where the cells alone would not show it */
     bool after_blank;
-    char opening;      /* the line's first character, before spaces and quotes are removed */
-    size_t characters; /* in the line, which shows whether two lines are aligned */
-    bool is_spaced;    /* a space follows a comma, as it never does inside a number */
-    size_t count;      /* of cells */
-    size_t filled;     /* the same, without empty ones at the end */
-    byte_buffer cells; /* trimmed and unquoted, each with a NUL after it */
+    char opening;       /* the line's first character, before spaces and quotes are removed */
+    size_t characters;  /* in the line, which shows whether two lines are aligned */
+    bool is_spaced;     /* a space follows a comma, as it never does inside a number */
+    size_t count;       /* of cells */
+    size_t filled;      /* the same, without empty ones at the end */
+    byte_buffer text;   /* the cells, trimmed and unquoted, each with a NUL after it */
+    byte_buffer starts; /* where each is in the text, as int64_t */
 } text_record;
 
 typedef struct record_reader {
@@ -44,7 +45,10 @@ mmpm_status records_next(record_reader *records, const text_record **record, mmp
 /* "" past the last cell. */
 const char *record_cell(const text_record *record, size_t index);
 
-/* The cell that follows `cell`, or NULL. The first is record->cells.bytes. */
-const char *record_cell_after(const text_record *record, const char *cell);
+/* `copy` starts at zero or holds an earlier copy. Free it whether or not this succeeds. */
+mmpm_status record_copy(const text_record *record, text_record *copy, mmpm_error *error);
+/* Puts an empty cell before the first. */
+mmpm_status record_shift(text_record *record, mmpm_error *error);
+void record_free(text_record *record);
 
 #endif

@@ -14,15 +14,12 @@ mmpm_status rows_open(line_reader *const lines, const column_choice *const choic
                       row_reader *const rows, mmpm_error *const error) {
     *rows = (row_reader){.choice = choice};
     TRY(records_open(lines, &rows->records, error));
-    TRY(layout_find(&rows->records, choice, &rows->layout, error));
-    rows->cells = calloc(rows->layout.count, sizeof *rows->cells);
-    return rows->cells == NULL ? OUT_OF_MEMORY(error, "the input") : MMPM_OK;
+    return layout_find(&rows->records, choice, &rows->layout, error);
 }
 
 void rows_close(row_reader *const rows) {
     records_close(&rows->records);
     free(rows->layout.columns);
-    free(rows->cells);
 }
 
 static const byte_source *source_of(const row_reader *const rows) {
@@ -73,22 +70,14 @@ static mmpm_status next_record(row_reader *const rows, const text_record **const
 /* Wanted cell `index` of the present record; "" if the record ends before it. */
 static const char *wanted_cell(const row_reader *const rows, const size_t index) {
     const size_t column = rows->layout.columns[index];
-    return column < rows->layout.count ? rows->cells[column] : "";
+    return column < rows->layout.count ? record_cell(&rows->records.record, column) : "";
 }
 
-/* Makes the record the present one, and says whether a cell that is not wanted has anything in it.
- */
-static bool index_cells(const row_reader *const rows, const text_record *const record) {
+/* Whether a cell that is not wanted has anything in it. */
+static bool has_stray_cell(const row_reader *const rows, const text_record *const record) {
     size_t occupied = 0;
-    const char *cell = record->cells.bytes;
-    for (size_t i = 0; i < max_size(record->filled, rows->layout.count); i++) {
-        if (i < rows->layout.count) {
-            rows->cells[i] = i < record->filled ? cell : "";
-        }
-        if (i < record->filled) {
-            occupied += *cell != '\0' ? 1 : 0;
-            cell = record_cell_after(record, cell);
-        }
+    for (size_t i = 0; i < record->filled; i++) {
+        occupied += *record_cell(record, i) != '\0' ? 1 : 0;
     }
     for (size_t i = 0; i < rows->layout.wanted; i++) {
         occupied -= *wanted_cell(rows, i) != '\0' ? 1 : 0;
@@ -97,11 +86,12 @@ static bool index_cells(const row_reader *const rows, const text_record *const r
 }
 
 static mmpm_status check_length(const row_reader *const rows, const text_record *const record,
-                                const bool has_stray_cell, mmpm_error *const error) {
+                                mmpm_error *const error) {
     const text_layout *const layout = &rows->layout;
     const char delimiter = rows->records.delimiter;
     /* Where columns are passed over, only an exact count shows that no cell has moved. */
-    if (layout->width > layout->wanted ? record->count == layout->count : !has_stray_cell) {
+    if (layout->width > layout->wanted ? record->count == layout->count
+                                       : !has_stray_cell(rows, record)) {
         return MMPM_OK;
     }
     if (layout->count == 1) {
@@ -147,10 +137,10 @@ static mmpm_status parse_cell(const row_reader *const rows, const size_t index,
 
 static mmpm_status parse_row(row_reader *const rows, const text_record *const record,
                              int64_t *const row, size_t *const length, mmpm_error *const error) {
-    if (check_length(rows, record, index_cells(rows, record), error) != MMPM_OK) {
+    if (check_length(rows, record, error) != MMPM_OK) {
         /* The dots that stand for the rows a printout leaves out are the likelier cause. */
-        if (parse_is_ellipsis(record->cells.bytes)) {
-            (void)parse_integer(record->cells.bytes, 0, 0, row, error);
+        if (parse_is_ellipsis(record_cell(record, 0))) {
+            (void)parse_integer(record_cell(record, 0), 0, 0, row, error);
         }
         return source_blame(source_of(rows), rows->line, error);
     }

@@ -8,7 +8,6 @@ typedef struct row_reader {
     const column_choice *choice;
     record_reader records;
     text_layout layout;
-    const char **cells;  /* of the present record, by column */
     uint64_t done;       /* rows given */
     uint64_t line;       /* of the last row */
     bool is_total;       /* the last row is labelled as a sum */
