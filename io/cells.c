@@ -76,6 +76,15 @@ size_t record_tally(const text_record *const record, const cell_kind kind) {
     return count;
 }
 
+size_t record_tally_codes(const text_record *const record) {
+    size_t count = 0;
+    for (size_t i = 0; i < record->count; i++) {
+        const char *const cell = record_cell(record, i);
+        count += is_letter(cell[0]) && is_digit(cell[1]) ? 1 : 0;
+    }
+    return count;
+}
+
 bool record_is_binary(const text_record *const record, const bool strictly) {
     const char *const end = record->text.bytes + record->text.length;
     for (const char *c = record->text.bytes; c < end;) {
@@ -113,6 +122,9 @@ bool record_has_list(const text_record *const record) {
         run = is_integer || length == 0 ? run + (is_integer ? 1 : 0) : 0;
         c += length;
         needed = *c == '=' ? 2 : needed;
+        if (needed == 3 && *c == ' ' && c[1] == '(' && strchr(c, ')') != NULL) {
+            c = strchr(c, ')');
+        }
     }
     return run >= needed;
 }

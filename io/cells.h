@@ -18,13 +18,17 @@ cell_kind cell_classify(const char *cell);
 /* How many of the record's cells are of that kind. */
 size_t record_tally(const text_record *record, cell_kind kind);
 
+/* How many are a letter and a number, as x1 is. */
+size_t record_tally_codes(const text_record *record);
+
 /* Whether it has a control character or, if `strictly`, a byte that is not UTF-8. */
 bool record_is_binary(const text_record *record, bool strictly);
 
 /* Whether it has digits that are not the end of a name, as those of "score1" are. */
 bool record_has_digits(const text_record *record);
 
-/* Whether it has three integers in a row, or two after an equals sign. */
+/* Whether it has three integers in a row, or two after an equals sign. A remark, as in
+ * "grade (1, 2, 3)", does not count. */
 bool record_has_list(const text_record *record);
 
 #endif

@@ -30,12 +30,7 @@ static bool is_header(const text_record *const record, const size_t number) {
     }
     if (record_tally(record, CELL_NAME) == 0) {
         /* One cell such as x1 may be a slip of the finger, but not each of several. */
-        size_t labels = 0;
-        for (size_t i = 0; i < record->count; i++) {
-            const char *const cell = record_cell(record, i);
-            labels += is_letter(cell[0]) && is_digit(cell[1]) ? 1 : 0;
-        }
-        return labels >= 2 && labels == record->filled;
+        return record->filled >= 2 && record_tally_codes(record) == record->filled;
     }
     return number == 0 || cell_classify(record_cell(record, number - 1)) == CELL_NAME;
 }

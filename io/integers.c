@@ -78,7 +78,7 @@ static mmpm_status start_array(integer_reader *const reader, mmpm_error *const e
 /* Text that began as a list, and fails at once as rows too, was most likely meant as a list. */
 static mmpm_status likeliest_failure(const integer_reader *const reader, const mmpm_status status,
                                      mmpm_error *const error) {
-    if (reader->as_list.status == MMPM_OK || reader->count > 0 || status == MMPM_ERROR_MEMORY) {
+    if (reader->as_list.status == MMPM_OK || reader->count > 0 || status != MMPM_ERROR_ARGUMENT) {
         return status;
     }
     *error = reader->as_list;
@@ -250,6 +250,9 @@ mmpm_status integers_blame(const integer_reader *const reader, mmpm_error *const
 void integers_list_doubts(const integer_reader *const reader, mmpm_error *const note) {
     if (reader->array == NULL) {
         rows_list_doubts(&reader->rows, note);
+    } else if (reader->has_keys && reader->choice->kind != CHOOSE_TABLE &&
+               reader->choice->count == 0) {
+        error_append(note, "; skipped the keys, and kept the order of the file");
     } else if (reader->is_flattened) {
         error_append(note, "; an array of one row or one column is read as a list, unless "
                            "--columns all keeps its shape");

@@ -80,6 +80,23 @@ static mmpm_status check_first_row(const sample *const seen, const size_t column
     return MMPM_OK;
 }
 
+/* R's write.table(quote = FALSE) puts one name fewer above its rows than they have cells, with
+ * nothing to tell that line from a title. */
+static mmpm_status check_no_short_header(const sample *const seen, const text_layout *const layout,
+                                         mmpm_error *const error) {
+    const text_record *const first = &seen->records[seen->data];
+    const bool is_first = seen->data + 1 < seen->count && first->count > 1 &&
+                          first[1].count == first->count + 1 &&
+                          record_tally(first, CELL_NUMBER) == 0;
+    const bool is_skipped = seen->data > 0 && !first->after_blank && layout->may_read_labels;
+    if (seen->header != NULL || (!is_first && !is_skipped)) {
+        return MMPM_OK;
+    }
+    return FAIL_AT(seen->source, (is_first ? first : first - 1)->line, error, MMPM_ERROR_ARGUMENT,
+                   "this may be a title, or a header above row labels; start a title with '# ', or "
+                   "save the data without row labels");
+}
+
 /* Lists the columns that have something in the header or the first row. */
 static size_t find_occupied(const text_record *const header, const text_record *const first,
                             size_t *const columns) {
@@ -244,6 +261,9 @@ static mmpm_status choose_columns(const sample *const seen, const column_choice 
     } else {
         choose_all(seen, choice->kind == CHOOSE_TABLE, layout);
     }
+    layout->may_read_labels = choice->kind == CHOOSE_ALL && layout->wanted > 1 &&
+                              !layout->skips_labels && labels_possible(seen);
+    TRY(check_no_short_header(seen, layout, error));
     if (choice->kind == CHOOSE_TABLE) {
         return choose_of_table(seen, layout, error);
     }

@@ -15,6 +15,7 @@ typedef struct text_layout {
     bool starts_with_text;
     /* For the notes */
     bool skips_labels;
+    bool may_read_labels; /* the first column counts the rows, and is read */
     bool may_be_grouped;  /* the only line is like 7,100,255 */
     uint64_t title_line;  /* 0 if there is none */
     uint64_t header_line; /* likewise; also 0 if a column was named */

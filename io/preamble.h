@@ -7,14 +7,14 @@
 
 typedef struct list_preamble {
     size_t length;     /* in tokens, up to the list's opening bracket */
+    size_t calls;      /* parentheses that it opens, which close after the list */
     uint64_t declared; /* how many elements its sizes promise; 0 if they do not say */
 } list_preamble;
 
 /* Whether the text starts with a list. Drops no token. */
 bool preamble_find(token_reader *tokens, list_preamble *preamble);
 
-/* Whether a call of this name only holds the list that it is given: np.array, bytes, torch.tensor,
- * ... */
-bool is_container_name(const char *word);
+/* The same for a row inside a list, which has no declaration. */
+bool preamble_find_row(token_reader *tokens, list_preamble *preamble);
 
 #endif

@@ -62,19 +62,30 @@ typedef struct census {
     size_t with[sizeof delimiters - 1];
     size_t with_spaces_only;
     bool last_has_spaces_only;
+    bool last_has_numbers_only;
 } census;
 
+static bool has_numbers_only(const char *const line) {
+    const bool is_hexadecimal = strncmp(line, "0x", 2) == 0;
+    return line[strspn(line, is_hexadecimal ? "0123456789abcdefABCDEFx " : "0123456789+-.e ")] ==
+           '\0';
+}
+
 static void count_line(const text_span content, census *const counts) {
-    bool spaces_only = separates(content, ' ') && strpbrk(content.start, "0123456789") != NULL;
+    bool is_delimited = false;
     for (size_t i = 0; i < COUNT_OF(counts->with); i++) {
         if (separates(content, delimiters[i])) {
             counts->with[i]++;
-            spaces_only = false;
+            is_delimited = true;
         }
     }
+    const bool spaces_only =
+        !is_delimited && separates(content, ' ') && strpbrk(content.start, "0123456789") != NULL;
     counts->lines++;
     counts->with_spaces_only += spaces_only ? 1 : 0;
-    counts->last_has_spaces_only = spaces_only;
+    /* The last row of a grid may be a single number. */
+    counts->last_has_spaces_only = spaces_only || (!is_delimited && counts->last_has_numbers_only);
+    counts->last_has_numbers_only = spaces_only && has_numbers_only(content.start);
 }
 
 static char commonest_delimiter(const census *const counts) {
@@ -227,9 +238,10 @@ static mmpm_status split_line(record_reader *const records, char *const line,
     record->line = records->lines->number;
     record->is_comment = is_comment(span_trim(span_of(line)));
     record->opening = *line;
-    record->characters = 0;
+    record->characters = record->quotes = 0;
     for (const char *c = line; *c != '\0'; c++) {
         record->characters += (*c & 0xC0) != 0x80 ? 1 : 0;
+        record->quotes += *c == '"' ? 1 : 0;
     }
     record->is_spaced = strstr(line, ", ") != NULL;
     record->count = record->filled = record->text.length = record->starts.length = 0;

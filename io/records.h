@@ -15,6 +15,7 @@ typedef struct text_record {
     bool after_blank;
     char opening;       /* the line's first character, before spaces and quotes are removed */
     size_t characters;  /* in the line, which shows whether two lines are aligned */
+    size_t quotes;      /* double quotes in the line */
     bool is_spaced;     /* a space follows a comma, as it never does inside a number */
     size_t count;       /* of cells */
     size_t filled;      /* the same, without empty ones at the end */

@@ -126,7 +126,10 @@ static mmpm_status parse_cell(const row_reader *const rows, const size_t index,
     if (cell[strspn(cell, "0123456789abcdefABCDEF")] == '\0' && error->status != MMPM_ERROR_RANGE) {
         error_append(error, "; a hexadecimal number needs 0x before it");
     }
-    if (rows->done == 0 && cell_classify(cell) != CELL_NUMBER) {
+    /* Below a heading, a line with numbers is a row, which that advice would drop. */
+    const bool is_row =
+        rows->layout.start_line != 0 && record_tally(&rows->records.record, CELL_NUMBER) > 0;
+    if (rows->done == 0 && !is_row && cell_classify(cell) != CELL_NUMBER) {
         const bool may_name = rows->choice->kind == CHOOSE_UNSAID ||
                               (rows->choice->count > 0 && rows->choice->columns[0].name == NULL);
         error_append(error, "; if the line is a heading, start it with '# '%s",
@@ -138,10 +141,6 @@ static mmpm_status parse_cell(const row_reader *const rows, const size_t index,
 static mmpm_status parse_row(row_reader *const rows, const text_record *const record,
                              int64_t *const row, size_t *const length, mmpm_error *const error) {
     if (check_length(rows, record, error) != MMPM_OK) {
-        /* The dots that stand for the rows a printout leaves out are the likelier cause. */
-        if (parse_is_ellipsis(record_cell(record, 0))) {
-            (void)parse_integer(record_cell(record, 0), 0, 0, row, error);
-        }
         return source_blame(source_of(rows), rows->line, error);
     }
     if (rows->short_line != 0) {
@@ -160,6 +159,29 @@ static mmpm_status parse_row(row_reader *const rows, const text_record *const re
     return MMPM_OK;
 }
 
+/* A printout that is too long or too wide for the screen has dots for what it leaves out, or goes
+ * on below under another header. That is then the true cause of a row's failure. */
+static mmpm_status blame_printout(const row_reader *const rows, const text_record *const record,
+                                  mmpm_error *const error) {
+    bool is_header = rows->records.delimiter == ' ' && rows->layout.header_line != 0 &&
+                     rows->done > 0 && record->opening == ' ';
+    for (size_t i = 0; i < record->count; i++) {
+        int64_t value = 0;
+        mmpm_error cause;
+        const bool is_integer =
+            parse_integer(record_cell(record, i), INT64_MIN, INT64_MAX, &value, &cause) == MMPM_OK;
+        if (parse_is_ellipsis(record_cell(record, i))) {
+            *error = cause;
+            return source_blame(source_of(rows), rows->line, error);
+        }
+        is_header = is_header && !is_integer;
+    }
+    return !is_header ? error->status
+                      : FAIL_AT(source_of(rows), rows->line, error, MMPM_ERROR_ARGUMENT,
+                                "the line has no integer; if a wide printout goes on here, save "
+                                "the data instead, as with write.csv");
+}
+
 mmpm_status rows_next(row_reader *const rows, int64_t *const row, size_t *const length,
                       mmpm_error *const error) {
     static const char *const totals[] = {"total", "total:", "totals", "grand total", "sum", "sum:"};
@@ -174,7 +196,9 @@ mmpm_status rows_next(row_reader *const rows, int64_t *const row, size_t *const 
     }
     rows->line = record->line;
     rows->is_total = span_among(span_of(record_cell(record, 0)), totals, COUNT_OF(totals));
-    TRY(parse_row(rows, record, row, length, error));
+    if (parse_row(rows, record, row, length, error) != MMPM_OK) {
+        return blame_printout(rows, record, error);
+    }
     rows->done++;
     return MMPM_OK;
 }
@@ -201,6 +225,9 @@ void rows_list_doubts(const row_reader *const rows, mmpm_error *const note) {
     }
     if (layout->skips_labels) {
         error_append(note, "; skipped the row labels in column 1");
+    }
+    if (layout->may_read_labels) {
+        error_append(note, "; column 1 counts the rows, and is read as data, not as row labels");
     }
     if (layout->doubtful_line != 0) {
         error_append(note,

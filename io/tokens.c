@@ -1,6 +1,7 @@
 #include "io/tokens.h"
 
 #include "base/numbers.h"
+#include "io/text.h"
 
 #include <string.h>
 
@@ -11,8 +12,22 @@ static bool starts_with(const char *const text, const char *const prefix) {
     return strncmp(text, prefix, strlen(prefix)) == 0;
 }
 
+/* Inside a list, these lines of C add or remove numbers, so they are no comments. */
+static bool is_directive(const char *const text) {
+    static const char *const words[] = {"#if",   "#ifdef",   "#ifndef", "#elif",
+                                        "#else", "#include", "#embed"};
+    return span_among((text_span){text, text + strcspn(text, SPACES MARKS "\"")}, words,
+                      COUNT_OF(words));
+}
+
+/* Python's [10 // 2, ...]. In C's braces, a last number may well have its index as a comment. */
+static bool is_division(const token_reader *const tokens, const char *const text) {
+    return tokens->depth > 0 && tokens->opener != '{' && tokens->last_kind == TOKEN_WORD &&
+           is_digit(text[2 + strspn(text + 2, SPACES)]);
+}
+
 /* Moves to the start of a token or the end of the line. Markdown's fence around pasted code counts
- * as a comment. C's #else is no comment: the numbers before and after it are not one list. */
+ * as a comment. */
 static void skip_blanks(token_reader *const tokens) {
     for (const char *c = tokens->rest;; tokens->rest = c) {
         c += strspn(c, SPACES);
@@ -27,8 +42,8 @@ static void skip_blanks(token_reader *const tokens) {
         } else if (starts_with(c, "/*")) {
             tokens->in_comment = true;
             c += 2;
-        } else if (starts_with(c, "//") || starts_with(c, "```") ||
-                   (*c == '#' && !starts_with(c, "#el"))) {
+        } else if ((starts_with(c, "//") && !is_division(tokens, c)) || starts_with(c, "```") ||
+                   (*c == '#' && (tokens->depth == 0 || !is_directive(c)))) {
             tokens->in_remark = true;
         } else if (starts_with(c, "\u00A0")) {
             c += strlen("\u00A0");
@@ -64,6 +79,10 @@ static size_t word_length(const char *const text) {
     return close != NULL ? (size_t)(close - text) + 1 : 1 + strcspn(text + 1, SPACES MARKS "/#");
 }
 
+bool token_is(const text_token *const token, const char *const kinds) {
+    return token->kind != TOKEN_END && strchr(kinds, token->kind) != NULL;
+}
+
 static void read_token(token_reader *const tokens, text_token *const token) {
     const bool found = find_token(tokens);
     *token = (text_token){.kind = TOKEN_END, .line = tokens->lines->number};
@@ -85,6 +104,14 @@ static void read_token(token_reader *const tokens, text_token *const token) {
     memcpy(token->text, start, min_size(length, room));
     token->text[room] = length > room ? '~' : '\0';
     tokens->rest += length;
+    tokens->last_kind = token->kind;
+    if (token_is(token, "[{(")) {
+        tokens->opener = token->kind;
+        tokens->depth++;
+    } else if (token_is(token, "]})")) {
+        tokens->depth--;
+    }
+    token->is_outside = tokens->depth == 0;
 }
 
 const text_token *tokens_peek(token_reader *const tokens, const size_t skipped) {

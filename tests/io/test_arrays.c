@@ -61,6 +61,9 @@ static void doubts_and_refusals(void **const state) {
     assert_int_equal(array_read(sample_text("0,1\n5,6\n"), &file, &error), MMPM_OK);
     assert_non_null(strstr(file.note.message, "(2, 2); the first value is on line 1"));
     array_free(&file);
+    assert_int_equal(array_read(sample_text("0  7\n1  5\n2  9\n"), &file, &error), MMPM_OK);
+    assert_non_null(strstr(file.note.message, "(3, 2); column 1 counts the rows"));
+    array_free(&file);
 }
 
 static char directory[] = "/tmp/mmpm-arrays-XXXXXX";

@@ -76,6 +76,10 @@ static void lists(void **const state) {
         "```json\n[7, 100, 255]\n```\n",
         "val s = intArrayOf(7, 100, 255)",
         "let s = vec![7, 100, 255];",
+        "pub(crate) static S: &'static [u8] = &[7, 1_00, 0b1111_1111];",
+        "\"\"\"Box.\"\"\"\nS = (\n 7, 100, #elements\n 255)\n",
+        "#ifndef S_H\nint s[] = {7, 100, 255 // 2\n};\n#endif\n",
+        "package box\nvar s = [...]byte{7, 100, 255}",
         "var s = [3]byte{7, 100, 255}",
         "s := []int{7, 100, 255}",
         "static final byte[] S = new byte[] {7, 100, (byte)0xff};",
@@ -89,10 +93,13 @@ static void lists(void **const state) {
 
 static void nested_lists_keep_their_shape(void **const state) {
     (void)state;
-    static const char *const texts[] = {"[[7,100,255],[0,-42,9]]",
-                                        "[[  7 100 255]\n [  0 -42   9]]",
-                                        "int m[2][3] = {{7, 100, 255}, {0, -42, 9}};",
-                                        "[array([7, 100, 255]), array([0, -42, 9])]"};
+    static const char *const texts[] = {
+        "[[7,100,255],[0,-42,9]]",
+        "[[  7 100 255]\n [  0 -42   9]]",
+        "int m[2][3] = {{7, 100, 255}, {0, -42, 9}};",
+        "[array([7, 100, 255]), array([0, -42, 9], dtype=int32)]",
+        "let m = vec![vec![7, 100, 255], vec![0, -42, 9]];",
+        "int[][] m = {new int[] {7, 100, 255}, new int[] {0, -42, 9}};"};
     expect_each(texts, COUNT_OF(texts), NULL, "(2, 3)");
     expect_read(sample_text("[[[7], [100]], [[255], [0]]]"), NULL, "(2, 2, 1)", "three axes");
     expect_read(sample_text("[[], []]"), NULL, "(2, 0)", "empty rows");
@@ -102,6 +109,9 @@ static void nested_lists_keep_their_shape(void **const state) {
 static void row_labels_are_not_data(void **const state) {
     (void)state;
     static const char *const series[] = {",0\n0,7\n1,100\n2,255\n",
+                                         ",0,\n0,7,\n1,100,\n2,255,\n",
+                                         ",x0\n0,7\n1,100\n2,255\n",
+                                         "\"1\" 7\n\"2\" 100\n\"3\" 255\n",
                                          ",age\nu,7\nv,100\nw,255\n",
                                          "0      7\n1    100\n2    255\ndtype: int64\n",
                                          "0      7\n1    100\n2    255\nName: age, dtype: int64",
@@ -116,6 +126,10 @@ static void row_labels_are_not_data(void **const state) {
         "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",7,100,255\n\"2\",0,-42,9\n",
         "\"a\"\t\"b\"\t\"c\"\n\"1\"\t7\t100\t255\n\"2\"\t0\t-42\t9\n",
         "     [,1] [,2] [,3]\n[1,]    7  100  255\n[2,]    0  -42    9\n",
+        ",x0,x1,x2\n0,7,100,255\n1,0,-42,9\n",
+        "  x0   x1   x2\n0  7  100  255\n1  0  -42    9\n",
+        "\"1\" 7 100 255\n\"2\" 0 -42 9\n",
+        "\"7\",\"100\",\"255\"\n\"0\",\"-42\",\"9\"\n",
         "Unnamed: 0,a,b,c\n0,7,100,255\n1,0,-42,9\n",
         "a,b,c\n7,100,255\n0,-42,9\n",
         "  Weights\n7 100 255\n0 -42 9\n"};
@@ -172,7 +186,20 @@ static void what_is_unclear_is_refused(void **const state) {
         {"[1 500, 5]", "follows a comma"},
         {"int s[] = {010, 7};", "octal"},
         {"int s[4] = {1, 2, 3};", "its declaration says 4"},
-        {"int s[] = {\n#if A\n1,\n#else\n2,\n#endif\n};", "line 4: '#else'"},
+        {"int s[] = {\n#if A\n1,\n#else\n2,\n#endif\n};", "line 2: '#if'"},
+        {"int s[] = {1,\n#include \"more.h\"\n};", "line 2: '#include'"},
+        {"s = [1,\n 8 // 2\n]", "line 2: '/'"},
+        {"char s[] = {'3', '0'};", "may be a character"},
+        {"constant s : rom := (\"11\", \"10\");", "may be a character or bits"},
+        {"uint8_t s[] = {3, -1};", "has -1, which its type would turn"},
+        {"[3, (uint8_t)256]", "has 256, which its type"},
+        {"np.array([3, 0], dtype=bool)", "has 3, which its type"},
+        {"c(c(1, 2), c(3, 4))", "'c' is not an integer"},
+        {"structure(c(1, 2, 3, 4), dim = c(2L, 2L))", "what comes before the list"},
+        {"% box\ns = [3, 0];", "line 2: what comes before the list"},
+        {"values = [1, f(2),\n3,\n4\n", "line 1: 'f' is not an integer"},
+        {"[{\"0\":7},{\"0\":100}]", "orient='values'"},
+        {"V1 V2\n1 7 100\n2 255 0\n", "line 1: this may be a title, or a header above row labels"},
         {"[0; 8]", "';'"},
         {"[1, 2.5]", "not a whole number"},
         {"[null, 1]", "'null' is not an integer"},
@@ -195,6 +222,13 @@ static void what_is_unclear_is_refused(void **const state) {
         {"0    0\n1    1\n    ..\n99  99\nLength: 100, dtype: int64", "line 3: '..' stands for"},
     };
     expect_each_refused(cases, COUNT_OF(cases), NULL);
+    static const char *const matrices[][2] = {
+        {"a,b\n1,NaN\n", "'NaN' is not an integer (in column 2)"},
+        {"age\n1 7\n2 100\n3 255\n", "line 1: this may be a title, or a header above row labels"},
+        {"     [,1] [,2]\n[1,]    7  100\n     [,3]\n[1,]  255\n",
+         "line 3: the line has no integer; if a wide printout"},
+        {"   0  ...   9\n0  7  ...  42\n", "line 1: '...' stands for"}};
+    expect_each_refused(matrices, COUNT_OF(matrices), "all");
 }
 
 static void data_is_never_skipped_as_a_heading(void **const state) {
@@ -209,9 +243,15 @@ static void data_is_never_skipped_as_a_heading(void **const state) {
                                            {"#\x01\x02\x03", "not text"},
                                            {"hig", "may be data"}};
     expect_each_refused(cases, COUNT_OF(cases), NULL);
-    static const char *const titled[] = {"Ages {2024}\n7\n100\n", "[kg]\n7\n100\n",
+    static const char *const titled[] = {"Ages {2024}\n7\n100\n",
+                                         "[kg]\n7\n100\n",
                                          "range = [0, 255]\nvalue\n7\n100\n",
-                                         "Waves 1 2 3\nvalue\n7\n100\n", "BMI\n7\n100\n"};
+                                         "Waves 1 2 3\nvalue\n7\n100\n",
+                                         "BMI\n7\n100\n",
+                                         "range = [0, 256)\nvalue\n7\n100\n",
+                                         "Range: [0, 1.5]\nvalue\n7\n100\n",
+                                         "[2024 data]\nvalue\n7\n100\n",
+                                         "\"grade (1, 2, 3)\"\n7\n100\n"};
     expect_each(titled, COUNT_OF(titled), NULL, "(2,)");
 }
 

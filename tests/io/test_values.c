@@ -213,6 +213,7 @@ static void what_is_skipped_is_reported(void **const state) {
                  {"value\n", 0, "0 values; skipped the header 'value' on line 1"},
                  {"My data\nabc x\n5\n", 1,
                   "skipped a title on line 1; skipped the header 'abc x' on line 2"},
+                 {"{\"1\": 5, \"0\": 6}", 2, "kept the order of the file"},
                  {"1,234,567\n", 3, "read as separate values"},
                  {"5\n\n6\n", 2, "blank lines between values in 1 place, first above line 3"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
