@@ -71,16 +71,24 @@ static double one_row_time(const sched_job *const job, const layout *const cut, 
            step_time(job, cut, cut->narrowest / items, crowded);
 }
 
+static double tile_time(const sched_job *const job, const placement *const plan,
+                        const layout *const cut, const size_t items, const bool crowded) {
+    return items == 0 ? 0
+                      : many_rows_time(job, plan, cut, items, crowded) +
+                            one_row_time(job, cut, items, crowded);
+}
+
 double model_time(const sched_job *const job, const placement *const plan, const layout *const cut,
                   const size_t items) {
     const size_t each = divide_up(items, cut->gangs);
-    const size_t tile = min_size(each, sched_most_items(job, cut->narrowest));
+    const size_t tile = sched_most_items(job, cut->narrowest);
+    const size_t whole_tiles = each / tile;
     const size_t threads = min_size(min_size(cut->gangs, items) * cut->widest,
                                     plan->threads - plan->siblings + cut->siblings);
     const double crowding = fmax(1, (double)threads / plan->allowed.capacity);
     const double on_core = threads_per_core(plan, cut);
     const double core_sharing = on_core / (1 + SIBLING_GAIN * fmin(on_core - 1, 1));
-    const double tile_time = many_rows_time(job, plan, cut, tile, crowding > 1) +
-                             one_row_time(job, cut, tile, crowding > 1);
-    return tile_time * (double)each / (double)tile * crowding * core_sharing;
+    const double time = (double)whole_tiles * tile_time(job, plan, cut, tile, crowding > 1) +
+                        tile_time(job, plan, cut, each % tile, crowding > 1);
+    return time * crowding * core_sharing;
 }

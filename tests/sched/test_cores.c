@@ -134,6 +134,18 @@ static void the_workstation_is_used_well(void **const state) {
     assert_int_equal(first_usage(job_of(5600, 16), 0).threads, 112);
 }
 
+/* Gangs end a batch no sooner than lone threads do, unless they divide steps. */
+static void a_last_tile_takes_whole_rounds(void **const state) {
+    (void)state;
+    place_on(WORKSTATION, 112);
+    sched_job job = job_of(2048, 1);
+    job.serial_share = 1;
+    job.row_ways = 0;
+    for (; job.count < 2048 + 112; job.count++) {
+        assert_int_equal(choose(job, MMPM_SCHEDULE_AUTO, 0).phases[0].cut.widest, 1);
+    }
+}
+
 static void the_model_counts_cores(void **const state) {
     (void)state;
     place_on(WORKSTATION, 112);
@@ -191,6 +203,7 @@ int main(void) {
         TEST(a_cpuset_with_some_siblings_counts_its_cores),
         TEST(gangs_take_every_core_before_any_sibling),
         TEST(the_workstation_is_used_well),
+        TEST(a_last_tile_takes_whole_rounds),
         TEST(the_model_counts_cores),
         TEST(a_one_row_step_that_divides_gets_a_gang),
         TEST(a_gang_that_fits_an_l3_stays_in_one),
