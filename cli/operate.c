@@ -84,10 +84,20 @@ mmpm_status operate_on_files(const arguments *const given, const char *const nam
     return status;
 }
 
-mmpm_status read_clear(const char *const path, array_file *const file, mmpm_error *const error) {
+mmpm_status read_array(const char *const path, array_file *const file, mmpm_error *const error) {
     TRY(file_fault(array_read(path, file, error)));
     if (file->note.message[0] != '\0') {
         say("note: %s", file->note.message);
     }
+    return MMPM_OK;
+}
+
+mmpm_status read_clear(const argument *const item, array_file *const file,
+                       mmpm_error *const error) {
+    static const int64_t zero = 0;
+    if (item != NULL && item->array != NULL) {
+        return read_array(item->array, file, error);
+    }
+    file->array = (mmpm_array){.values = item == NULL ? &zero : &item->integer};
     return MMPM_OK;
 }

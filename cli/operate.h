@@ -18,6 +18,10 @@ mmpm_status operate_on_files(const arguments *given, const char *name, array_ope
                              const void *context, mmpm_error *error);
 
 /* Reads an array in the clear, and shows the reader's doubt if it has one. */
-mmpm_status read_clear(const char *path, array_file *file, mmpm_error *error);
+mmpm_status read_array(const char *path, array_file *file, mmpm_error *error);
+
+/* The same for an OPTION_CLEAR or the weight of an OPTION_TERM. An integer becomes an array of no
+ * dimensions, and so does an option that was left out, as 0. */
+mmpm_status read_clear(const argument *item, array_file *file, mmpm_error *error);
 
 #endif

@@ -85,6 +85,9 @@ static mmpm_status parse_clear(const size_t length, argument *const item, mmpm_e
     }
     free(item->array);
     item->array = NULL;
+    if (status != MMPM_OK) {
+        error_append(error, "; this takes one integer, or the name of a file that holds several");
+    }
     return status;
 }
 

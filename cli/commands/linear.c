@@ -20,7 +20,7 @@ static mmpm_status add(const void *const context, const mmpm_batch *const *const
     mmpm_linear_options options = state->options;
     options.streams = streams;
     for (size_t i = 0; i < state->count; i++) {
-        state->terms[i].batch = operands[i];
+        state->terms[i] = (mmpm_term){1, operands[i]};
     }
     return mmpm_linear(state->terms, state->count, &options, result, error);
 }
@@ -33,20 +33,16 @@ static mmpm_status sum_files(const arguments *const given, linear_state *const s
     state->options = (mmpm_linear_options){.size = sizeof state->options,
                                            .sign = flags_out_sign(given),
                                            .weights = state->weights,
+                                           .constants = &state->constants.array,
                                            .threads = flags_threads(given)};
     for (const argument *item = given->items; item < given->items + given->count; item++) {
         if (argument_is(item, "term")) {
             const size_t t = state->count++;
-            state->terms[t].weight = item->array == NULL ? item->integer : 1;
-            TRY(item->array == NULL ? MMPM_OK : read_clear(item->array, &state->files[t], error));
+            TRY(read_clear(item, &state->files[t], error));
             state->weights[t] = state->files[t].array;
-        } else if (argument_is(item, "add") && item->array != NULL) {
-            TRY(read_clear(item->array, &state->constants, error));
-            state->options.constants = &state->constants.array;
-        } else if (argument_is(item, "add")) {
-            state->options.constant = item->integer;
         }
     }
+    TRY(read_clear(argument_find(given, "add"), &state->constants, error));
     return operate_on_files(given, "term", add, state, error);
 }
 

@@ -22,18 +22,13 @@ static mmpm_status multiply(const void *const context, const mmpm_batch *const *
 }
 
 static mmpm_status run(const arguments *const given, mmpm_error *const error) {
-    const argument *const added = argument_find(given, "bias");
     array_file matrix = {0};
     array_file bias = {0};
-    mmpm_status status = read_clear(argument_text(given, "matrix"), &matrix, error);
-    if (status == MMPM_OK && added != NULL && added->array != NULL) {
-        status = read_clear(added->array, &bias, error);
+    const matmul_state state = {given, &matrix, &bias.array};
+    mmpm_status status = read_array(argument_text(given, "matrix"), &matrix, error);
+    if (status == MMPM_OK) {
+        status = read_clear(argument_find(given, "bias"), &bias, error);
     }
-    const mmpm_array number = {.values = added == NULL ? NULL : &added->integer};
-    const matmul_state state = {given, &matrix,
-                                added == NULL          ? NULL
-                                : added->array == NULL ? &number
-                                                       : &bias.array};
     if (status == MMPM_OK) {
         status = operate_on_files(given, "input", multiply, &state, error);
     }
