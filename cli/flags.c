@@ -13,17 +13,19 @@ uint32_t flags_threads(const arguments *const given) {
 }
 
 static uint64_t modulus_of(const arguments *const given, const char *const bits,
-                           const char *const modulus) {
-    return argument_given(given, bits) ? UINT64_C(1) << argument_integer(given, bits)
-                                       : (uint64_t)argument_integer(given, modulus);
+                           const char *const modulus, const uint64_t usual) {
+    if (argument_given(given, bits)) {
+        return UINT64_C(1) << argument_integer(given, bits);
+    }
+    return argument_given(given, modulus) ? (uint64_t)argument_integer(given, modulus) : usual;
 }
 
-uint64_t flags_modulus(const arguments *const given) {
-    return modulus_of(given, "bits", "modulus");
+uint64_t flags_modulus(const arguments *const given, const uint64_t usual) {
+    return modulus_of(given, "bits", "modulus", usual);
 }
 
-uint64_t flags_out_modulus(const arguments *const given) {
-    return modulus_of(given, "out-bits", "out-modulus");
+uint64_t flags_out_modulus(const arguments *const given, const uint64_t usual) {
+    return modulus_of(given, "out-bits", "out-modulus", usual);
 }
 
 mmpm_sign flags_out_sign(const arguments *const given) {
@@ -33,15 +35,8 @@ mmpm_sign flags_out_sign(const arguments *const given) {
     return argument_given(given, "out-unsigned") ? MMPM_SIGN_UNSIGNED : MMPM_SIGN_AUTO;
 }
 
-mmpm_status flags_declared(const arguments *const given, const uint64_t largest,
+mmpm_status flags_declared(const arguments *const given, const uint64_t modulus,
                            declared *const values, mmpm_error *const error) {
-    const uint64_t modulus = flags_modulus(given) == 0 ? largest : flags_modulus(given);
-    if (modulus > largest) {
-        return FAIL(error, MMPM_ERROR_MISMATCH,
-                    "modulus %" PRIu64 " is above the key's, %" PRIu64
-                    "; make keys with a larger --bits",
-                    modulus, largest);
-    }
     const argument *const min = argument_find(given, "min");
     const argument *const max = argument_find(given, "max");
     const bool is_signed = argument_given(given, "signed") || (min != NULL && min->integer < 0);

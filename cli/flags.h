@@ -55,15 +55,17 @@ typedef struct declared {
     mmpm_bounds bounds;
 } declared;
 
-/* Zero if the flags are absent. */
+/* Zero if the flag is absent. */
 uint32_t flags_threads(const arguments *given);
-uint64_t flags_modulus(const arguments *given);
-uint64_t flags_out_modulus(const arguments *given);
+
+/* `usual` if the flags are absent. */
+uint64_t flags_modulus(const arguments *given, uint64_t usual);
+uint64_t flags_out_modulus(const arguments *given, uint64_t usual);
 
 mmpm_sign flags_out_sign(const arguments *given);
 
-/* The modulus is `largest` unless the flags give a smaller one. */
-mmpm_status flags_declared(const arguments *given, uint64_t largest, declared *values,
+/* Reads --signed, --min and --max, for values of this modulus. */
+mmpm_status flags_declared(const arguments *given, uint64_t modulus, declared *values,
                            mmpm_error *error);
 
 /* Points `seed` at `bytes`, filled from --seed, or at NULL. */

@@ -1,26 +1,10 @@
 #include "cli/forecast.h"
 
 #include "base/error.h"
-#include "base/numbers.h"
 #include "cli/report.h"
 
 #include <sodium.h>
 #include <stdlib.h>
-
-/* Here --bits and --modulus are parameters, and have given the modulus already. */
-static mmpm_status declare_inputs(const arguments *const given, const uint64_t modulus,
-                                  declared *const inputs, mmpm_error *const error) {
-    static const char *const names[] = {"signed", "min", "max"};
-    argument items[COUNT_OF(names)];
-    arguments range = {.items = items};
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        const argument *const item = argument_find(given, names[i]);
-        if (item != NULL) {
-            items[range.count++] = *item;
-        }
-    }
-    return flags_declared(&range, modulus, inputs, error);
-}
 
 static mmpm_status read_table(const argument *const source, const mmpm_spec *const spec,
                               const declared *const inputs, mmpm_table **const table,
@@ -48,7 +32,7 @@ static mmpm_status predict(const arguments *const given, const mmpm_params *cons
                            mmpm_error *const error) {
     const mmpm_spec spec = spec_of(params);
     declared inputs;
-    TRY(declare_inputs(given, spec.modulus, &inputs, error));
+    TRY(flags_declared(given, spec.modulus, &inputs, error));
     size_t count = 0;
     for (const argument *item = given->items; item < given->items + given->count; item++) {
         if (argument_is(item, "table") || argument_is(item, "function")) {

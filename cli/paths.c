@@ -40,20 +40,23 @@ static bool is_output_file(const argument *const item) {
     return item->option->kind == OPTION_OUTPUT && !path_is_standard(item->text);
 }
 
+/* `input` may be NULL. */
+static mmpm_status check_spared(const char *const input, const char *const path,
+                                mmpm_error *const error) {
+    if (input != NULL && same_file(input, path)) {
+        return FAIL(error, MMPM_ERROR_EXISTS,
+                    "writing %s would replace the input %s; choose another output", path,
+                    path_is_standard(input) ? "on standard input" : input);
+    }
+    return MMPM_OK;
+}
+
 static mmpm_status check_distinct(const arguments *const given, const char *const path,
                                   const argument *const self, mmpm_error *const error) {
     for (size_t i = 0; i < given->count; i++) {
         const argument *const other = &given->items[i];
-        if (is_input(other) && same_file(other->text, path)) {
-            return FAIL(error, MMPM_ERROR_EXISTS,
-                        "writing %s would replace the input %s; choose another output", path,
-                        path_is_standard(other->text) ? "on standard input" : other->text);
-        }
-        if (other->array != NULL && same_file(other->array, path)) {
-            return FAIL(error, MMPM_ERROR_EXISTS,
-                        "writing %s would replace the input %s; choose another output", path,
-                        other->array);
-        }
+        TRY(check_spared(is_input(other) ? other->text : NULL, path, error));
+        TRY(check_spared(other->array, path, error));
         if (other != self && is_output_file(other) && same_place(other->text, path)) {
             return FAIL(error, MMPM_ERROR_ARGUMENT,
                         "the outputs %s and %s are the same file; give each its own", path,

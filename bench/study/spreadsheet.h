@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-/* An content_writer, whose content is all of results.json. */
+/* A content_writer, whose content is all of results.json. */
 mmpm_status spreadsheet_write(FILE *file, const void *results, mmpm_error *error);
 
 #endif

@@ -4,6 +4,7 @@
 #include "cli/stream.h"
 #include "io/values.h"
 
+#include <inttypes.h>
 #include <sodium.h>
 
 typedef struct encrypt_state {
@@ -56,8 +57,16 @@ static mmpm_status encrypt_file(const arguments *const given, encrypt_state *con
                                           ? mmpm_secret_key_params(state->secret)
                                           : mmpm_public_key_params(state->public_key);
     warn_if_weak(params);
+    const uint64_t largest = spec_of(params).modulus;
+    const uint64_t modulus = flags_modulus(given, largest);
+    if (modulus > largest) {
+        return FAIL(error, MMPM_ERROR_MISMATCH,
+                    "modulus %" PRIu64 " is above the key's, %" PRIu64
+                    "; make keys with a larger --bits",
+                    modulus, largest);
+    }
     declared kind;
-    TRY(flags_declared(given, spec_of(params).modulus, &kind, error));
+    TRY(flags_declared(given, modulus, &kind, error));
     const values_request reading = {argument_text(given, "column"), argument_text(given, "columns"),
                                     kind.bounds, kind.modulus, kind.sign == MMPM_SIGN_SIGNED};
     TRY(file_fault(values_load(argument_text(given, "input"), &reading, &state->values, error)));

@@ -90,7 +90,7 @@ static mmpm_status name_array(const uint64_t rows, import_state *const state,
 
 /* Words do not show their modulus, and these keys have two. */
 static void warn_if_ambiguous(const arguments *const given, const mmpm_spec spec) {
-    if (flags_modulus(given) == 0 && spec.out_modulus != spec.modulus) {
+    if (flags_modulus(given, 0) == 0 && spec.out_modulus != spec.modulus) {
         say("warning: taking these as inputs, of modulus %" PRIu64
             "; the outputs of these keys need --modulus %" PRIu64 ", or as many --bits",
             spec.modulus, spec.out_modulus);
@@ -108,8 +108,7 @@ static mmpm_status choose_options(const arguments *const given, import_state *co
     }
     const mmpm_spec spec = spec_of(mmpm_eval_key_params(state->eval));
     warn_if_ambiguous(given, spec);
-    TRY(flags_declared(given, flags_modulus(given) > 0 ? flags_modulus(given) : spec.modulus,
-                       &state->kind, error));
+    TRY(flags_declared(given, flags_modulus(given, spec.modulus), &state->kind, error));
     const argument *const sigma = argument_find(given, "log2-sigma");
     state->options = (mmpm_import_options){.size = sizeof state->options,
                                            .modulus = state->kind.modulus,

@@ -33,7 +33,7 @@ static mmpm_status run(const arguments *const given, mmpm_error *const error) {
     if (origin == NULL) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "give --function NAME or --table FILE");
     }
-    const uint64_t modulus = flags_modulus(given);
+    const uint64_t modulus = flags_modulus(given, 0);
     if (modulus == 0) {
         return FAIL(error, MMPM_ERROR_ARGUMENT, "give the table's size with --bits or --modulus");
     }
@@ -41,7 +41,7 @@ static mmpm_status run(const arguments *const given, mmpm_error *const error) {
     TRY(flags_declared(given, modulus, &inputs, error));
     const table_shape shape = {.modulus = modulus,
                                .lowest = lowest_value(modulus, inputs.sign == MMPM_SIGN_SIGNED),
-                               .out_modulus = flags_out_modulus(given),
+                               .out_modulus = flags_out_modulus(given, 0),
                                .out_sign = flags_out_sign(given),
                                .bounds = &inputs.bounds};
     table_entries entries;

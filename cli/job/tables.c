@@ -22,8 +22,7 @@ static mmpm_status read_entries(const job *const work, const argument *const sou
     const mmpm_spec key = spec_of(intake_params(&work->input));
     const uint64_t usual = in.modulus == key.modulus ? key.out_modulus : in.modulus;
     const table_shape shape = {in.modulus, lowest_value(in.modulus, in.is_signed),
-                               flags_out_modulus(given) == 0 ? usual : flags_out_modulus(given),
-                               flags_out_sign(given), &in.bounds};
+                               flags_out_modulus(given, usual), flags_out_sign(given), &in.bounds};
     out->by_channel = argument_is(source, "tables");
     if (!out->by_channel) {
         out->table_count = 1;
