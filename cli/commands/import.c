@@ -1,20 +1,21 @@
 #include "base/error.h"
-#include "base/shape.h"
+#include "base/numbers.h"
 #include "cli/commands/commands.h"
 #include "cli/report.h"
 #include "cli/stream.h"
 #include "io/npy.h"
+#include "io/path.h"
 
 #include <inttypes.h>
 #include <sodium.h>
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct import_state {
     npy_reader *reader;
     mmpm_eval_key *eval;
     declared kind;
-    uint64_t *first_row; /* read ahead, since it names the array */
+    bool is_piped;
+    byte_spool spool; /* a pipe's words */
     uint8_t name[MMPM_ID_BYTES];
     mmpm_import_options options;
 } import_state;
@@ -40,14 +41,14 @@ static mmpm_status import_piece(void *const context, const mmpm_batch *const lik
     const npy_shape *const shape = npy_describe(state->reader);
     const size_t width = ciphertext_words(mmpm_eval_key_params(state->eval));
     const size_t length = count * width;
-    const size_t ahead = first == 0 && count > 0 ? width : 0;
     uint64_t *const words = calloc(length + 1, sizeof *words);
     if (words == NULL) {
         return OUT_OF_MEMORY(error, "the ciphertexts");
     }
-    memcpy(words, state->first_row, ahead * sizeof *words);
-    mmpm_status status =
-        file_fault(npy_read_words(state->reader, words + ahead, length - ahead, error));
+    mmpm_status status = state->is_piped
+                             ? spool_read(&state->spool, first * width * sizeof *words, words,
+                                          length * sizeof *words, error)
+                             : file_fault(npy_read_words(state->reader, words, length, error));
     if (status == MMPM_OK) {
         if (shape->kind == 'i') {
             reduce_centred(words, length, shape->item_bits, state->options.word_bits);
@@ -74,18 +75,38 @@ static mmpm_status check_width(const char *const path, const npy_shape *const sh
     return MMPM_OK;
 }
 
-/* Look-ups of different imports can then count as independent. */
-static mmpm_status name_array(const uint64_t rows, import_state *const state,
-                              mmpm_error *const error) {
-    const size_t width = ciphertext_words(mmpm_eval_key_params(state->eval));
-    state->first_row = calloc(width, sizeof *state->first_row);
-    if (state->first_row == NULL) {
-        return OUT_OF_MEMORY(error, "the ciphertexts");
+/* Keeps a copy in `spool`, unless that is NULL. */
+static mmpm_status digest_words(npy_reader *const reader, byte_spool *const spool,
+                                uint8_t digest[const MMPM_ID_BYTES], mmpm_error *const error) {
+    crypto_generichash_state hash;
+    (void)crypto_generichash_init(&hash, NULL, 0, MMPM_ID_BYTES);
+    uint64_t words[1024];
+    for (uint64_t left = npy_describe(reader)->rows * npy_describe(reader)->columns; left > 0;) {
+        const size_t count = smaller(left, COUNT_OF(words));
+        TRY(file_fault(npy_read_words(reader, words, count, error)));
+        (void)crypto_generichash_update(&hash, (const uint8_t *)words, count * sizeof *words);
+        if (spool != NULL) {
+            TRY(spool_append(spool, words, count * sizeof *words, error));
+        }
+        left -= count;
     }
-    TRY(file_fault(npy_read_words(state->reader, state->first_row, rows > 0 ? width : 0, error)));
-    (void)crypto_generichash(state->name, sizeof state->name, (const uint8_t *)state->first_row,
-                             width * sizeof *state->first_row, NULL, 0);
+    (void)crypto_generichash_final(&hash, digest, MMPM_ID_BYTES);
     return MMPM_OK;
+}
+
+/* The name goes into the header, so the array is read twice. It covers every word, since a shard
+ * reads little of its input but the header, and merge must tell a corrected array from the old. */
+static mmpm_status name_array(const char *const path, import_state *const state,
+                              mmpm_error *const error) {
+    state->is_piped = path_is_standard(path) || path_is_stream(path);
+    if (state->is_piped) {
+        return digest_words(state->reader, &state->spool, state->name, error);
+    }
+    npy_reader *reader = NULL;
+    TRY(file_fault(npy_open(path, &reader, error)));
+    const mmpm_status status = digest_words(reader, NULL, state->name, error);
+    npy_free(reader);
+    return status;
 }
 
 /* Words do not show their modulus, and these keys have two. */
@@ -130,15 +151,15 @@ static mmpm_status import_file(const arguments *const given, import_state *const
     stream_recipe recipe = {.batches = 1, .make = import_piece, .context = state};
     TRY(check_width(path, npy_describe(state->reader), ciphertext_words(params), error));
     TRY(file_fault(npy_row_shape(state->reader, &recipe.shape, error)));
-    TRY(name_array(shape_count(&recipe.shape), state, error));
     TRY(choose_options(given, state, error));
+    TRY(name_array(path, state, error));
     return stream_write(argument_text(given, "output"), &recipe, error);
 }
 
 static mmpm_status run(const arguments *const given, mmpm_error *const error) {
     import_state state = {0};
     const mmpm_status status = import_file(given, &state, error);
-    free(state.first_row);
+    spool_free(&state.spool);
     npy_free(state.reader);
     mmpm_eval_key_free(state.eval);
     return status;

@@ -126,7 +126,8 @@ static mmpm_status digest_range(const intake *const input, const uint64_t first,
     return status;
 }
 
-/* A header says how its ciphertexts were made, which does not tell two imports apart. */
+/* A header says how its ciphertexts were made. The samples are for files whose header leaves that
+ * open, such as those of a C program that gives its imports no names. */
 static mmpm_status digest_source(const intake *const input, uint8_t digest[const LABEL_PART],
                                  mmpm_error *const error) {
     const uint64_t count = input->file.count;

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import subprocess
 import unittest
 from pathlib import Path
 
@@ -76,6 +77,9 @@ class Values(CommandTest):
         self.mmpm("export -i a.ct -o a.npy")
         self.assertEqual(len(set(np.load("a.npy")[:, 0])), len(values), "a mask was reused")
         self.mmpm("import --eval k.ek -i a.npy -o c.ct --log2-sigma -40")
+        with subprocess.Popen(["cat", "a.npy"], stdout=subprocess.PIPE) as pipe:
+            self.mmpm("import --eval k.ek -i - -o piped.ct --log2-sigma -40", stdin=pipe.stdout)
+        self.assert_same_bytes("piped.ct", "c.ct")
         self.mmpm("linear --term -1:c.ct --add 1 -o d.ct")
         self.assertEqual(self.decrypt("d.ct"), [1 - x for x in values])
         flip("a.ct", -100)

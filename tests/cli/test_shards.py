@@ -73,6 +73,13 @@ class Shards(JobTest):
         self.import_many(changed=5)
         self.refused(f"{self.JOB} -o y.ct --shard 0/300 --resume", "the input has changed")
 
+    def test_shards_of_imports_that_differ_in_one_ciphertext_do_not_merge(self):
+        self.import_many()
+        self.mmpm(f"{self.JOB} -o a.ct --shard 0/300")
+        self.import_many(changed=5)
+        self.mmpm(f"{self.JOB} -o b.ct --shard 1/300")
+        self.refused("merge -o y.ct a.ct b.ct", "foreign.*different input")
+
     def test_a_shard_is_not_a_whole_result(self):
         self.mmpm(f"{self.JOB} -o part.ct --shard 1/2")
         info = self.report("info part.ct")
