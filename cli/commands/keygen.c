@@ -74,9 +74,20 @@ static mmpm_status read_secret(const char *const path, keygen_state *const state
     return npy_read_integers(state->reader, state->imported, length, error);
 }
 
+static bool has_negative(const keygen_state *const state) {
+    int64_t signs = 0;
+    for (size_t i = 0; i < state->length; i++) {
+        signs |= state->imported[i];
+    }
+    return signs < 0;
+}
+
 /* OpenFHE stores -1 as q - 1, which is then the one value that is neither 0 nor 1. */
 static void centre_secret(const keygen_state *const state) {
     enum { LEAST_MODULUS = 16 };
+    if (has_negative(state)) {
+        return;
+    }
     int64_t largest = LEAST_MODULUS - 1;
     for (size_t i = 0; i < state->length; i++) {
         largest = state->imported[i] > largest ? state->imported[i] : largest;
@@ -89,11 +100,7 @@ static void centre_secret(const keygen_state *const state) {
 /* The file decides whatever the settings leave open; the library refuses a disagreement. */
 static mmpm_status adopt_secret(const keygen_state *const state, settings *const chosen,
                                 mmpm_error *const error) {
-    int64_t signs = 0;
-    for (size_t i = 0; i < state->length; i++) {
-        signs |= state->imported[i];
-    }
-    if (signs < 0 && !settings_has(chosen, "secret_kind")) {
+    if (has_negative(state) && !settings_has(chosen, "secret_kind")) {
         TRY(settings_set(chosen, "secret_kind", "ternary", error));
     }
     char length[24];

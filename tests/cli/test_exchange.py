@@ -42,6 +42,7 @@ class Exchange(CommandTest):
         keygen = "keygen --config toy.ini --allow-insecure --secret k.sk --eval k.ek"
         for secret, pattern in [
             ([0, 2] * 8, "0 or 1|binary"),
+            ([1, 37, -1, 0] * 4, "coefficient 2 .* not -1, 0 or 1"),
             ([0, 1] * 9, "18"),
             (np.eye(4), "4 x 4"),
         ]:
@@ -85,6 +86,7 @@ class Exchange(CommandTest):
             (np.zeros((3, 16), "u8"), "", "16 words.*17"),
             (np.zeros((3, 17), "f8"), "", "float|integer"),
             (np.zeros((3, 17), "u4"), "--word-bits 40", "only 32"),
+            (np.zeros((3, 17), "u4"), "--word-bits 10 --bits 12", "noise was assumed"),
             (np.full((3, 17), 1 << 20, "u8"), "--word-bits 20", "20"),
             (np.full((3, 17), -(1 << 20), "i8"), "--word-bits 20", "20"),
         ]:
