@@ -48,6 +48,12 @@ static mmpm_status check_identity(const dealer *const desk, const int rank,
                     "rank %d has a different %s; all ranks must run one command on the same files",
                     rank, difference);
     }
+    if (memcmp(desk->identity->range, theirs->range, LABEL_PART) != 0) {
+        return FAIL(error, MMPM_ERROR_MISMATCH,
+                    "rank %d has a different --shard or --packed; the ranks share one job, so give "
+                    "them all the same options",
+                    rank);
+    }
     if (memcmp(desk->identity->kernel, theirs->kernel, LABEL_PART) != 0) {
         return FAIL(error, MMPM_ERROR_MISMATCH,
                     "the kernel is '%s' here but '%s' on rank %d; use one release, and a --kernel "

@@ -234,7 +234,7 @@ void job_close_outputs(job *const work, mmpm_error *const failure) {
         kept = kept || (out->writer != NULL && path_exists(out->partial.text));
         mmpm_writer_free(out->writer);
     }
-    if (failure != NULL && kept) {
+    if (failure != NULL && kept && work->done > 0) {
         error_append(failure, "; %" PRIu64 " of %" PRIu64 " are saved: run again with --resume",
                      work->done, work->count);
     }

@@ -22,15 +22,15 @@ static void hash_bytes(crypto_generichash_state *const hash, const void *const d
 static job_label identity_of(const job *const work) {
     job_label identity = {0};
     memcpy(identity.kernel, work->outputs[0].label.kernel, LABEL_PART);
-    const uint64_t range[] = {work->first, work->count};
+    const uint64_t range[] = {work->first, work->count, work->block};
+    (void)crypto_generichash(identity.range, LABEL_PART, (const uint8_t *)range, sizeof range, NULL,
+                             0);
     crypto_generichash_state hash;
     (void)crypto_generichash_init(&hash, NULL, 0, LABEL_PART);
-    hash_bytes(&hash, range, sizeof range);
     hash_bytes(&hash, work->input.file.header_digest, MMPM_DIGEST_BYTES);
     hash_bytes(&hash, work->input.path, strlen(work->input.path));
     (void)crypto_generichash_final(&hash, identity.source, LABEL_PART);
     (void)crypto_generichash_init(&hash, NULL, 0, LABEL_PART);
-    hash_bytes(&hash, &work->block, sizeof work->block);
     for (size_t k = 0; k < work->output_count; k++) {
         hash_bytes(&hash, work->outputs[k].label.table, LABEL_PART);
     }

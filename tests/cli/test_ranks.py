@@ -50,10 +50,14 @@ class Ranks(JobTest):
 
     def test_ranks_that_disagree_are_refused(self):
         Path("g.txt").write_text(lines(range(16)))
-        other = [MMPM, *f"{self.JOB} -o y.ct".replace("f.txt", "g.txt").split()]
-        result = self.mmpm(f"{self.JOB} -o y.ct", 1, launcher=[*mpirun(1), *other, ":", "-n", "1"])
-        self.assertIn("rank 1 has a different table", result.stderr)
-        self.assertFalse(Path("y.ct").exists())
+        job = f"{self.JOB} -o y.ct"
+        for other, cause in (
+            (job.replace("f.txt", "g.txt"), "table"),
+            (f"{job} --shard 0/2", "--shard"),
+        ):
+            result = self.mmpm(job, 1, launcher=[*mpirun(1), MMPM, *other.split(), ":", "-n", "1"])
+            self.assertIn(f"rank 1 has a different {cause}", result.stderr)
+            self.assertFalse(Path("y.ct").exists())
 
     def assert_other_input_refused(self):
         for name in ("k.ek", "f.txt"):

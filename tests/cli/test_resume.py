@@ -53,7 +53,8 @@ class Resume(JobTest):
         self.refused("decrypt --secret k.sk -i y.ct", "unfinished.*--resume")
         for words in ("decrypt --secret k.sk -i", "merge -o z.ct"):
             self.refused(f"{words} y.ct.partial", "truncated|unfinished")
-        self.assertIn("unfinished", self.mmpm("info y.ct.partial").stdout)
+        self.assertRegex(self.mmpm("info y.ct.partial").stdout, r"unfinished +40 of 101 .*39%")
+        self.assertEqual(self.report("info y.ct.partial")["done"], 40)
 
     def test_work_is_discarded_only_on_request(self):
         self.fill_the_disk()
@@ -92,6 +93,8 @@ class Resume(JobTest):
         self.fill_the_disk(13, "-o a.ct")
         self.fill_the_disk(42, "-o b.ct")
         shutil.copy("whole.ct", "c.ct")
+        changed = f"{self.JOB} -o a.ct --function identity -o b.ct --resume"
+        self.refused(changed, "b.ct.*table has changed.*discard the work\n")
         job = f"{self.JOB} -o a.ct --table f.txt -o b.ct --table f.txt -o c.ct --resume --chunk 10"
         self.assertEqual(self.report(job)["resumed"], 13)
         for name in ("a.ct", "b.ct", "c.ct"):

@@ -73,6 +73,7 @@ class Usage(CommandTest):
             ("info a b", "unexpected 'b'"),
             ("linear --term x.ct -o y", "WEIGHT:FILE"),
             ("linear --term 1.5:x.ct -o y", "1.5"),
+            ("matmul -i x --matrix w --bias 5,-20 -o y", "5,-20.*name of a file"),
             ("bootstrap --eval - -i x -o y --function relu", "must be a file"),
             ("table --bits 4", "--function"),
             ("table --function abs", "--bits"),
