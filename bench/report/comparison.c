@@ -43,6 +43,16 @@ static double cpus_of(const json_t *const record) {
     return field_number(record, "threads") * field_number(record, "fft_threads");
 }
 
+static bool on_equal_terms(const json_t *const a, const json_t *const b) {
+    static const char *const terms[] = {"kernel",     "batch",        "function", "tables",
+                                        "table_bits", "input_values", "packed"};
+    bool equal = same_build(a, b) && cpus_of(a) == cpus_of(b);
+    for (size_t i = 0; i < COUNT_OF(terms); i++) {
+        equal = equal && fields_agree(a, b, terms[i]);
+    }
+    return equal;
+}
+
 /* The large ring's time over BootMMPM's, for the pair on equal terms with the fewest threads. */
 static double gain_at(const json_t *const records, const json_t *const large_records) {
     double gain = NAN;
@@ -51,9 +61,7 @@ static double gain_at(const json_t *const records, const json_t *const large_rec
         const json_t *const large = json_array_get(large_records, i);
         for (size_t k = 0; k < json_array_size(records); k++) {
             const json_t *const small = json_array_get(records, k);
-            if (fields_agree(small, large, "kernel") && fields_agree(small, large, "batch") &&
-                fields_agree(small, large, "function") && same_build(small, large) &&
-                cpus_of(small) == cpus_of(large) && cpus_of(small) < fewest) {
+            if (on_equal_terms(small, large) && cpus_of(small) < fewest) {
                 fewest = cpus_of(small);
                 gain =
                     field_number(large, "median_seconds") / field_number(small, "median_seconds");

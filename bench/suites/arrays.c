@@ -122,6 +122,11 @@ static mmpm_status measure_layer(const suite_run *const run, const uint32_t bits
 
 static mmpm_status measure_size(const suite_run *const run, const uint32_t bits,
                                 workload *const work, mmpm_error *const error) {
+    /* This is no error, as one --bits serves every suite of --suite all. */
+    if (bits < LEAST_BITS) {
+        suite_log(run, "arrays: skipping %u bits, as its sums need at least %d", bits, LEAST_BITS);
+        return MMPM_OK;
+    }
     suite_log(run, "arrays: %u bits", bits);
     layer made = {.rows = run->options->count == 0 ? DEFAULT_ROWS : run->options->count};
     const mmpm_status status = measure_layer(run, bits, work, &made, error);
@@ -152,7 +157,6 @@ const suite ARRAYS_SUITE = {
         "Rows of 64 values times a 64 x 32 matrix, as a share of the time to look up the\n"
         "results. That time is estimated from a sample of the look-ups.",
     .default_bits = "13",
-    .least_bits = LEAST_BITS,
     .columns = COLUMNS,
     .column_count = COUNT_OF(COLUMNS),
     .measure = measure_arrays,

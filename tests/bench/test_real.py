@@ -46,9 +46,12 @@ class Configs(StudyCase):
         # A small n keeps the keys cheap.
         (self.home / "paper.ini").write_text(
             "[study]\nallow_insecure = yes\npaper = pc\nbits = 6\nn = 8\nthreads = 1\n"
-            "kernel = fftw\nring = small, large\n"
+            "kernel = fftw\n[sweep unlike]\ntables = 2\n[sweep]\nring = small, large\n"
         )
         self.mmpm("run", "paper.ini", "--out", self.out)
+        _, small, large = self.column("median_seconds")
+        gain = re.search(r"(?m)^\| 6 \| 2 \| 1.36 s .* (\S+) \|$", self.read("report.md"))[1]
+        self.assertAlmostEqual(float(gain) * small / large, 1, delta=0.01)
         shutil.copy(ROOT / "docs/paper.md", self.home)
         script = ROOT / "bench/paper_docs.py"
         subprocess.run([sys.executable, script, self.out, "--docs", self.home], check=True)
@@ -72,8 +75,10 @@ class Bench(StudyCase):
         self.assertIsInstance(soak["last_bytes"], int)
 
     def test_a_product_is_checked_and_compared_with_a_sample_of_look_ups(self):
-        flags = ["--suite", "arrays", "--bits", 8, "--count", 3, "--repetitions", 1, "--threads", 1]
-        (layer,) = json.loads(self.mmpm("bench", "--json", *flags).stdout)["arrays"]
+        flags = ["--bits", "7,8", "--count", 3, "--repetitions", 1, "--threads", 1]
+        done = self.mmpm("bench", "--json", "--suite", "arrays", *flags)
+        self.assertIn("skipping 7 bits", done.stderr)
+        (layer,) = json.loads(done.stdout)["arrays"]
         self.assertEqual((layer["look_ups"], layer["timed_look_ups"]), (96, 16))
         self.assertEqual((layer["checked"], layer["wrong"]), (96 + 16, 0))
         share = layer["matmul_seconds"] / (6 * layer["timed_look_up_seconds"])
