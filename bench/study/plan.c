@@ -252,12 +252,9 @@ mmpm_status plan_study(const char *const config, study_plan *const plan, mmpm_er
     if (plan->points == NULL || plan->results == NULL) {
         return OUT_OF_MEMORY(error, "a study");
     }
-    double unit = INFINITY;
-    TRY(host_unit(&unit, error));
-    TRY(record_set(plan->results, error, "{ss ss ss s{} so ss s[]}", "format", RESULTS_FORMAT,
-                   "title", plan->study->title, "description", plan->study->description, "host",
-                   "unit_seconds", number(unit), "config", config_text(plan->study->config),
-                   "points"));
+    TRY(record_set(plan->results, error, "{ss ss ss s{} ss s[]}", "format", RESULTS_FORMAT, "title",
+                   plan->study->title, "description", plan->study->description, "host", "config",
+                   config_text(plan->study->config), "points"));
     plan->records = json_object_get(plan->results, "points");
     TRY(host_describe(json_object_get(plan->results, "host"), error));
 

@@ -10,7 +10,9 @@
 #include "bench/study/measure.h"
 #include "bench/study/results.h"
 #include "bench/study/series.h"
+#include "io/path.h"
 
+#include <math.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -179,6 +181,9 @@ static mmpm_status run_study(runner *const state, mmpm_error *const error) {
         TRY(results_resume(options->directory, !options->repeat_disturbed, results, error));
     }
     report_insecure((document){options->log, MEDIUM_TERMINAL}, results);
+    double unit = INFINITY;
+    TRY(host_unit(&unit, error));
+    TRY(record_set(results, error, "{so}", "unit_seconds", number(unit)));
     TRY(run_points(state, error));
     TRY(plan_predict_scaling(&state->plan, error));
     TRY(results_save(options->directory, results, error));
@@ -188,8 +193,7 @@ static mmpm_status run_study(runner *const state, mmpm_error *const error) {
 
 /* configs/quick.ini has its results in quick-results. */
 static directory_path default_directory(const char *const config) {
-    const char *const slash = strrchr(config, '/');
-    const char *const name = slash != NULL ? slash + 1 : config;
+    const char *const name = path_name(config);
     const char *const dot = strrchr(name, '.');
     const size_t length = dot == NULL || dot == name ? strlen(name) : (size_t)(dot - name);
     directory_path path;
