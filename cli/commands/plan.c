@@ -2,6 +2,7 @@
 #include "cli/cliff.h"
 #include "cli/commands/commands.h"
 #include "cli/forecast.h"
+#include "cli/job/launcher.h"
 #include "cli/job/pace.h"
 #include "cli/report.h"
 
@@ -28,10 +29,11 @@ static mmpm_status print_narrow_time(const mmpm_params *const params, const doub
 
 static mmpm_status print_plan(const mmpm_params *const params, const forecasts *const tables,
                               const bool as_json, mmpm_error *const error) {
-    const mmpm_run_options run = MMPM_INIT(mmpm_run_options);
-    pace chunks;
+    thread_count usual;
+    TRY(launcher_count_threads(0, &usual, error));
+    const mmpm_run_options run = {.size = sizeof run, .threads = usual.threads};
+    const pace chunks = pace_start(params, 1, &run);
     uint64_t memory = 0;
-    TRY(pace_start(params, 1, &run, &chunks, error));
     TRY(pace_memory(&chunks, params, &run, &memory, error));
     const mmpm_probe_options probe = {
         .size = sizeof probe,

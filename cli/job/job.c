@@ -74,7 +74,7 @@ static mmpm_status memory_needed(const job *const work, uint64_t *const bytes,
 /* Where memory is short, smaller chunks are better than a refusal. */
 static mmpm_status size_chunks(job *const work, mmpm_error *const error) {
     pace *const chunks = &work->chunks;
-    TRY(pace_start(intake_params(&work->input), work->output_count, &work->run, chunks, error));
+    *chunks = pace_start(intake_params(&work->input), work->output_count, &work->run);
     if (argument_given(work->given, "chunk")) {
         pace_fix(chunks, (uint64_t)argument_integer(work->given, "chunk"));
     }

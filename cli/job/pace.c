@@ -2,10 +2,8 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
-#include "cli/job/launcher.h"
 #include "cli/report.h"
 #include "cli/stream.h"
-#include "io/message.h"
 
 #include <math.h>
 
@@ -37,12 +35,9 @@ static void aim(pace *const chunks, const double count) {
     chunks->next = smaller(chunks->most, larger(chunks->least, even));
 }
 
-mmpm_status pace_start(const mmpm_params *const params, const size_t tables,
-                       const mmpm_run_options *const run, pace *const chunks,
-                       mmpm_error *const error) {
-    thread_count running;
-    TRY(launcher_count_threads(run->threads, &running, error));
-    const uint64_t threads = running.threads;
+pace pace_start(const mmpm_params *const params, const size_t tables,
+                const mmpm_run_options *const run) {
+    const uint64_t threads = run->threads;
     const mmpm_prediction prediction = prediction_of(params);
     const uint64_t bytes = prediction.ciphertext_bytes * (1 + tables);
     const uint64_t block = run->packed ? spec_of(params).N : 1;
@@ -50,11 +45,11 @@ mmpm_status pace_start(const mmpm_params *const params, const size_t tables,
         threads * (uint64_t)ceil(PER_THREAD * unshared(&prediction, run->schedule, threads)),
         block);
     const uint64_t most = round_up(larger(least, USUAL_BYTES / bytes), block);
-    *chunks = (pace){threads, block, least, most, least, bytes};
-    pace_limit(chunks, MOST_BYTES / bytes);
-    aim(chunks, USUAL_SECONDS * (double)threads /
-                    (GUESSED_UNIT_SECONDS * prediction.work * (double)tables));
-    return MMPM_OK;
+    pace chunks = {threads, block, least, most, least, bytes};
+    pace_limit(&chunks, MOST_BYTES / bytes);
+    aim(&chunks, USUAL_SECONDS * (double)threads /
+                     (GUESSED_UNIT_SECONDS * prediction.work * (double)tables));
+    return chunks;
 }
 
 void pace_fix(pace *const chunks, const uint64_t count) {

@@ -15,8 +15,8 @@ typedef struct pace {
     uint64_t bytes; /* of one input and its outputs */
 } pace;
 
-mmpm_status pace_start(const mmpm_params *params, size_t tables, const mmpm_run_options *run,
-                       pace *chunks, mmpm_error *error);
+/* `run` must give its number of threads. */
+pace pace_start(const mmpm_params *params, size_t tables, const mmpm_run_options *run);
 
 /* Asks for chunks of this size, rounded up to whole blocks. A later limit still applies. */
 void pace_fix(pace *chunks, uint64_t count);
