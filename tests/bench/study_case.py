@@ -11,6 +11,9 @@ from pathlib import Path
 MMPM = os.environ["MMPM"]
 ROOT = Path(__file__).resolve().parents[2]
 
+# Loading hwloc's plugins, and OpenMP's spinning, each take longer than a toy job does.
+os.environ.update(HWLOC_PLUGINS_PATH="/nonexistent", OMP_WAIT_POLICY="passive")
+
 
 class StudyCase(unittest.TestCase):
     def setUp(self):

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import unittest
+from pathlib import Path
 
 from study_case import ROOT, StudyCase
 
@@ -100,7 +101,9 @@ class Bench(StudyCase):
         self.assertEqual(named, stages)
 
     def test_a_row_step_is_given_in_units_and_as_a_share_of_the_peak(self):
-        flags = ["--suite", "kernels", "--kernel", "fftw", "--repetitions", 1]
+        # AVX2 is several times quicker than FFTW, and has no AVX-512 figures beside it either.
+        kernel = "avx2" if " avx2 " in Path("/proc/cpuinfo").read_text() else "fftw"
+        flags = ["--suite", "kernels", "--kernel", kernel, "--repetitions", 1]
         figures = json.loads(self.mmpm("bench", "--json", *flags).stdout)
         steps = figures["kernels"]
         self.assertEqual([step["levels"] for step in steps], [1, 2, 3, 4] * 3)

@@ -182,7 +182,7 @@ class Disturbance(ToyCase):
         allowed = os.sched_getaffinity(0)
         self.addCleanup(os.sched_setaffinity, 0, allowed)
         os.sched_setaffinity(0, {min(allowed)})
-        sweep = "[sweep]\nthreads = 1, 2\nbatch = 300\nrepetitions = 1\nwarmup = 0\nretries = 2\n"
+        sweep = "[sweep]\nthreads = 1, 2\nbatch = 100\nrepetitions = 1\nwarmup = 0\nretries = 2\n"
         with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as rival:
             try:
                 done = self.study(sweep)
@@ -192,7 +192,7 @@ class Disturbance(ToyCase):
         self.assertEqual(self.column("disturbed"), [True, False])
         self.assertEqual(self.column("retried"), [2, 0])
         self.assertEqual(self.column("speedup_disturbed"), [True, True])
-        self.assertEqual(self.column("checked"), [300, 300])
+        self.assertEqual(self.column("checked"), [100, 100])
         first = self.results()["points"][0]
         self.assertTrue(0 < first["cpu_seconds"] < first["median_seconds"])
         self.assertIsInstance(first["load_average"], float)

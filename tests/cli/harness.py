@@ -16,6 +16,9 @@ from pathlib import Path
 MMPM = os.path.abspath(os.environ["MMPM"])
 ROOT = Path(__file__).resolve().parents[2]
 
+# Loading hwloc's plugins, and OpenMP's spinning, each take longer than a toy job does.
+os.environ.update(HWLOC_PLUGINS_PATH="/nonexistent", OMP_WAIT_POLICY="passive")
+
 # Only so that a hang fails the test.
 PATIENCE = 240
 
@@ -49,14 +52,26 @@ def snapshot():
     return {path.name: path.read_bytes() for path in Path().iterdir() if path.is_file()}
 
 
+# The files that each class's `prepare` made.
+PREPARED = {}
+
+
 class CommandTest(unittest.TestCase):
+    def prepare(self):
+        """Makes the files that every test of the class starts with. It runs only once."""
+
     def setUp(self):
         directory = tempfile.TemporaryDirectory()
         self.addCleanup(directory.cleanup)
         self.addCleanup(os.chdir, os.getcwd())
         os.chdir(directory.name)
-        for name in ("toy.ini", "toy-full.ini"):
-            shutil.copy(ROOT / "tests" / "data" / name, name)
+        if type(self) not in PREPARED:
+            for name in ("toy.ini", "toy-full.ini"):
+                shutil.copy(ROOT / "tests" / "data" / name, name)
+            self.prepare()
+            PREPARED[type(self)] = snapshot()
+        for name, contents in PREPARED[type(self)].items():
+            Path(name).write_bytes(contents)
 
     def mmpm(self, words, status=0, launcher=(), **options):
         if "stdin" not in options:
@@ -105,12 +120,12 @@ class JobTest(CommandTest):
     COUNT = 101
     JOB = "bootstrap --eval k.ek --table f.txt -i x.ct"
     TABLE = tuple((5 * x + 3) % 16 for x in range(16))
+    ROWS = 1
+    values = tuple(x * x % 17 % 16 for x in range(COUNT))
 
-    def setUp(self):
-        super().setUp()
-        self.values = [x * x % 17 % 16 for x in range(self.COUNT)]
+    def prepare(self):
         Path("f.txt").write_text(lines(self.TABLE))
-        self.keygen("--rows 3")
+        self.keygen(f"--rows {self.ROWS}")
         self.encrypt(self.values)
         self.mmpm(f"{self.JOB} -o whole.ct --threads 1")
 

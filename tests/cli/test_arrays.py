@@ -13,8 +13,7 @@ RANDOM = np.random.default_rng(5)
 
 
 class Arrays(CommandTest):
-    def setUp(self):
-        super().setUp()
+    def prepare(self):
         self.keygen("--bits 8")
 
     def encrypt_array(self, array, path="x.ct", flags=""):

@@ -9,16 +9,16 @@ from pathlib import Path
 import numpy as np
 from harness import HEADER_BYTES, MMPM, PATIENCE, RECORD_BYTES, CommandTest, file_limit
 
+RANDOM = np.random.default_rng(1)
+
 
 class ArrayJobs(CommandTest):
     JOB = "bootstrap --eval k.ek -i x.ct --tables t.npy"
+    values = RANDOM.integers(16, size=(4, 5, 3))
+    tables = RANDOM.integers(16, size=(3, 16))
 
-    def setUp(self):
-        super().setUp()
+    def prepare(self):
         self.keygen("--rows 3")
-        random = np.random.default_rng(1)
-        self.values = random.integers(16, size=(4, 5, 3))
-        self.tables = random.integers(16, size=(3, 16))
         np.save("x.npy", self.values)
         np.save("t.npy", self.tables)
         self.mmpm("encrypt --secret k.sk -i x.npy -o x.ct")
@@ -47,8 +47,9 @@ class ArrayJobs(CommandTest):
         self.assert_same_bytes("y.ct", "whole.ct")
         full_disk = file_limit(HEADER_BYTES + 20 * RECORD_BYTES)
         self.mmpm(f"{self.JOB} -o z.ct --chunk 4", 1, preexec_fn=full_disk)
-        self.tables[2, 15] ^= 1
-        np.save("u.npy", self.tables)
+        changed = self.tables.copy()
+        changed[2, 15] ^= 1
+        np.save("u.npy", changed)
         other = self.JOB.replace("t.npy", "u.npy")
         self.refused(f"{other} -o z.ct --resume", "the table has changed")
         self.assertEqual(self.report(f"{self.JOB} -o z.ct --resume")["resumed"], 20)

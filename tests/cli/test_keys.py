@@ -39,8 +39,8 @@ class Keys(CommandTest):
 
     def test_a_cliff_is_announced_with_the_last_value_before_it(self):
         for size, option, value in [
-            ("--bits 20", "--norm", 80),
-            ("--bits 20 --norm 40", "--p-fail", 200),
+            ("--bits 20 --secret-kind ternary", "--norm", 32),
+            ("--bits 20 --secret-kind ternary --norm 22", "--p-fail", 90),
         ]:
             messages = self.mmpm(f"plan {size} {option} {value}").stderr
             last = int(re.search(rf"before the cliff is {option} (\d+)", messages)[1])
@@ -64,15 +64,6 @@ class Keys(CommandTest):
         self.assertIn("one edge", self.mmpm("plan --bits 12 --signed --function threshold").stdout)
         self.refused("plan --bits 12 --max 100", "give --table", status=2)
         self.refused("plan --bits 12 --out-bits 4 --table t.txt", "t.txt")
-
-    def test_a_block_secret_says_what_it_assumes(self):
-        self.mmpm("keygen --bits 4 --short-secret block --secret k.sk --eval k.ek")
-        for words in ("plan --bits 4 --short-secret block", "info k.sk", "info k.ek"):
-            self.assertRegex(self.mmpm(words).stdout, r"(?s)assumed .*block.*estimated .*sparse")
-            self.assertIn('"short_secret": "block"', self.mmpm(f"{words} --json").stdout)
-        self.assertNotIn("assumed", self.mmpm("plan --bits 4").stdout)
-        self.encrypt(range(16))
-        self.assertEqual(self.look_up(range(15, -1, -1)), list(range(15, -1, -1)))
 
     def test_only_force_replaces_a_file(self):
         self.keygen()

@@ -22,8 +22,7 @@ WRITERS = {
 
 
 class Outputs(CommandTest):
-    def setUp(self):
-        super().setUp()
+    def prepare(self):
         self.keygen()
         for name in ("values.txt", "f.txt"):
             Path(name).write_text(lines(range(16)))

@@ -8,6 +8,7 @@ import numpy as np
 from harness import HEADER_BYTES, CommandTest, file_limit
 
 BLOCK = 256
+RANDOM = np.random.default_rng(2)
 
 
 def make_packing_keys(test):
@@ -18,22 +19,19 @@ def make_packing_keys(test):
 
 class PackedJobs(CommandTest):
     JOB = "bootstrap --eval k.ek --tables t.npy -i x.ct --packed"
+    values = RANDOM.integers(16, size=(200, 3))
+    tables = RANDOM.integers(16, size=(3, 16))
 
-    def setUp(self):
-        super().setUp()
+    def prepare(self):
         make_packing_keys(self)
-        random = np.random.default_rng(2)
-        values = random.integers(16, size=(200, 3))
-        tables = random.integers(16, size=(3, 16))
-        self.expected = tables[np.arange(3), values]
-        np.save("x.npy", values)
-        np.save("t.npy", tables)
+        np.save("x.npy", self.values)
+        np.save("t.npy", self.tables)
         self.mmpm("encrypt --secret k.sk -i x.npy -o x.ct")
         self.mmpm(f"{self.JOB} -o whole.ct")
 
     def assert_right(self, path):
         self.mmpm(f"decrypt --secret k.sk -i {path} -o y.npy")
-        np.testing.assert_array_equal(np.load("y.npy"), self.expected)
+        np.testing.assert_array_equal(np.load("y.npy"), self.tables[np.arange(3), self.values])
 
     def merge_shards(self, job, parts):
         names = [f"part{index}.ct" for index in range(parts)]

@@ -11,8 +11,7 @@ from harness import CommandTest, JobTest, flip, lines
 
 
 class Values(CommandTest):
-    def setUp(self):
-        super().setUp()
+    def prepare(self):
         self.keygen()
 
     def test_a_column_by_name_or_number(self):
@@ -102,6 +101,8 @@ class Values(CommandTest):
 
 
 class Jobs(JobTest):
+    ROWS = 3
+
     def test_bytes_depend_on_no_thread_count_schedule_or_chunk(self):
         self.assertEqual(self.decrypt("whole.ct"), [self.TABLE[x] for x in self.values])
         for flags in [

@@ -17,7 +17,8 @@ NOTE_PID = ["sh", "-c", 'echo $$ > "pid$OMPI_COMM_WORLD_RANK"; exec "$@"', "sh"]
 
 def mpirun(ranks, binding="none"):
     local = "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo --mca plm isolated"
-    flags = f"--allow-run-as-root --oversubscribe --bind-to {binding} {local} -n {ranks}"
+    prompt = "--mca odls_base_sigkill_timeout 0"  # or a failure takes two seconds more
+    flags = f"--allow-run-as-root --oversubscribe --bind-to {binding} {local} {prompt} -n {ranks}"
     return [os.environ.get("MPIRUN", "mpirun"), *flags.split()]
 
 
@@ -28,7 +29,7 @@ class Ranks(JobTest):
             summary = self.report(job, launcher=mpirun(ranks))
             self.assertEqual((summary["ranks"], summary["threads"]), (ranks, ranks))
             self.assert_same_bytes("y.ct", "whole.ct")
-            self.assertEqual(self.decrypt("z.ct"), self.values)
+            self.assertEqual(self.decrypt("z.ct"), list(self.values))
 
     def test_shapes_channels_and_packing(self):
         make_packing_keys(self)

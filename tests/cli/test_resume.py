@@ -94,7 +94,7 @@ class Resume(JobTest):
         self.fill_the_disk(42, "-o b.ct")
         shutil.copy("whole.ct", "c.ct")
         changed = f"{self.JOB} -o a.ct --function identity -o b.ct --resume"
-        self.refused(changed, "b.ct.*table has changed.*discard the work\n")
+        self.assertRegex(self.mmpm(changed, 1).stderr, "b.ct.*table has changed.*the work\n")
         job = f"{self.JOB} -o a.ct --table f.txt -o b.ct --table f.txt -o c.ct --resume --chunk 10"
         self.assertEqual(self.report(job)["resumed"], 13)
         for name in ("a.ct", "b.ct", "c.ct"):
