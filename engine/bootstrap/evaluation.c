@@ -44,12 +44,21 @@ static bool takes_one_pass(const mmpm_spec *const spec, const encoding *const in
     return all;
 }
 
+static mmpm_bounds output_bounds(const table_cycle cycle, const encoding *const inputs) {
+    mmpm_bounds bounds = {INT64_MAX, INT64_MIN};
+    for (size_t i = 0; i < cycle.count; i++) {
+        bounds = bounds_union(bounds, table_output_bounds(cycle.tables[i], inputs));
+    }
+    return bounds;
+}
+
 /* Lays out each table's cells, with a gain of 1, and returns what they have in common. */
 static table_outline lay_out(const mmpm_spec *const spec, const encoding *const inputs,
                              const bool follows, const evaluation *const task) {
     const table_cycle cycle = task->cycle;
     const bool full = spec->domain == MMPM_DOMAIN_FULL;
     table_outline outline = {.out_modulus = cycle.tables[0]->out_modulus,
+                             .out_range = bounds_span(task->encoding.bounds) - 1,
                              .span = bounds_span(inputs->bounds),
                              .one_pass = full && takes_one_pass(spec, inputs, cycle, follows)};
     const uint64_t scale = route_scale(spec, inputs->modulus, full && !outline.one_pass);
@@ -132,30 +141,24 @@ static mmpm_status choose_route(const mmpm_spec *const spec, const encoding *con
     return status;
 }
 
-static mmpm_status describe_output(const mmpm_spec *const spec, const encoding *const inputs,
-                                   evaluation *const task, mmpm_error *const error) {
+static mmpm_status describe_noise(const mmpm_spec *const spec, const encoding *const inputs,
+                                  evaluation *const task, mmpm_error *const error) {
     const table_cycle cycle = task->cycle;
-    encoding out = {.modulus = cycle.tables[0]->out_modulus,
-                    .is_signed = cycle.tables[0]->is_signed,
-                    .bounds = {INT64_MAX, INT64_MIN},
-                    .word_bits = params_output_bits(spec)};
+    encoding *const out = &task->encoding;
     const double variance = task->route.variance;
     const double failure =
-        fmin(1, task->route.passes.failure + noise_misread(spec, out.modulus, variance));
+        fmin(1, task->route.passes.failure + noise_misread(spec, out->modulus, variance));
     if (failure > params_target(spec)) {
         return FAIL(error, MMPM_ERROR_NOISE,
                     "these keys are too noisy for outputs modulo %" PRIu64 ": one would be wrong "
                     "with probability 2^%.1f, and the target is 2^-%g",
-                    out.modulus, log2(failure), spec->p_fail);
+                    out->modulus, log2(failure), spec->p_fail);
     }
     identity how = {{0}};
-    for (size_t i = 0; i < cycle.count; i++) {
-        const mmpm_table *const table = cycle.tables[i];
-        how = cycle.per_piece ? how : identity_with(how, &table->digest, sizeof how);
-        out.bounds = bounds_union(out.bounds, table_output_bounds(table, inputs));
+    for (size_t i = 0; i < cycle.count && !cycle.per_piece; i++) {
+        how = identity_with(how, &cycle.tables[i]->digest, sizeof how);
     }
-    encoding_set_looked_up(inputs, how, sqrt(variance), &out);
-    task->encoding = out;
+    encoding_set_looked_up(inputs, how, sqrt(variance), out);
     return MMPM_OK;
 }
 
@@ -164,13 +167,17 @@ static mmpm_status plan_one(const mmpm_spec *const spec, const encoding *const i
                             mmpm_error *const error) {
     *task = (evaluation){.cycle = cycle};
     TRY(check_tables(cycle, inputs, error));
+    task->encoding = (encoding){.modulus = cycle.tables[0]->out_modulus,
+                                .is_signed = cycle.tables[0]->is_signed,
+                                .bounds = output_bounds(cycle, inputs),
+                                .word_bits = params_output_bits(spec)};
     task->cells = calloc(cycle.count, sizeof *task->cells);
     if (task->cells == NULL) {
         return OUT_OF_MEMORY(error, "a list of tables");
     }
     mmpm_status status = choose_route(spec, inputs, task, error);
     if (status == MMPM_OK) {
-        status = describe_output(spec, inputs, task, error);
+        status = describe_noise(spec, inputs, task, error);
     }
     if (status == MMPM_ERROR_NOISE) {
         const remedy_need need = {.modulus = inputs->modulus,

@@ -5,9 +5,7 @@
 #include "engine/bootstrap/accumulator.h"
 #include "engine/bootstrap/worker.h"
 
-/* As blind_rotate. A row's words depend on neither the other
- * rows nor the gang. The gang must have met since the rows were written, and meets again at the
- * end. */
+/* As blind_rotate. A row's words depend on neither the other rows nor the gang. */
 void rotate_apart(worker *self, const accumulator *group, size_t count, size_t rows);
 
 #endif

@@ -88,12 +88,30 @@ typedef struct choice {
     table_route best;      /* with no rows until one is found */
 } choice;
 
+/* An output modulus that is narrower than the key's gives room for larger weights, and products
+ * spend that room. They may take only what no sum can use without leaving the modulus. */
+static bool leaves_room_to_fill(const mmpm_spec *const spec, const table_outline *const outline,
+                                const double variance) {
+    const uint64_t modulus = outline->out_modulus;
+    const uint64_t filling = (modulus - 1) / max_size(outline->out_range, 1);
+    const double room =
+        spec->norm * (double)max_size(spec->modulus, spec->out_modulus) / (double)modulus;
+    const double weight = fmin((double)filling, room);
+    const route_input sum = {modulus, weight * weight * variance, params_output_bits(spec)};
+    route_pair routes;
+    return weight <= spec->norm ||
+           (noise_misread(spec, modulus, sum.variance) <= params_target(spec) &&
+            (modulus > spec->modulus || route_choose(spec, sum, false, &routes, NULL) == MMPM_OK));
+}
+
 static bool acceptable(const choice *const self, const table_route *const route) {
     const mmpm_spec *const spec = self->spec;
     const uint64_t modulus = self->outline->out_modulus;
     const double failure = route->passes.failure + noise_misread(spec, modulus, route->variance);
     return failure <= params_target(spec) &&
-           may_replace(spec, modulus, self->usual_variance, route->variance);
+           may_replace(spec, modulus, self->usual_variance, route->variance) &&
+           (!route->products || route->variance <= self->usual_variance ||
+            leaves_room_to_fill(spec, self->outline, route->variance));
 }
 
 /* Fits the shape's fewest rows. A fold of more rows apart repeats each coefficient less often, so

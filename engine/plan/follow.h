@@ -16,6 +16,7 @@ typedef struct table_route {
 /* What the choice needs to know about the tables of one output. */
 typedef struct table_outline {
     uint64_t out_modulus;
+    uint64_t out_range; /* the greatest output less the least */
     uint64_t span;  /* how many consecutive inputs matter */
     uint64_t block; /* as in route_edges */
     bool one_pass;  /* the full domain needs no sign pass */
@@ -35,7 +36,8 @@ bool follow_may_output(const mmpm_spec *spec, uint64_t out_modulus, double varia
 bool follow_leaves_room(const mmpm_spec *spec, uint64_t modulus, double variance);
 
 /* The cheapest route that meets the key's failure target, and either leaves room for its norm or is
- * no noisier than the route for any table. Fails as route_choose does. */
+ * no noisier than the route for any table. Products also leave the room that a narrow output
+ * modulus gives to sums that fit in it. Fails as route_choose does. */
 mmpm_status follow_table(const mmpm_spec *spec, route_input input, const table_outline *outline,
                          table_route *route, mmpm_error *error);
 

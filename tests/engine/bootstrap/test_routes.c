@@ -1,4 +1,5 @@
 /* Routes that follow the table: which is chosen, and its results at every edge. */
+#include "engine/bootstrap/forecast.h"
 #include "tests/engine/bootstrap/routes.h"
 
 #include <math.h>
@@ -288,6 +289,39 @@ static void outputs_leave_room_for_the_norm(void **state) {
     routes_free(made);
 }
 
+/* Keys for 15 bits have room for weights of 128 on 8-bit outputs, whatever their norm. */
+static void products_leave_room_to_fill_the_modulus(void **state) {
+    (void)state;
+    enum { T = 1 << 15 };
+    const mmpm_spec spec = rig_plan((mmpm_plan_options){.modulus = T});
+    mmpm_params *params = NULL;
+    SUCCEEDS(mmpm_params_create(&spec, &params, &error));
+    const mmpm_batch like = {.params = *params, .is_outline = true};
+    size_t by_products = 0;
+    for (uint64_t values = 2; values <= 16; values *= 2) {
+        const sample made = routes_sample((recipe){RANDOM, {0, T - 1}, values, .seed = 0});
+        for (uint64_t modulus = values; modulus <= 512; modulus *= 2) {
+            mmpm_table *table = NULL;
+            mmpm_batch inputs = like;
+            SUCCEEDS(mmpm_table_create(made.values, T, modulus, 0, &table, &error));
+            SUCCEEDS(forecast_nominal_inputs(&spec, table, &inputs.encoding, &error));
+            mmpm_batch *outputs = routes_run(&(rig){0}, &inputs, table);
+            mmpm_batch *sum = NULL;
+            const uint64_t weight = min_size((modulus - 1) / (values - 1), T / modulus);
+            SUCCEEDS(mmpm_linear(&(mmpm_term){(int64_t)weight, outputs}, 1, NULL, &sum, &error));
+            const bool products = routes_predict(&inputs, table).products;
+            assert_true(products || modulus > 32);
+            by_products += products;
+            mmpm_batch_free(sum);
+            mmpm_batch_free(outputs);
+            mmpm_table_free(table);
+        }
+        routes_free(made);
+    }
+    assert_in_range(by_products, 14, 29);
+    mmpm_params_free(params);
+}
+
 /* The folds are nearly all of this noise, and those of one row have the most. */
 static void more_rows_are_taken_if_one_is_too_noisy(void **state) {
     (void)state;
@@ -379,6 +413,7 @@ int main(void) {
         cmocka_unit_test(edges_lie_exactly_between_inputs),
         cmocka_unit_test(plain_keys_keep_their_route),
         cmocka_unit_test(outputs_leave_room_for_the_norm),
+        cmocka_unit_test(products_leave_room_to_fill_the_modulus),
         cmocka_unit_test(more_rows_are_taken_if_one_is_too_noisy),
         cmocka_unit_test(a_table_must_cover_the_bounds),
         cmocka_unit_test(planned_keys_take_the_short_routes),
