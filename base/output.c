@@ -90,7 +90,7 @@ static mmpm_status locate(const bool exists, output *const file, mmpm_error *con
 static mmpm_status create_temporary(const mode_t mode, output *const file,
                                     mmpm_error *const error) {
     const temporary_name name = name_temporary(file->name);
-    file->descriptor = openat(file->directory, name.text, O_WRONLY | O_CREAT | O_EXCL | OPEN_FLAGS,
+    file->descriptor = openat(file->directory, name.text, O_RDWR | O_CREAT | O_EXCL | OPEN_FLAGS,
                               file->rules.secret ? 0600 : mode);
     if (file->descriptor < 0) {
         return write_failure(file, error);

@@ -2,12 +2,15 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/files.h"
 #include "base/numbers.h"
 #include "base/sodium.h"
 #include "engine/keys/public_key.h"
 
 #include <inttypes.h>
 #include <sodium.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 /* Of a block that holds this many values. */
 static size_t block_bytes(const header *const head, const size_t values) {
@@ -74,6 +77,37 @@ mmpm_status record_write(const header *const head, const uint64_t index,
     record_checksum(head, index, payload, length, checksum);
     TRY(output_write(file, payload, length, error));
     return output_write(file, checksum, sizeof checksum, error);
+}
+
+static mmpm_status restamp_each(const header *const head, uint8_t *const payload,
+                                output *const file, mmpm_error *const error) {
+    const record_layout layout = header_layout(head);
+    for (uint64_t index = 0; index < layout.records; index++) {
+        const size_t length = record_length(layout, index);
+        size_t got = 0;
+        if (!read_at(file->descriptor, record_offset(layout, index), length, payload, &got)) {
+            return system_failure("read", file->path, error);
+        }
+        if (got < length) {
+            return FAIL(error, MMPM_ERROR_IO, "%s was cut short while it was written", file->path);
+        }
+        TRY(record_write(head, index, payload, file, error));
+    }
+    return MMPM_OK;
+}
+
+mmpm_status records_restamp(header *const head, output *const file, mmpm_error *const error) {
+    uint8_t bytes[HEADER_BYTES];
+    header_encode(head, bytes);
+    if (lseek(file->descriptor, 0, SEEK_SET) < 0) {
+        return system_failure("write", file->path, error);
+    }
+    TRY(output_write(file, bytes, sizeof bytes, error));
+    uint8_t *const payload = malloc(header_layout(head).record_bytes);
+    const mmpm_status status = payload == NULL ? OUT_OF_MEMORY(error, "writing ciphertexts")
+                                               : restamp_each(head, payload, file, error);
+    free(payload);
+    return status;
 }
 
 mmpm_status buffer_check(const header *const head, const buffer_request *const request,

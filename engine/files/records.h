@@ -41,6 +41,9 @@ void record_checksum(const header *head, uint64_t index, const uint8_t *payload,
 mmpm_status record_write(const header *head, uint64_t index, const uint8_t *payload, output *file,
                          mmpm_error *error);
 
+/* Gives a complete file a header that describes the same layout, and so new checksums. */
+mmpm_status records_restamp(header *head, output *file, mmpm_error *error);
+
 /* Where a caller wants a file's bytes, which may be NULL, and its length. */
 typedef struct buffer_request {
     size_t capacity;

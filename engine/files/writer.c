@@ -16,6 +16,10 @@
 struct mmpm_writer {
     output file;
     header head;
+    /* A list of look-ups' outputs may come from different tables, and so from different roots and
+     * routes. Its header must then be written again, which needs a file that no one has seen. */
+    bool may_widen;
+    bool widened;
     uint64_t written;
     bool stopped; /* finished, or failed at an unknown place in the file */
 };
@@ -51,6 +55,8 @@ static mmpm_status begin(mmpm_writer *const writer, const char *const path,
                                 .partial = options->resumable || options->resume};
     output *const file = &writer->file;
     TRY(output_open(path, rules, file, error));
+    writer->may_widen = options->shape == NULL && writer->head.encoding.sources.looked_up > 0 &&
+                        !rules.partial && !output_is_direct(file);
     uint8_t bytes[HEADER_BYTES];
     header_encode(&writer->head, bytes);
     if (!rules.partial || output_is_direct(file)) {
@@ -155,12 +161,23 @@ static mmpm_status check_place(const mmpm_writer *const writer, const mmpm_batch
     return MMPM_OK;
 }
 
+/* With the batch's noise too. */
+static encoding widened(encoding kind, const mmpm_batch *const batch) {
+    encoding both = kind;
+    encoding_include(&batch->encoding, &both);
+    kind.sigma = both.sigma;
+    kind.sources = both.sources;
+    kind.lineage = both.lineage;
+    return kind;
+}
+
 static mmpm_status check_piece(const mmpm_writer *const writer, const mmpm_batch *const batch,
                                mmpm_error *const error) {
     const header *const head = &writer->head;
     TRY(batch_check_key(batch, &head->params, head->key_id, error));
     TRY(batch_check_filled(batch, error));
-    const char *const difference = encoding_difference(&batch->encoding, &head->encoding);
+    const encoding room = writer->may_widen ? widened(head->encoding, batch) : head->encoding;
+    const char *const difference = encoding_difference(&batch->encoding, &room);
     if (difference != NULL) {
         return FAIL(error, MMPM_ERROR_MISMATCH,
                     "these ciphertexts have another %s than those of %s; a file holds the pieces "
@@ -207,6 +224,10 @@ mmpm_status writer_append(mmpm_writer *const writer, const mmpm_batch *const bat
     if (buffer == NULL) {
         return OUT_OF_MEMORY(error, "writing ciphertexts");
     }
+    if (encoding_difference(&batch->encoding, &writer->head.encoding) != NULL) {
+        writer->head.encoding = widened(writer->head.encoding, batch);
+        writer->widened = true;
+    }
     mmpm_status status = MMPM_OK;
     for (size_t i = 0; status == MMPM_OK && i < records; i += held) {
         status = write_records(writer, batch, i, held, buffer, error);
@@ -225,6 +246,9 @@ mmpm_status writer_finish(mmpm_writer *const writer, mmpm_error *const error) {
     }
     /* A failed sync may drop the data and then report nothing, so there is no second try. */
     writer->stopped = true;
+    if (writer->widened) {
+        TRY(records_restamp(&writer->head, &writer->file, error));
+    }
     return output_commit(&writer->file, error);
 }
 

@@ -93,7 +93,7 @@ typedef struct mmpm_batch_info {
     uint64_t modulus;
     mmpm_bounds bounds;
     double log2_sigma;  /* a bound on the noise, relative to the modulus */
-    uint32_t word_bits; /* only this many top bits of a mask word can be set */
+    uint32_t word_bits; /* this many top bits of a mask word are sure to be uniform */
     uint8_t key_id[MMPM_ID_BYTES];
     bool is_signed;
     mmpm_shape shape;
@@ -105,7 +105,7 @@ MMPM_API mmpm_status mmpm_encrypt(const mmpm_secret_key *secret, const int64_t *
                                   size_t count, const mmpm_encrypt_options *options,
                                   mmpm_batch **batch, mmpm_error *error);
 
-/* Packed ciphertexts, as good as a look-up's output once they are unpacked. */
+/* Packed ciphertexts, as good as a look-up's output once they are unpacked. It uses one thread. */
 MMPM_API mmpm_status mmpm_encrypt_public(const mmpm_public_key *key, const int64_t *values,
                                          size_t count, const mmpm_encrypt_options *options,
                                          mmpm_batch **batch, mmpm_error *error);
@@ -137,8 +137,8 @@ MMPM_API mmpm_status mmpm_batch_export(const mmpm_batch *batch, uint32_t word_bi
 MMPM_API mmpm_status mmpm_batch_like(const mmpm_batch *like, const uint64_t *words, size_t count,
                                      mmpm_batch **batch, mmpm_error *error);
 
-/* Declares that the batch is the piece of a larger array that starts at element `first`, or with 0
- * that it is a whole array. Look-ups then tell equal ciphertexts apart by their positions, so that
+/* Declares that the batch's first element is element `first` of its array: 0 if it is all of that
+ * array. Look-ups then tell equal ciphertexts apart by their positions, so that
  * the outputs' noises are independent, and find each element's channel. */
 MMPM_API void mmpm_batch_place(mmpm_batch *batch, uint64_t first);
 

@@ -30,10 +30,8 @@ typedef struct mmpm_file_info {
     uint64_t total;
     uint8_t label[MMPM_LABEL_BYTES];
     mmpm_shape shape; /* of all `total` */
-    uint8_t
-        header_digest[MMPM_DIGEST_BYTES]; /* of any kind of file; it does not cover the records */
-    uint64_t
-        present; /* the ciphertexts that it is long enough for: `count`, unless it is partial */
+    uint8_t header_digest[MMPM_DIGEST_BYTES]; /* of any file; it does not cover the records */
+    uint64_t present; /* the ciphertexts in it so far: `count`, unless it is partial */
     mmpm_form form;
 } mmpm_file_info;
 
@@ -44,8 +42,9 @@ typedef struct mmpm_writer_options {
     const uint8_t *label; /* MMPM_LABEL_BYTES bytes that identify the job; default zeros */
     bool resumable;       /* write to PATH.partial, and keep that if the file is not finished */
     bool resume;          /* the same, but go on after the sound ciphertexts already there */
-    /* Of all `total`. With it, the pieces must be those of one array, in order. Without it they may
-     * be any, the file has one dimension, and a sum counts its elements as related. */
+    /* Of all `total`. With it, the pieces must be those of one array, in order. Without it the file
+     * has one dimension, and a sum counts its elements as related. The pieces may then come in any
+     * order, and from different tables unless the file is resumable or a pipe. */
     const mmpm_shape *shape;
 } mmpm_writer_options;
 

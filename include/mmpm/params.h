@@ -39,8 +39,7 @@ typedef struct mmpm_plan_options {
     mmpm_short_secret short_secret;
     double log2_in_sigma;  /* a bootstrap also accepts inputs with this much noise */
     double log2_out_sigma; /* no bootstrap's output has more */
-    double
-        log2_lwe_sigma; /* with n, forces the noise of the keys under that secret, secure or not */
+    double log2_lwe_sigma; /* with n, forces the noise of that secret's keys, secure or not */
 } mmpm_plan_options;
 
 /* Digits of base 2^base_log, taken from the most significant end. */

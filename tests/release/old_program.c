@@ -185,6 +185,49 @@ static void write_in_pieces(const char *const path) {
     mmpm_batch_free(pieces[1]);
 }
 
+/* The file must then know both tables' noise: adding either output to its copy doubles it. */
+static void one_file_holds_the_outputs_of_two_tables(void **const state) {
+    (void)state;
+    static const int64_t entries[2][MODULUS] = {{0, 1, 1, 2}, {2, 0, 1, 1}};
+    char path[32];
+    (void)snprintf(path, sizeof path, "two_tables.%d.ct", (int)getpid());
+    mmpm_batch *const inputs = encrypt_values();
+    mmpm_batch *outputs[2];
+    mmpm_writer *writer = NULL;
+    for (size_t k = 0; k < 2; k++) {
+        mmpm_table *table = NULL;
+        assert_ok(mmpm_table_create(entries[k], MODULUS, 0, MMPM_SIGN_AUTO, &table, &why));
+        assert_ok(mmpm_bootstrap(evaluator, inputs, (const mmpm_table *[]){table}, 1, NULL,
+                                 &outputs[k], &why));
+        mmpm_table_free(table);
+    }
+    assert_ok(mmpm_writer_open(path, outputs[0], 2 * (uint64_t)COUNT, NULL, &writer, &why));
+    assert_ok(mmpm_writer_append(writer, outputs[0], &why));
+    assert_ok(mmpm_writer_append(writer, outputs[1], &why));
+    assert_ok(mmpm_writer_finish(writer, &why));
+    mmpm_writer_free(writer);
+
+    mmpm_reader *reader = NULL;
+    assert_ok(mmpm_reader_open(path, &reader, &why));
+    for (size_t k = 0; k < 2; k++) {
+        mmpm_batch *copy = NULL;
+        mmpm_batch *sum = NULL;
+        mmpm_batch_info *const info = NEW(mmpm_batch_info);
+        assert_ok(mmpm_reader_read(reader, k * COUNT, COUNT, &copy, &why));
+        assert_ok(mmpm_linear((mmpm_term[]){{1, copy}, {1, outputs[k]}}, 2, NULL, &sum, &why));
+        mmpm_batch_describe(outputs[k], info);
+        const double alone = info->log2_sigma;
+        mmpm_batch_describe(sum, info);
+        assert_true(info->log2_sigma > alone + 0.999);
+        assert_holds(copy, k == 0 ? (const int64_t[]){0, 2, 1, 1} : (const int64_t[]){2, 1, 0, 1});
+        mmpm_batch_free(sum);
+        mmpm_batch_free(outputs[k]);
+    }
+    mmpm_reader_free(reader);
+    mmpm_batch_free(inputs);
+    assert_int_equal(unlink(path), 0);
+}
+
 static void files(void **const state) {
     (void)state;
     mmpm_file_info *const info = NEW(mmpm_file_info);
@@ -255,6 +298,7 @@ int main(void) {
         cmocka_unit_test(words_and_sums),
         cmocka_unit_test(look_ups),
         cmocka_unit_test(files),
+        cmocka_unit_test(one_file_holds_the_outputs_of_two_tables),
         cmocka_unit_test(the_machine_and_measurements),
     };
     return cmocka_run_group_tests(tests, load_keys, free_keys);
