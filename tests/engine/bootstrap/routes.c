@@ -20,6 +20,17 @@ mmpm_spec routes_spec(const uint64_t modulus, const mmpm_domain domain) {
     return spec;
 }
 
+mmpm_spec routes_weak_spec(const uint64_t modulus, const uint32_t n, const mmpm_route route) {
+    mmpm_spec spec = toy_folded_spec(modulus, MMPM_DOMAIN_PADDED);
+    spec.n = n;
+    spec.N = 32;
+    spec.step_bits = 2;
+    spec.mask_gadget = spec.body_gadget = spec.fold_gadget = (mmpm_gadget){22, 1};
+    spec.switch_gadget = (mmpm_gadget){20, 1};
+    spec.route = route;
+    return spec;
+}
+
 rig routes_open_pinned(mmpm_spec spec) {
     mmpm_params *params = NULL;
     mmpm_prediction prediction = MMPM_INIT(mmpm_prediction);

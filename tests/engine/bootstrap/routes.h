@@ -11,6 +11,9 @@ enum { WIDE = 1 << 14, NARROW = 8 };
 /* N = 64, with rows apart that hold each input once: 4 of them for the modulus 256. */
 mmpm_spec routes_spec(uint64_t modulus, mmpm_domain domain);
 
+/* N = 32 and single digits: quick enough to count failures with. */
+mmpm_spec routes_weak_spec(uint64_t modulus, uint32_t n, mmpm_route route);
+
 /* Keys that allow no output noisier than their own route's, and so take no products. */
 rig routes_open_pinned(mmpm_spec spec);
 

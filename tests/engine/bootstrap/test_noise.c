@@ -134,30 +134,19 @@ static void check_rate(mmpm_spec spec, double log2_rate, bool worn, double least
     rig_close(&keys);
 }
 
-static mmpm_spec small_spec(uint64_t modulus, uint32_t n, mmpm_route route) {
-    mmpm_spec spec = toy_folded_spec(modulus, MMPM_DOMAIN_PADDED);
-    spec.n = n;
-    spec.N = 32;
-    spec.step_bits = 2;
-    spec.mask_gadget = spec.body_gadget = spec.fold_gadget = (mmpm_gadget){22, 1};
-    spec.switch_gadget = (mmpm_gadget){20, 1};
-    spec.route = route;
-    return spec;
-}
-
 /* The rounding's variance is known exactly. The model also counts the body's 1/12, which cannot
  * cross a cell's edge; at so small an n that alone raises the rate by 15% and 40%. */
 static void rounding_fails_at_the_predicted_rate(void **state) {
     (void)state;
-    check_rate(small_spec(4, 124, (mmpm_route){1, 0, 0, false}), -6, false, 0.85);
-    check_rate(small_spec(4, 68, (mmpm_route){1, 0, 0, false}), -10, false, 0.7);
-    check_rate(small_spec(8, 124, (mmpm_route){1, 1, 16, false}), -6, false, 0.8);
+    check_rate(routes_weak_spec(4, 124, (mmpm_route){1, 0, 0, false}), -6, false, 0.85);
+    check_rate(routes_weak_spec(4, 68, (mmpm_route){1, 0, 0, false}), -10, false, 0.7);
+    check_rate(routes_weak_spec(8, 124, (mmpm_route){1, 1, 16, false}), -6, false, 0.8);
 }
 
 /* The model takes a missed window to be one position nearer than it is. */
 static void windows_are_missed_no_more_than_predicted(void **state) {
     (void)state;
-    check_rate(small_spec(32, 70, (mmpm_route){1, 2, 8, false}), -5, false, 0.05);
+    check_rate(routes_weak_spec(32, 70, (mmpm_route){1, 2, 8, false}), -5, false, 0.05);
 }
 
 /* The short switch's noise, far above the rounding's, first crosses a cell's edge and then leaves
@@ -165,7 +154,7 @@ static void windows_are_missed_no_more_than_predicted(void **state) {
  * window the second. */
 static void the_short_switch_fails_at_the_predicted_rate(void **state) {
     (void)state;
-    mmpm_spec spec = toy_shortened(small_spec(4, 64, (mmpm_route){1, 0, 0, false}), 4);
+    mmpm_spec spec = toy_shortened(routes_weak_spec(4, 64, (mmpm_route){1, 0, 0, false}), 4);
     spec.short_gadget = (mmpm_gadget){2, 8};
     spec.log2_short_sigma = -10.15;
     check_rate(spec, -6, false, 0.4);
@@ -180,7 +169,7 @@ static void the_short_switch_fails_at_the_predicted_rate(void **state) {
  */
 static void worn_inputs_fail_at_the_predicted_rate(void **state) {
     (void)state;
-    mmpm_spec spec = small_spec(4, 16, (mmpm_route){4, 0, 0, false});
+    mmpm_spec spec = routes_weak_spec(4, 16, (mmpm_route){4, 0, 0, false});
     spec.switch_gadget = (mmpm_gadget){2, 12};
     spec.log2_lwe_sigma = -10.05;
     check_rate(spec, -6, true, 0.5);

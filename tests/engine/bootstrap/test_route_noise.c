@@ -205,13 +205,7 @@ static mmpm_forecast check_rate(mmpm_spec spec, recipe how, mmpm_bounds drawn, d
 }
 
 static mmpm_spec weak_spec(uint64_t modulus, uint32_t n, mmpm_route route) {
-    mmpm_spec spec = toy_folded_spec(modulus, MMPM_DOMAIN_PADDED);
-    spec.n = n;
-    spec.N = 32;
-    spec.step_bits = 2;
-    spec.mask_gadget = spec.body_gadget = spec.fold_gadget = (mmpm_gadget){22, 1};
-    spec.switch_gadget = (mmpm_gadget){20, 1};
-    spec.route = route;
+    mmpm_spec spec = routes_weak_spec(modulus, n, route);
     spec.p_fail = 4;
     return spec;
 }
