@@ -77,12 +77,8 @@ static mmpm_status write_copy(const source *const partial, const uint64_t record
     return output_commit(&self->copy, error);
 }
 
-/* Replaces a partial file of version 1 with one whose header covers its records and ours. */
-static mmpm_status convert(const source *const partial, const uint64_t records, output *const file,
+static mmpm_status replace(const source *const partial, const uint64_t records, output *const file,
                            header *const head, mmpm_error *const error) {
-    const identity ours = head->encoding.identity;
-    encoding_include(&partial->head.encoding, &head->encoding);
-    head->encoding.identity = ours;
     conversion self = {.head = head};
     const mmpm_status status = write_copy(partial, records, head, &self, error);
     if (status == MMPM_OK) {
@@ -92,6 +88,15 @@ static mmpm_status convert(const source *const partial, const uint64_t records, 
     }
     output_close(&self.copy);
     return status;
+}
+
+/* Replaces a partial file of version 1 with one whose header covers its records and ours. */
+static mmpm_status convert(const source *const partial, const uint64_t records, output *const file,
+                           header *const head, mmpm_error *const error) {
+    const identity ours = head->encoding.identity;
+    encoding_include(&partial->head.encoding, &head->encoding);
+    head->encoding.identity = ours;
+    return replace(partial, records, file, head, error);
 }
 
 static mmpm_status take_up(output *const file, const char *const path, header *const head,
@@ -141,4 +146,13 @@ mmpm_status partial_trim(output *const file, const bool resume, header *const he
         return system_failure("write", path, error);
     }
     return MMPM_OK;
+}
+
+mmpm_status partial_restamp(output *const file, const uint64_t records, header *const head,
+                            mmpm_error *const error) {
+    char path[sizeof file->place + sizeof ".partial"];
+    (void)snprintf(path, sizeof path, "%s.partial", file->place);
+    source partial;
+    TRY(source_attach(file->descriptor, path, &partial, error));
+    return replace(&partial, records, file, head, error);
 }

@@ -17,9 +17,9 @@ struct mmpm_writer {
     output file;
     header head;
     /* A list of look-ups' outputs may come from different tables, and so from different roots and
-     * routes. Its header must then be written again, which needs a file that no one has seen. */
+     * routes. Its header must then be written again, which a pipe does not allow. */
     bool may_widen;
-    bool widened;
+    bool widened; /* and the file still has the earlier header */
     uint64_t written;
     bool stopped; /* finished, or failed at an unknown place in the file */
 };
@@ -56,7 +56,7 @@ static mmpm_status begin(mmpm_writer *const writer, const char *const path,
     output *const file = &writer->file;
     TRY(output_open(path, rules, file, error));
     writer->may_widen = options->shape == NULL && writer->head.encoding.sources.looked_up > 0 &&
-                        !rules.partial && !output_is_direct(file);
+                        !output_is_direct(file);
     uint8_t bytes[HEADER_BYTES];
     header_encode(&writer->head, bytes);
     if (!rules.partial || output_is_direct(file)) {
@@ -213,6 +213,21 @@ static mmpm_status write_records(mmpm_writer *const writer, const mmpm_batch *co
     return MMPM_OK;
 }
 
+/* A partial file may be resumed at any time, so its header cannot wait for the end. */
+static mmpm_status widen(mmpm_writer *const writer, const mmpm_batch *const batch,
+                         mmpm_error *const error) {
+    header *const head = &writer->head;
+    if (encoding_difference(&batch->encoding, &head->encoding) == NULL) {
+        return MMPM_OK;
+    }
+    head->encoding = widened(head->encoding, batch);
+    writer->widened = !writer->file.rules.partial;
+    return writer->widened
+               ? MMPM_OK
+               : partial_restamp(&writer->file, divide_up(writer->written, header_block(head)),
+                                 head, error);
+}
+
 mmpm_status writer_append(mmpm_writer *const writer, const mmpm_batch *const batch,
                           mmpm_error *const error) {
     TRY(check_running(writer, error));
@@ -224,11 +239,7 @@ mmpm_status writer_append(mmpm_writer *const writer, const mmpm_batch *const bat
     if (buffer == NULL) {
         return OUT_OF_MEMORY(error, "writing ciphertexts");
     }
-    if (encoding_difference(&batch->encoding, &writer->head.encoding) != NULL) {
-        writer->head.encoding = widened(writer->head.encoding, batch);
-        writer->widened = true;
-    }
-    mmpm_status status = MMPM_OK;
+    mmpm_status status = widen(writer, batch, error);
     for (size_t i = 0; status == MMPM_OK && i < records; i += held) {
         status = write_records(writer, batch, i, held, buffer, error);
     }

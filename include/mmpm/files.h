@@ -44,7 +44,7 @@ typedef struct mmpm_writer_options {
     bool resume;          /* the same, but go on after the sound ciphertexts already there */
     /* Of all `total`. With it, the pieces must be those of one array, in order. Without it the file
      * has one dimension, and a sum counts its elements as related. The pieces may then come in any
-     * order, and from different tables unless the file is resumable or a pipe. */
+     * order, and from different tables unless the file is a pipe or a device. */
     const mmpm_shape *shape;
 } mmpm_writer_options;
 

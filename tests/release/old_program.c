@@ -186,8 +186,7 @@ static void write_in_pieces(const char *const path) {
 }
 
 /* The file must then know both tables' noise: adding either output to its copy doubles it. */
-static void one_file_holds_the_outputs_of_two_tables(void **const state) {
-    (void)state;
+static void gather_two_tables(const bool resume) {
     static const int64_t entries[2][MODULUS] = {{0, 1, 1, 2}, {2, 0, 1, 1}};
     char path[32];
     (void)snprintf(path, sizeof path, "two_tables.%d.ct", (int)getpid());
@@ -201,9 +200,17 @@ static void one_file_holds_the_outputs_of_two_tables(void **const state) {
                                  &outputs[k], &why));
         mmpm_table_free(table);
     }
-    assert_ok(mmpm_writer_open(path, outputs[0], 2 * (uint64_t)COUNT, NULL, &writer, &why));
+    mmpm_writer_options *const options = NEW(mmpm_writer_options);
+    options->resume = resume;
+    assert_ok(mmpm_writer_open(path, outputs[0], 3 * (uint64_t)COUNT, options, &writer, &why));
     assert_ok(mmpm_writer_append(writer, outputs[0], &why));
     assert_ok(mmpm_writer_append(writer, outputs[1], &why));
+    if (resume) {
+        mmpm_writer_free(writer);
+        assert_ok(mmpm_writer_open(path, outputs[0], 3 * (uint64_t)COUNT, options, &writer, &why));
+    }
+    assert_int_equal(mmpm_writer_count(writer), 2 * COUNT);
+    assert_ok(mmpm_writer_append(writer, outputs[0], &why));
     assert_ok(mmpm_writer_finish(writer, &why));
     mmpm_writer_free(writer);
 
@@ -226,6 +233,12 @@ static void one_file_holds_the_outputs_of_two_tables(void **const state) {
     mmpm_reader_free(reader);
     mmpm_batch_free(inputs);
     assert_int_equal(unlink(path), 0);
+}
+
+static void one_file_holds_the_outputs_of_two_tables(void **const state) {
+    (void)state;
+    gather_two_tables(false);
+    gather_two_tables(true);
 }
 
 static void files(void **const state) {
