@@ -4,6 +4,7 @@
 #include "cli/job/ranks.h"
 #include "cli/report.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -57,6 +58,12 @@ mmpm_status job_announce(job *const work, mmpm_error *const error) {
     }
     TRY(predict(work, error));
     const uint64_t left = work->count - work->resumed;
+    const uint64_t total = work->input.file.count;
+    if (!quiet && work->run.packed && work->count == 0 && total > 0) {
+        say("note: this shard is empty, as packed shards are whole blocks of %" PRIu64
+            " values and the input has %" PRIu64,
+            work->block, total);
+    }
     if (quiet || left == 0) {
         return MMPM_OK;
     }

@@ -52,6 +52,8 @@ class PackedJobs(CommandTest):
         self.assert_right("whole.ct")
         self.assertEqual(self.merge_shards(self.JOB, 4), [0, BLOCK, BLOCK, 600 - 2 * BLOCK])
         self.assert_same_bytes("y.ct", "whole.ct")
+        said = self.mmpm(f"{self.JOB} -o part0.ct --shard 0/4").stderr
+        self.assertIn(f"whole blocks of {BLOCK} values and the input has 600", said)
         self.mmpm(f"{self.JOB.replace('--packed', '')} -o full.ct --shard 0/4")
         self.refused("merge -o z.ct full.ct part1.ct part2.ct part3.ct", "--packed")
 
