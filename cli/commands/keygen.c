@@ -126,9 +126,12 @@ static mmpm_status choose_params(const arguments *const given, keygen_state *con
     warn_if_steep(&chosen, state->params);
     if (!is_secure(state->params) && !argument_given(given, "allow-insecure")) {
         return FAIL(error, MMPM_ERROR_INSECURE,
-                    "these parameters are insecure (security: %s); let --bits choose secure "
-                    "ones, or pass --allow-insecure to experiment",
-                    security_text(state->params).text);
+                    "these parameters are insecure (security: %s); %s, or pass --allow-insecure "
+                    "to experiment",
+                    security_text(state->params).text,
+                    argument_given(given, "log2-lwe-sigma")
+                        ? "leave out --log2-lwe-sigma, which may take a longer secret"
+                        : "let --bits choose secure ones");
     }
     return MMPM_OK;
 }

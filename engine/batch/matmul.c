@@ -288,8 +288,8 @@ mmpm_status array_matmul(const mmpm_batch *const x, const mmpm_array *const matr
     if (x->shape.dimensions == 0 || shape->dimensions == 0 || shape->dimensions > 2 ||
         shape->lengths[0] != x->shape.lengths[x->shape.dimensions - 1]) {
         return FAIL(error, MMPM_ERROR_MISMATCH,
-                    "cannot multiply ciphertexts of shape %s by a matrix of shape %s; it needs one "
-                    "or two dimensions, and a row for each index of their last axis",
+                    "cannot multiply ciphertexts of shape %s by a matrix of shape %s; for "
+                    "ciphertexts of shape (..., k), the matrix must be (k, m) or (k,)",
                     shape_shown(&x->shape).text, shape_shown(shape).text);
     }
     product self = along(x, x->shape.dimensions - 1);

@@ -14,6 +14,8 @@ class Keys(CommandTest):
     def test_insecure_parameters_need_consent(self):
         for params in ("--config toy.ini", "--preset paper-pc-5"):
             self.refused(f"keygen {params} --secret k.sk --eval k.ek", "--allow-insecure")
+        forced = "--bits 1 --n 554 --log2-lwe-sigma -15"
+        self.refused(f"keygen {forced} --secret k.sk --eval k.ek", "leave out --log2-lwe-sigma")
 
     def test_every_use_of_insecure_keys_warns(self):
         for words in [
