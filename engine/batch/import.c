@@ -24,12 +24,10 @@ static double output_variance(const mmpm_spec *const spec, const uint64_t modulu
                                 : noise_output(spec, spec->route);
 }
 
-/* The same, or their own route's rounded to the words' modulus if that is more. */
-static double usual_variance(const mmpm_spec *const spec, const uint64_t modulus,
-                             const uint32_t word_bits) {
-    const double rounding =
-        word_bits < params_output_bits(spec) ? noise_word_rounding(spec, word_bits) : 0;
-    return fmax(output_variance(spec, modulus), noise_output(spec, spec->route) + rounding);
+/* That of their own route, rounded to the words' modulus. */
+static double usual_variance(const mmpm_spec *const spec, const uint32_t word_bits) {
+    return noise_output(spec, spec->route) +
+           (word_bits < params_output_bits(spec) ? noise_word_rounding(spec, word_bits) : 0);
 }
 
 static mmpm_status imported_encoding(const mmpm_spec *const spec,
@@ -58,14 +56,17 @@ static mmpm_status imported_encoding(const mmpm_spec *const spec,
     /* They may be copies of each other, or of any batch that was exported. */
     kind->joint_sigma = INFINITY;
     const double log2_sigma = options->log2_sigma != 0 ? options->log2_sigma : spec->log2_in_sigma;
-    kind->sigma = log2_sigma == 0 ? sqrt(usual_variance(spec, kind->modulus, kind->word_bits))
+    kind->sigma = log2_sigma == 0 ? sqrt(usual_variance(spec, kind->word_bits))
                                   : portable_exp2(fmax(log2_sigma, log2(LEAST_SIGMA)));
     /* The client had to round m / scale. That is a bias, not noise, so it adds linearly. */
     if (!lwe_is_exact(params_scale(spec, kind->modulus), kind->word_bits)) {
         kind->sigma += ldexp(0.5, -(int)kind->word_bits);
     }
+    /* Or they are our own outputs, which no client encoded. Those may just leave room for the norm.
+     */
     const double own = log2_sigma == 0 ? sqrt(output_variance(spec, kind->modulus)) : 0;
-    kind->sources = (noise_sources){.looked_up = own > 0, .given = fmax(kind->sigma - own, 0)};
+    kind->sigma = fmax(kind->sigma, own);
+    kind->sources = (noise_sources){.looked_up = own > 0, .given = kind->sigma - own};
     if (options->name != NULL) {
         kind->identity = identity_with(kind->identity, options->name, MMPM_ID_BYTES);
     }
@@ -106,7 +107,7 @@ static bool covers(const mmpm_batch *const batch, const uint32_t bits, const boo
     return (!usable || (route_choose(spec, input, false, &actual, NULL) == MMPM_OK &&
                         route_equal(declared.sign, actual.sign) &&
                         route_equal(declared.table, actual.table))) &&
-           (!usual_noise || usual_variance(spec, kind->modulus, bits) <= 1.01 * input.variance);
+           (!usual_noise || usual_variance(spec, bits) <= 1.01 * input.variance);
 }
 
 /* Masks are public and uniform, so they show the modulus that they really have. */

@@ -127,6 +127,28 @@ static bool note_progress(void *const context, const uint64_t done, const uint64
     return true;
 }
 
+static void a_rounded_import_has_room_for_the_norm(void **const state) {
+    (void)state;
+    mmpm_encrypt_options *const fresh = NEW(mmpm_encrypt_options);
+    mmpm_import_options *const options = NEW(mmpm_import_options);
+    fresh->modulus = options->modulus = 15;
+    options->bounds = &(const mmpm_bounds){0, 3};
+    options->word_bits = 32;
+    mmpm_batch *theirs = NULL;
+    mmpm_batch *ours = NULL;
+    mmpm_batch *sum = NULL;
+    assert_ok(mmpm_encrypt(secret, VALUES, COUNT, fresh, &theirs, &why));
+    uint64_t words[COUNT * WORDS];
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++) {
+        words[i] = mmpm_batch_words(theirs)[i] >> 32;
+    }
+    assert_ok(mmpm_batch_import(eval, words, COUNT, options, &ours, &why));
+    assert_ok(mmpm_linear(&(mmpm_term){4, ours}, 1, NULL, &sum, &why));
+    assert_holds(sum, (const int64_t[]){0, 12, 4, 8});
+    mmpm_batch_free(ours);
+    mmpm_batch_free(theirs);
+}
+
 static void look_ups(void **const state) {
     (void)state;
     int64_t entries[MODULUS + 1];
@@ -309,6 +331,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(parameters_and_keys),
         cmocka_unit_test(words_and_sums),
+        cmocka_unit_test(a_rounded_import_has_room_for_the_norm),
         cmocka_unit_test(look_ups),
         cmocka_unit_test(files),
         cmocka_unit_test(one_file_holds_the_outputs_of_two_tables),
