@@ -165,8 +165,10 @@ mmpm_status output_open(const char *const path, const output_rules rules, output
     if (exists && !S_ISREG(status.st_mode)) {
         return open_direct(status.st_mode, file, error);
     }
-    /* Replacing the file behind "-o /dev/stdout >> all.ct" would lose what it holds. */
-    if (exists && names_open_file(AT_FDCWD, path, STDOUT_FILENO)) {
+    /* Replacing the file behind "-o /dev/stdout >> all.ct" would lose what it holds. An empty
+     * one holds nothing, and a secret needs a new file, which no one else has open. */
+    if (exists && names_open_file(AT_FDCWD, path, STDOUT_FILENO) &&
+        !(rules.secret && status.st_size == 0)) {
         return open_standard(file, error);
     }
     TRY(locate(exists, file, error));

@@ -101,7 +101,7 @@ mmpm_status job_prepare(job *const work, mmpm_error *const error) {
         return FAIL(error, MMPM_ERROR_ARGUMENT,
                     "that --schedule fixes the gang's width; leave out --gang, or use hybrid");
     }
-    TRY(launcher_check_tasks(given, error));
+    launcher_warn_of_tasks(given);
     TRY(job_name_outputs(work, error));
     TRY(open_range(work, error));
     TRY(intake_check_key(&work->input, argument_text(given, "eval"), MMPM_FILE_EVAL_KEY, error));

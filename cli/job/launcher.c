@@ -38,16 +38,15 @@ static bool has_number(const char *text, const int number) {
 }
 
 /* Tasks may well have separate jobs. That shows in a shard, in a script that stands between srun
- * and us, or in an output that is named after the task. */
-mmpm_status launcher_check_tasks(const arguments *const given, mmpm_error *const error) {
+ * and us, or in an output that is named after the task. It need not show at all. */
+void launcher_warn_of_tasks(const arguments *const given) {
     const int task = ranks_variable("SLURM_TASK_PID", 0);
     if (!one_of_several_tasks() || argument_given(given, "shard") ||
         (task != 0 && task != getpid()) ||
         has_number(argument_text(given, "output"), ranks_variable("SLURM_PROCID", 0))) {
-        return MMPM_OK;
+        return;
     }
-    return FAIL(error, MMPM_ERROR_ARGUMENT, "%s; if each has a job of its own, pass --shard 0/1",
-                SRUN_ADVICE);
+    say("warning: %s; if each has a job of its own, pass --shard 0/1", SRUN_ADVICE);
 }
 
 void launcher_explain_clash(mmpm_error *const error) {

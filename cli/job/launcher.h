@@ -4,8 +4,8 @@
 
 #include "cli/options.h"
 
-/* Refuses to be one of several tasks of srun that would each do the whole of the same job. */
-mmpm_status launcher_check_tasks(const arguments *given, mmpm_error *error);
+/* Warns if this is one of several tasks of srun that may each do the whole of the same job. */
+void launcher_warn_of_tasks(const arguments *given);
 
 /* Adds to the refusal of an output in use that srun's other tasks may be the cause. */
 void launcher_explain_clash(mmpm_error *error);

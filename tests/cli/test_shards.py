@@ -92,12 +92,16 @@ class Shards(JobTest):
 
     def test_the_tasks_of_srun_need_jobs_of_their_own(self):
         step = {**os.environ, "SLURM_STEP_NUM_TASKS": "8", "SLURM_PROCID": "3"}
-        self.refused(f"{self.JOB} -o y.ct", "srun.*mpirun.*--shard", 2, env=step)
-        self.mmpm(f"{self.JOB} -o y.ct --shard 3/8", env=step)
-        self.mmpm(f"{self.JOB} -o y03.ct", env=step)
-        self.mmpm(f"{self.JOB} -o y.ct", env={**os.environ, "SLURM_NTASKS": "8"})
         in_a_script = {**step, "SLURM_TASK_PID": str(os.getpid())}
-        self.mmpm(f"{self.JOB} -o y.ct", env=in_a_script)
+        warned = self.mmpm(f"{self.JOB} -o y.ct", env=step)
+        self.assertRegex(warned.stderr, "warning: srun.*mpirun.*--shard")
+        for output, env in (
+            ("y.ct --shard 3/8", step),
+            ("y03.ct", step),
+            ("y.ct", {**os.environ, "SLURM_NTASKS": "8"}),
+            ("y.ct", in_a_script),
+        ):
+            self.assertNotIn("srun", self.mmpm(f"{self.JOB} -o {output}", env=env).stderr)
         other_task = self.start_stalled()
         clash = self.mmpm(f"{self.JOB} -o y.ct --resume", 1, env=in_a_script)
         self.assertIn("srun's tasks", clash.stderr)
