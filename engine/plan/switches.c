@@ -99,6 +99,7 @@ size_t final_switches_cheapest(const final_limits *const limits, mmpm_spec spec,
     const double work = TYPICAL_ROTATION * (double)(divide_up(spec.modulus, spec.N) + 2);
     final_switch cheapest[FINAL_SWITCHES] = {{0}};
     double ranks[FINAL_SWITCHES] = {0};
+    final_switch quietest = {.noise = INFINITY};
     for (uint32_t n = limits->first_n; n <= limits->last_n; n += 2 * N_STEP) {
         const double length_rank = work * (WORD_SHARE + DIMENSION_SHARE) * n;
         if (cheapest[FINAL_SWITCHES - 1].n > 0 && length_rank >= ranks[FINAL_SWITCHES - 1]) {
@@ -109,6 +110,7 @@ size_t final_switches_cheapest(const final_limits *const limits, mmpm_spec spec,
         const size_t count = final_switches_to(limits, spec, listed);
         for (const final_switch *one = listed; one < listed + count; one++) {
             final_switch_apply(one, &spec);
+            quietest = one->noise < quietest.noise ? *one : quietest;
             const double rank = one->cost + length_rank + work * switch_share(&spec, FINAL_SWITCH);
             const double quiet = fmin(4 * log2(limits->most_noise / one->noise), FINAL_SWITCHES);
             for (size_t k = 0; (double)k < quiet; k++) {
@@ -124,6 +126,11 @@ size_t final_switches_cheapest(const final_limits *const limits, mmpm_spec spec,
         if (k == 0 || ranks[k] > ranks[k - 1]) {
             found[count++] = cheapest[k];
         }
+    }
+    /* A forced n cannot grow, so a request may need all the quiet that it can give. */
+    if (limits->first_n == limits->last_n && count > 0 && count < FINAL_SWITCHES &&
+        quietest.noise < found[count - 1].noise) {
+        found[count++] = quietest;
     }
     return count;
 }

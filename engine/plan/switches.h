@@ -54,7 +54,7 @@ size_t final_switches_to(const final_limits *limits, mmpm_spec spec,
                          final_switch found[2 * MOST_SWITCH_LEVELS]);
 
 /* Lists the cheapest switch to any n at each level of noise, cheapest first, and returns their
- * number. */
+ * number. For a forced n, the quietest of all is listed too. */
 size_t final_switches_cheapest(const final_limits *limits, mmpm_spec spec,
                                final_switch found[FINAL_SWITCHES]);
 
