@@ -7,7 +7,8 @@
 #include <csv.h>
 #include <string.h>
 
-/* Every file has these columns, in this order. The parameters follow them. */
+/* Every file has these columns, in this order, and then the host's. Scripts count columns, so
+ * any others come last. */
 static const char *const LEADING_COLUMNS[] = {
     "point",
     "label",
@@ -48,6 +49,52 @@ static const char *const LEADING_COLUMNS[] = {
     "log2_measured_sigma",
     "predicted_seconds",
     "predicted_bytes",
+    "modulus",
+    "out_modulus",
+    "domain",
+    "p_fail",
+    "norm",
+    "rows",
+    "secret_kind",
+    "n",
+    "N",
+    "ciphertext_bits",
+    "ring_bits",
+    "switch_bits",
+    "short_n",
+    "step_bits",
+    "skewed_secret",
+    "mask_base_log",
+    "mask_levels",
+    "body_base_log",
+    "body_levels",
+    "fold_base_log",
+    "fold_levels",
+    "switch_base_log",
+    "switch_levels",
+    "short_base_log",
+    "short_levels",
+    "folds",
+    "window",
+    "apart",
+    "sign_rows",
+    "sign_folds",
+    "sign_window",
+    "sign_apart",
+    "log2_lwe_sigma",
+    "log2_short_sigma",
+    "log2_ring_sigma",
+    "security_bits",
+    "log2_p_fail",
+    "log2_output_sigma",
+    "log2_fft_sigma",
+    "work",
+    "serial_work",
+    "barriers",
+    "eval_key_bytes",
+    "ring_key_bytes",
+    "evaluator_bytes",
+    "ciphertext_bytes",
 };
 static const char *const HOST_COLUMNS[] = {"cpu", "compiler", "version"};
 
@@ -90,18 +137,17 @@ static bool list_columns(const json_t *const records, json_t *const columns) {
     for (size_t i = 0; i < COUNT_OF(LEADING_COLUMNS); i++) {
         failed |= json_object_set(columns, LEADING_COLUMNS[i], json_false());
     }
+    for (size_t i = 0; i < COUNT_OF(HOST_COLUMNS); i++) {
+        failed |= json_object_set(columns, HOST_COLUMNS[i], json_true());
+    }
     for (size_t i = 0; i < json_array_size(records); i++) {
         const char *key = NULL;
         json_t *value = NULL;
         json_object_foreach(json_array_get(records, i), key, value) {
-            if (!json_is_object(value) && !json_is_array(value)) {
+            if (!json_is_object(value) && !json_is_array(value) && !json_object_get(columns, key)) {
                 failed |= json_object_set(columns, key, json_false());
             }
         }
-    }
-    for (size_t i = 0; i < COUNT_OF(HOST_COLUMNS); i++) {
-        (void)json_object_del(columns, HOST_COLUMNS[i]); /* these come last */
-        failed |= json_object_set(columns, HOST_COLUMNS[i], json_true());
     }
     return failed == 0;
 }
