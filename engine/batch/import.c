@@ -184,6 +184,9 @@ mmpm_status batch_export(const mmpm_batch *const batch, const uint32_t word_bits
                     ? ", or make keys with a lower --log2-out-sigma"
                     : "");
         }
+    } else if (word_bits < 64 && !lwe_is_exact(params_scale(spec, kind.modulus), word_bits)) {
+        /* The masks fit, but a constant that was added to the bodies is rounded. */
+        kind.sigma = hypot(kind.sigma, ldexp(0.5, -(int)word_bits));
     }
     const size_t width = batch_width(batch);
     for (size_t i = 0; i < batch->count; i++) {

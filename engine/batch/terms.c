@@ -10,7 +10,7 @@
 
 enum { LIMIT_TERMS = 1 << 12 };
 
-/* Noise below this is only that of rounding a constant to a word, and has no root. */
+/* Rounding a constant to a word gives less noise than this, and no root. */
 static const double ROOTLESS_SIGMA = 0x1p-60;
 
 static const int64_t ZERO = 0;
@@ -67,8 +67,11 @@ static mmpm_status add_term(const mmpm_term *const given, const mmpm_array *cons
     return measure_weights(sum->scale, one, error);
 }
 
+/* Under a very long secret, encryptions and imports are as quiet as constants. */
 static bool has_roots(const term *const one) {
-    return one->most > 0 && one->batch->encoding.sigma >= ROOTLESS_SIGMA;
+    const encoding *const kind = &one->batch->encoding;
+    return one->most > 0 &&
+           (kind->sigma >= ROOTLESS_SIGMA || kind->sources.fresh + kind->sources.given > 0);
 }
 
 /* Puts each term in the family of every earlier one that it is related to. */

@@ -247,6 +247,43 @@ static void the_rounding_of_packed_constants_adds_up(void **const state) {
     assert_true(measured(sum) < 1);
 }
 
+static void the_quietest_encryptions_are_not_taken_for_constants(void **const state) {
+    (void)state;
+    mmpm_spec spec = toy_spec(MODULUS, MMPM_DOMAIN_FULL);
+    spec.log2_lwe_sigma = -62;
+    rig quiet = rig_open(spec, MMPM_KERNEL_AUTO);
+    const mmpm_batch *const x = KEPT(mmpm_encrypt, quiet.secret, (int64_t[4]){0}, 4, NULL);
+    const mmpm_batch *const copy =
+        KEPT(mmpm_batch_import, quiet.eval, x->words, 4,
+             &(mmpm_import_options){.size = sizeof(mmpm_import_options), .log2_sigma = -62});
+    const mmpm_batch *const others[] = {x, copy};
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        const mmpm_batch *const zero = sum_of((mmpm_term[]){{1, x}, {-1, others[i]}}, 2, 0);
+        const mmpm_batch *const y =
+            kit_keep(rig_bootstrap(&quiet, zero, (int64_t[MODULUS]){1}, 0, NULL));
+        assert_near(growth(KEPT(mmpm_sum, y, NULL, NULL), y), 4, 1e-9);
+    }
+    rig_close(&quiet);
+}
+
+/* A third of 2^32 is a third of a unit above a whole one. */
+static void an_export_counts_the_rounding_of_a_constant(void **const state) {
+    (void)state;
+    mmpm_spec spec = toy_spec(3, MMPM_DOMAIN_FULL);
+    spec.ciphertext_bits = 32;
+    rig narrow = rig_open(spec, MMPM_KERNEL_AUTO);
+    const mmpm_batch *const x = KEPT(mmpm_encrypt, narrow.secret, &(int64_t){0}, 1, NULL);
+    const mmpm_batch *const one = KEPT(mmpm_matmul, x, &(mmpm_array){&(int64_t){0}, {1, {1}}},
+                                       &(mmpm_array){&(int64_t){1}, {1, {1}}}, NULL);
+    uint64_t words[17];
+    assert_int_equal(batch_width(one), COUNT_OF(words));
+    double log2_sigma = 0;
+    assert_ok(mmpm_batch_export(one, 32, words, &log2_sigma, &why));
+    assert_int_equal(words[spec.n], UINT32_MAX / 3);
+    assert_near(log2_sigma, -33, 1e-9);
+    rig_close(&narrow);
+}
+
 static void an_array_cut_from_a_piece_has_its_own_channels(void **const state) {
     (void)state;
     mmpm_table *tables[3];
@@ -310,6 +347,8 @@ int main(void) {
         KIT_TEST(sums_that_overlap_do_not_make_an_independent_file),
         KIT_TEST(pieces_split_off_by_a_caller_are_related_until_they_have_positions),
         KIT_TEST(the_rounding_of_packed_constants_adds_up),
+        KIT_TEST(the_quietest_encryptions_are_not_taken_for_constants),
+        KIT_TEST(an_export_counts_the_rounding_of_a_constant),
         KIT_TEST(an_array_cut_from_a_piece_has_its_own_channels),
         KIT_TEST(a_packed_piece_is_stored_only_from_the_start_of_a_block),
         KIT_TEST(a_stored_lineage_of_no_roots_is_unknown),
