@@ -38,8 +38,11 @@ static const variable *operand(program *const self) {
 
 /* A step may be refused for its noise, and for nothing else. */
 static mmpm_batch *allowed(const mmpm_status status) {
-    assert_true(status == MMPM_OK || status == MMPM_ERROR_NOISE);
-    return status == MMPM_OK ? kit_keep(kit_made) : NULL;
+    if (status == MMPM_ERROR_NOISE) {
+        return NULL;
+    }
+    assert_ok(status);
+    return kit_keep(kit_made);
 }
 
 static void encrypt(program *const self, variable *const out) {
@@ -67,8 +70,11 @@ static void import(program *const self, variable *const out) {
                                          .size = sizeof options,
                                          .log2_sigma =
                                              fmin(rig_describe(out->batch).log2_sigma, -1)};
-    const mmpm_batch *const list = allowed(mmpm_batch_import(
-        keys.eval, mmpm_batch_words(out->batch), SIZE, &options, &kit_made, NULL));
+    const mmpm_status status =
+        mmpm_batch_import(keys.eval, mmpm_batch_words(out->batch), SIZE, &options, &kit_made, &why);
+    /* Copies of one mask of 8 words may all leave a bit clear, which suggests another modulus. */
+    const bool unlucky = status == MMPM_ERROR_RANGE && strstr(why.message, "every mask word");
+    const mmpm_batch *const list = unlucky ? NULL : allowed(status);
     out->batch = list == NULL ? NULL : KEPT(mmpm_reshape, list, &SQUARE);
 }
 
@@ -89,7 +95,7 @@ static void add(program *const self, variable *const out) {
             out->values[i] += terms[t].weight * x->values[row ? i % SIDE : i];
         }
     }
-    out->batch = allowed(mmpm_linear(terms, count, &options, &kit_made, NULL));
+    out->batch = allowed(mmpm_linear(terms, count, &options, &kit_made, &why));
 }
 
 /* Of x - x + 1, every element of every run is the same word for word. */
@@ -100,7 +106,7 @@ static void cancel(program *const self, variable *const out) {
     const mmpm_term terms[] = {{by_zero ? 0 : 1, list}, {-1, list}};
     const mmpm_linear_options options = {.size = sizeof options, .constant = 1};
     const mmpm_batch *const sum =
-        allowed(mmpm_linear(terms, by_zero ? 1 : 2, &options, &kit_made, NULL));
+        allowed(mmpm_linear(terms, by_zero ? 1 : 2, &options, &kit_made, &why));
     out->batch = sum == NULL ? NULL : KEPT(mmpm_reshape, sum, &SQUARE);
     for (size_t i = 0; i < SIZE; i++) {
         out->values[i] = 1;
@@ -118,7 +124,7 @@ static void look_up(program *const self, variable *const out) {
     mmpm_table *table = NULL;
     assert_ok(mmpm_table_create(entries, MODULUS, 0, MMPM_SIGN_AUTO, &table, &why));
     out->batch = allowed(mmpm_bootstrap(keys.evaluator, x->batch, (const mmpm_table *[]){table}, 1,
-                                        &ONE_THREAD, &kit_made, NULL));
+                                        &ONE_THREAD, &kit_made, &why));
     mmpm_table_free(table);
     for (size_t i = 0; i < SIZE; i++) {
         out->values[i] = entries[x->values[i]];
@@ -136,7 +142,7 @@ static void multiply(program *const self, variable *const out) {
         matrix[i] = model < i ? matrix[model] : (int64_t[]){1, 1, -1, 0}[choose(self, 4)];
     }
     out->batch =
-        allowed(mmpm_matmul(x->batch, &(mmpm_array){matrix, SQUARE}, NULL, NULL, &kit_made, NULL));
+        allowed(mmpm_matmul(x->batch, &(mmpm_array){matrix, SQUARE}, NULL, NULL, &kit_made, &why));
     for (size_t i = 0; i < SIZE; i++) {
         for (size_t j = 0; j < SIDE; j++) {
             out->values[i] += x->values[i / SIDE * SIDE + j] * matrix[j * SIDE + i % SIDE];
@@ -165,11 +171,11 @@ static void pack_and_store(program *const self, variable *const out) {
     static uint8_t bytes[4096];
     size_t length = 0;
     *out = *operand(self);
-    out->batch = allowed(mmpm_pack(keys.evaluator, out->batch, 1, &kit_made, NULL));
+    out->batch = allowed(mmpm_pack(keys.evaluator, out->batch, 1, &kit_made, &why));
     if (out->batch != NULL) {
         assert_ok(mmpm_batch_to_bytes(out->batch, sizeof bytes, bytes, &length, &why));
         const mmpm_batch *const loaded = KEPT(mmpm_batch_from_bytes, bytes, length);
-        out->batch = allowed(mmpm_unpack(keys.evaluator, loaded, 1, &kit_made, NULL));
+        out->batch = allowed(mmpm_unpack(keys.evaluator, loaded, 1, &kit_made, &why));
     }
 }
 
@@ -208,7 +214,7 @@ static void run(const uint64_t choices, const uint64_t data, tally squares) {
             total = (total + out->values[i]) % MODULUS;
         }
         record(out->batch, out->values, squares[step]);
-        const mmpm_batch *const sum = allowed(mmpm_sum(out->batch, NULL, NULL, &kit_made, NULL));
+        const mmpm_batch *const sum = allowed(mmpm_sum(out->batch, NULL, NULL, &kit_made, &why));
         if (sum != NULL) {
             record(sum, &total, &squares[step][SIZE]);
         }
