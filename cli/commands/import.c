@@ -153,7 +153,12 @@ static mmpm_status import_file(const arguments *const given, import_state *const
     TRY(file_fault(npy_row_shape(state->reader, &recipe.shape, error)));
     TRY(choose_options(given, state, error));
     TRY(name_array(path, state, error));
-    return stream_write(argument_text(given, "output"), &recipe, error);
+    TRY(stream_write(argument_text(given, "output"), &recipe, error));
+    if (state->options.log2_sigma == 0 && spec_of(params).log2_in_sigma == 0) {
+        say("note: their noise is taken to be that of these keys' own outputs; if it is more, "
+            "results may be wrong, so give it with --log2-sigma");
+    }
+    return MMPM_OK;
 }
 
 static mmpm_status run(const arguments *const given, mmpm_error *const error) {

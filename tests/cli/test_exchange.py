@@ -38,6 +38,13 @@ class Exchange(CommandTest):
             back = np.load("back.npy")
             self.assertEqual((back.dtype, back.tolist()), (np.int64, secret.tolist()))
 
+    def test_an_assumed_noise_is_said(self):
+        secret = np.array([0, 1] * 8)
+        self.adopt(secret)
+        np.save("x.npy", encrypted(secret, VALUES, 32).astype("u4"))
+        self.assertIn("give it with --log2-sigma", self.mmpm(IMPORT).stderr)
+        self.assertNotIn("--log2-sigma", self.mmpm(f"{IMPORT} --log2-sigma -20").stderr)
+
     def test_a_wrong_secret(self):
         keygen = "keygen --config toy.ini --allow-insecure --secret k.sk --eval k.ek"
         for secret, pattern in [
