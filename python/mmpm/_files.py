@@ -6,11 +6,11 @@ import os
 import stat
 from typing import TYPE_CHECKING, Any
 
-from mmpm._calls import Path, c_text, call, struct
+from mmpm._calls import Path
 from mmpm._ciphertexts import Ciphertexts
 from mmpm._keys import EvalKey, PublicKey, SecretKey
-from mmpm._native import ffi, lib
-from mmpm._stored import Stored
+from mmpm._native import lib
+from mmpm._stored import Stored, inspect_bytes, inspect_file
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -28,14 +28,9 @@ def load(path: Path) -> Any:
     if stat.S_ISFIFO(os.stat(path).st_mode):  # which can be read only once
         with open(path, "rb") as pipe:
             return from_bytes(pipe.read())
-    info = struct("mmpm_file_info")
-    call(lib.mmpm_file_inspect, c_text(path), info, ffi.NULL)
-    return _CLASSES[info.kind].load(path)
+    return _CLASSES[inspect_file(path).kind].load(path)
 
 
 def from_bytes(data: Buffer) -> Any:
     """As `load`, from a file's bytes."""
-    contents = ffi.from_buffer(data)
-    info = struct("mmpm_file_info")
-    call(lib.mmpm_bytes_inspect, contents, len(contents), info)
-    return _CLASSES[info.kind].from_bytes(data)
+    return _CLASSES[inspect_bytes(data).kind].from_bytes(data)

@@ -3,14 +3,38 @@
 from __future__ import annotations
 
 import os
+import stat
+import warnings
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from mmpm._calls import Path, Pointer, c_text, call, create, holding, interruptibly
+from mmpm._calls import Path, Pointer, c_text, call, create, holding, interruptibly, struct
 from mmpm._native import ffi, lib
 from mmpm._params import Params
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer, Self
+
+
+def inspect_file(path: Path) -> Pointer:
+    info = struct("mmpm_file_info")
+    call(lib.mmpm_file_inspect, c_text(path), info, ffi.NULL)
+    return info
+
+
+def inspect_bytes(data: Buffer) -> Pointer:
+    contents = ffi.from_buffer(data)
+    info = struct("mmpm_file_info")
+    call(lib.mmpm_bytes_inspect, contents, len(contents), info)
+    return info
+
+
+def _warn_if_shard(info: Pointer) -> None:
+    if info.count != info.total:
+        warnings.warn(
+            f"this is a shard, with {info.count} of {info.total} ciphertexts; join the shards "
+            "with 'mmpm merge' first",
+            stacklevel=3,
+        )
 
 
 class Stored:
@@ -43,12 +67,16 @@ class Stored:
     @classmethod
     def load(cls, path: Path) -> Self:
         """Reads a file, which must be of this kind."""
-        os.stat(path)  # for Python's usual FileNotFoundError
+        if stat.S_ISFIFO(os.stat(path).st_mode):  # which can be read only once
+            with open(path, "rb") as pipe:
+                return cls.from_bytes(pipe.read())
+        _warn_if_shard(inspect_file(path))
         return cls._read("load", c_text(path))
 
     @classmethod
     def from_bytes(cls, data: Buffer) -> Self:
         """Reads a file's bytes, which must be of this kind."""
+        _warn_if_shard(inspect_bytes(data))
         contents = ffi.from_buffer(data)
         return cls._read("from_bytes", contents, len(contents))
 

@@ -25,6 +25,16 @@ class Files(Case):
         self.assertEqual(secret.stat().st_mode & 0o777, 0o600)
         self.assertEqual(mmpm.load(y).to_bytes(), y.read_bytes())
 
+    def test_a_shard_comes_with_a_warning(self):
+        key, x, y = (self.directory / name for name in ("k", "x", "y"))
+        self.key.save(key)
+        self.secret.encrypt(VALUES, max=15).save(x)
+        job = "--eval", key, "--function", "square", "-i", x, "-o", y
+        command("bootstrap", *job, "--shard", "1/2")
+        for read in (lambda: mmpm.load(y), lambda: mmpm.from_bytes(y.read_bytes())):
+            with self.assertWarnsRegex(UserWarning, "3 of 6"):
+                self.assert_holds(read(), VALUES[1] ** 2)
+
     def test_options_and_seeds_mean_what_they_do_to_the_command(self):
         params = mmpm.Params(modulus=6, out_bits=2, norm=2.5, p_fail=40, domain="full")
         flags = "--modulus 6 --out-bits 2 --norm 2.5 --p-fail 40 --domain full --json"
