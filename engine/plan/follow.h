@@ -17,9 +17,9 @@ typedef struct table_route {
 typedef struct table_outline {
     uint64_t out_modulus;
     uint64_t out_range; /* the greatest output less the least */
-    uint64_t span;  /* how many consecutive inputs matter */
-    uint64_t block; /* as in route_edges */
-    bool one_pass;  /* the full domain needs no sign pass */
+    uint64_t span;      /* how many consecutive inputs matter */
+    uint64_t block;     /* as in route_edges */
+    bool one_pass;      /* the full domain needs no sign pass */
     /* The variance of a route with products, or any lower one that already exceeds
      * follow_may_output. NULL rules products out. */
     double (*products_variance)(void *context, const table_route *route);

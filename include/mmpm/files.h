@@ -29,7 +29,7 @@ typedef struct mmpm_file_info {
     uint64_t first;
     uint64_t total;
     uint8_t label[MMPM_LABEL_BYTES];
-    mmpm_shape shape; /* of all `total` */
+    mmpm_shape shape;                         /* of all `total` */
     uint8_t header_digest[MMPM_DIGEST_BYTES]; /* of any file; it does not cover the records */
     uint64_t present; /* the ciphertexts in it so far: `count`, unless it is partial */
     mmpm_form form;
