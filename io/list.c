@@ -337,9 +337,10 @@ mmpm_status list_read(line_reader *const lines, const bool r_vectors, list_conte
                       mmpm_error *const error) {
     list_parser parser = {.tokens = {.lines = lines}, .list = list, .held = {INT64_MIN, INT64_MAX}};
     lines->looking_ahead = lines->may_cut = true;
-    const mmpm_status status = try_list(&parser, r_vectors, error);
-    if (parser.tokens.failure.status != MMPM_OK) {
+    mmpm_status status = try_list(&parser, r_vectors, error);
+    if (status != MMPM_OK && parser.tokens.failure.status != MMPM_OK) {
         *error = parser.tokens.failure;
+        status = error->status;
     }
     explicit_bzero(&parser, sizeof parser);
     lines->may_cut = false;
