@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import os
-import stat
 from typing import TYPE_CHECKING, Any
 
 from mmpm._calls import Path
 from mmpm._ciphertexts import Ciphertexts
 from mmpm._keys import EvalKey, PublicKey, SecretKey
 from mmpm._native import lib
-from mmpm._stored import Stored, inspect_bytes, inspect_file
+from mmpm._stored import Stored, inspect_bytes, inspect_file, read_if_pipe
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -25,9 +23,8 @@ _CLASSES: dict[int, type[Stored]] = {
 
 def load(path: Path) -> Any:
     """A SecretKey, EvalKey, PublicKey or Ciphertexts. Each class's own `load` insists on a kind."""
-    if stat.S_ISFIFO(os.stat(path).st_mode):  # which can be read only once
-        with open(path, "rb") as pipe:
-            return from_bytes(pipe.read())
+    if (data := read_if_pipe(path)) is not None:
+        return from_bytes(data)
     return _CLASSES[inspect_file(path).kind].load(path)
 
 

@@ -15,6 +15,14 @@ if TYPE_CHECKING:
     from typing_extensions import Buffer, Self
 
 
+def read_if_pipe(path: Path) -> bytes | None:
+    """A pipe can be read only once, so it cannot be inspected and then loaded."""
+    if not stat.S_ISFIFO(os.stat(path).st_mode):
+        return None
+    with open(path, "rb") as pipe:
+        return pipe.read()
+
+
 def inspect_file(path: Path) -> Pointer:
     info = struct("mmpm_file_info")
     call(lib.mmpm_file_inspect, c_text(path), info, ffi.NULL)
@@ -67,9 +75,8 @@ class Stored:
     @classmethod
     def load(cls, path: Path) -> Self:
         """Reads a file, which must be of this kind."""
-        if stat.S_ISFIFO(os.stat(path).st_mode):  # which can be read only once
-            with open(path, "rb") as pipe:
-                return cls.from_bytes(pipe.read())
+        if (data := read_if_pipe(path)) is not None:
+            return cls.from_bytes(data)
         _warn_if_shard(inspect_file(path))
         return cls._read("load", c_text(path))
 
