@@ -294,15 +294,12 @@ static void products_leave_room_to_fill_the_modulus(void **state) {
     (void)state;
     enum { T = 1 << 15 };
     const mmpm_spec spec = rig_plan((mmpm_plan_options){.modulus = T});
-    mmpm_params *params = NULL;
-    SUCCEEDS(mmpm_params_create(&spec, &params, &error));
-    const mmpm_batch like = {.params = *params, .is_outline = true};
     size_t by_products = 0;
     for (uint64_t values = 2; values <= 16; values *= 2) {
         const sample made = routes_sample((recipe){RANDOM, {0, T - 1}, values, .seed = 0});
         for (uint64_t modulus = values; modulus <= 512; modulus *= 2) {
             mmpm_table *table = NULL;
-            mmpm_batch inputs = like;
+            mmpm_batch inputs = {.params = {spec}, .is_outline = true};
             SUCCEEDS(mmpm_table_create(made.values, T, modulus, 0, &table, &error));
             SUCCEEDS(forecast_nominal_inputs(&spec, table, &inputs.encoding, &error));
             mmpm_batch *outputs = routes_run(&(rig){0}, &inputs, table);
@@ -319,7 +316,6 @@ static void products_leave_room_to_fill_the_modulus(void **state) {
         routes_free(made);
     }
     assert_in_range(by_products, 14, 29);
-    mmpm_params_free(params);
 }
 
 /* The folds are nearly all of this noise, and those of one row have the most. */
